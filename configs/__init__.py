@@ -1,0 +1,1 @@
+"""Sites, tasks and agents as commented YAML, with the plans and bounds that tasks ship."""

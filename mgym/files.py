@@ -1,0 +1,41 @@
+"""Where mgym's own files live, and how they are written."""
+
+import os
+import uuid
+from importlib.resources import files
+from pathlib import Path
+
+from platformdirs import user_cache_path
+
+from .errors import InputError
+
+
+def configs_folder() -> Path:
+    return Path(str(files("mgym_configs")))
+
+
+def cache_folder() -> Path:
+    """Holds only what can be computed again. `MGYM_CACHE` moves it."""
+    return Path(os.environ.get("MGYM_CACHE") or user_cache_path("mgym"))
+
+
+def write_atomically(path: Path, content: str | bytes) -> None:
+    """Write so that a reader, or a crash, meets the old file or the new one, never a part."""
+    draft = path.with_name(f".{path.name}.{uuid.uuid4().hex}")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            draft.write_bytes(content.encode() if isinstance(content, str) else content)
+            draft.replace(path)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"Cannot write {path}: {error.strerror}.") from error
+
+
+def require_format(path: Path, found: object, known: int) -> None:
+    if found != known:
+        raise InputError(
+            f"{path} has format {found!r}, and this mgym reads format {known}. "
+            "If a newer mgym wrote it, upgrade."
+        )
