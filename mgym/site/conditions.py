@@ -1,0 +1,77 @@
+"""The days that a site runs on: their weather, their steps, and how well they are forecast."""
+
+from datetime import date
+from typing import Annotated, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from .markets import Minutes
+from .parameters import Name, NonNegative, Number, Parameters, Positive
+
+
+class Weather(Parameters):
+    temperature: Name
+    irradiance: Name
+
+
+class Timing(Parameters):
+    day_ahead_minutes: Minutes = 60
+    intraday_minutes: Minutes = 15
+
+    @model_validator(mode="after")
+    def _plans_are_no_finer_than_operation(self) -> Self:
+        self._require_order("intraday_minutes", "day_ahead_minutes")
+        return self
+
+    @property
+    def interval_hours(self) -> float:
+        """An interval is the site's finest step. Every series and trajectory is kept in them."""
+        return self.intraday_minutes / 60
+
+    @property
+    def intervals_per_day(self) -> int:
+        return 24 * 60 // self.intraday_minutes
+
+    def intervals_in(self, minutes: float) -> int:
+        return int(minutes // self.intraday_minutes)
+
+
+class Calendar(Parameters):
+    """Which days are played. A season may run over the new year."""
+
+    first_day: str = "01-01"
+    last_day: str = "12-31"
+    scarcity_price: Positive | None = None
+    """A day whose day-ahead price passes this belongs to `stress`, in any season."""
+
+    @field_validator("first_day", "last_day")
+    @classmethod
+    def _is_month_and_day(cls, text: str) -> str:
+        try:
+            return date.fromisoformat(f"2000-{text}").strftime("%m-%d")
+        except ValueError:
+            raise ValueError(f"{text!r} should be a month and a day, such as '05-01'") from None
+
+
+class ErrorModel(Parameters):
+    """Standard deviations of one quantity's forecast errors (Sun et al., eq. 5-8)."""
+
+    day_ahead: NonNegative
+    correlation: Annotated[Number, Field(ge=0, lt=1)] = 0.0
+    """Between the day-ahead errors of neighbouring hours."""
+    first_step: NonNegative
+    """Of the intraday forecast for the interval that is starting."""
+    per_step: NonNegative
+    """Of what each further quarter of an hour adds to that error."""
+
+
+class ForecastErrors(Parameters):
+    """Errors are relative, but in kelvin for temperature. Irradiance shares those of PV."""
+
+    pv: ErrorModel = ErrorModel(day_ahead=0.12, first_step=0.005, per_step=0.005)
+    load: ErrorModel = ErrorModel(day_ahead=0.04, correlation=0.8, first_step=0.01, per_step=0.005)
+    temperature: ErrorModel = ErrorModel(
+        day_ahead=1.0, correlation=0.9, first_step=0.1, per_step=0.1
+    )
+    intraday_hours: Annotated[Number, Field(ge=1, le=24)] = 4.0
+    """How far intraday forecasts reach. Beyond that, the day-ahead forecast stands."""

@@ -1,0 +1,81 @@
+"""The markets that a microgrid trades in, and the prices of what no market prices."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from .parameters import Name, NonNegative, Number, Parameters, Positive
+
+Minutes = Literal[5, 15, 30, 60]
+Hour = Annotated[int, Field(ge=0, le=24)]
+
+
+class RealTimeMarket(Parameters):
+    """Settles the difference between the real exchange and the bid."""
+
+    price: Name | None = None
+    """A series. Without one, prices are modelled around the day-ahead price."""
+    settlement_minutes: Minutes = 15
+    published: Literal["at_start", "at_end"] = "at_start"
+    """When a period's price becomes known. An imbalance market publishes `at_end`."""
+    persistence: tuple[tuple[Positive, Number], ...] = (
+        (0.25, 0.63),
+        (1.0, 0.33),
+        (2.0, 0.24),
+        (4.0, 0.16),
+        (12.0, 0.03),
+    )
+    """The price forecast: pairs of hours ahead and the share of the last spread that remains."""
+    foresight_hours: NonNegative = 0.0
+    """How far ahead true prices are shown. For replicating papers; no named task has any."""
+
+    @field_validator("persistence")
+    @classmethod
+    def _leads_rise(cls, pairs: tuple[tuple[float, float], ...]) -> tuple[tuple[float, float], ...]:
+        leads = [lead for lead, _ in pairs]
+        if not leads or leads != sorted(set(leads)):
+            raise ValueError("should be pairs of [hours, share] with rising hours")
+        return pairs
+
+
+class PeakRegulation(Parameters):
+    """Pays for importing more than a baseline throughout a window (Sun et al., eq. 29-31)."""
+
+    start_hour: Hour
+    end_hour: Hour
+    price: NonNegative
+    """Money per kW offered and hour of the window."""
+    min_kw: NonNegative = 0.0
+    max_kw: Positive
+    shortfall_price: NonNegative
+    """Money per undelivered kWh, on top of paying for that energy as if it had been taken."""
+    baseline: Literal["passive", "declared"] = "passive"
+    """`declared` adds a stage in which the policy plans its own baseline, as in the paper."""
+
+    @model_validator(mode="after")
+    def _is_consistent(self) -> Self:
+        self._require_order("min_kw", "max_kw")
+        if self.start_hour >= self.end_hour:
+            raise ValueError(
+                f"start_hour ({self.start_hour}) should be before end_hour ({self.end_hour})"
+            )
+        return self
+
+    @property
+    def hours(self) -> int:
+        return self.end_hour - self.start_hour
+
+
+class Market(Parameters):
+    day_ahead_price: Name
+    real_time: RealTimeMarket = RealTimeMarket()
+    peak_regulation: PeakRegulation | None = None
+
+
+class Penalties(Parameters):
+    discomfort: NonNegative = 0.10
+    """Money per room and kelvin-hour outside the comfort band."""
+    unserved: NonNegative = 10.0
+    """Money per kWh of demand beyond the import limit."""
+    day_end_markup: Annotated[Number, Field(ge=1)] = 1.1
+    """Energy missing at midnight costs this many times the day's highest purchase price."""

@@ -1,0 +1,89 @@
+"""The base of every validated parameter set, and the messages that its mistakes get."""
+
+from collections.abc import Iterator, Mapping
+from typing import Annotated, Any, Self, get_args
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+from pydantic_core import ErrorDetails
+
+from ..errors import InputError, suggestion
+
+
+def _no_truth_value(value: object) -> object:
+    if isinstance(value, bool):  # YAML reads yes, no, on and off as these
+        raise ValueError("should be a number, not yes or no")
+    return value
+
+
+Number = Annotated[float, BeforeValidator(_no_truth_value)]
+Positive = Annotated[Number, Field(gt=0)]
+NonNegative = Annotated[Number, Field(ge=0)]
+Share = Annotated[Number, Field(ge=0, le=1)]
+Efficiency = Annotated[Number, Field(gt=0, le=1)]
+Count = Annotated[int, BeforeValidator(_no_truth_value), Field(ge=1)]
+Name = Annotated[str, Field(min_length=1)]
+
+
+class Parameters(BaseModel):
+    """Frozen and validated. Unknown keys, infinities and NaN are refused."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    @classmethod
+    def from_mapping(cls, values: Mapping[str, Any], source: str) -> Self:
+        """Validate `values`; a mistake raises an `InputError` that starts with `source`."""
+        try:
+            return cls.model_validate(values)
+        except ValidationError as error:
+            # A misspelt key also shows as a missing one; the spelling is the cause.
+            first = min(error.errors(), key=lambda found: found["type"] != "extra_forbidden")
+            raise InputError(f"{source}: {_explain(cls, first)}") from None
+
+    def replace(self, **changes: Any) -> Self:
+        """A validated copy. A mapping changes single values of a section; a list replaces it."""
+        return self.from_mapping(merged(self.model_dump(), changes), type(self).__name__)
+
+    def _require_order(self, low: str, high: str) -> None:
+        least, most = getattr(self, low), getattr(self, high)
+        if least > most:
+            raise ValueError(f"{low} ({least:g}) should be at most {high} ({most:g})")
+
+
+def merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    result = dict(base)
+    for key, value in changes.items():
+        nested = isinstance(value, Mapping) and isinstance(result.get(key), Mapping)
+        result[key] = merged(result[key], value) if nested else value
+    return result
+
+
+def _explain(root: type[Parameters], error: ErrorDetails) -> str:
+    path, given = error["loc"], error["input"]
+    field = "".join(f"[{key}]" if isinstance(key, int) else f".{key}" for key in path).lstrip(".")
+    reason = error["msg"].removeprefix("Value error, ").removeprefix("Input ")
+    match error["type"]:
+        case "extra_forbidden":
+            return f"unknown key '{field}'. {suggestion(str(path[-1]), _keys_at(root, path[:-1]))}"
+        case "missing":
+            return f"'{field}' is missing."
+        case "model_type":
+            return f"{field} should be a section of keys and values, not {given!r}."
+        case "tuple_type":
+            return f"{field} should be a list, each entry starting with '- '."
+        case "value_error":
+            return f"{field}: {reason}." if field else f"{reason}."
+    return f"{field} is {given!r}, but {reason[0].lower()}{reason[1:]}."
+
+
+def _keys_at(section: type[Parameters], path: tuple[int | str, ...]) -> list[str]:
+    for key in path:
+        if isinstance(key, str):
+            section = next(_sections_in(section.model_fields[key].annotation))
+    return list(section.model_fields)
+
+
+def _sections_in(annotation: object) -> Iterator[type[Parameters]]:
+    if isinstance(annotation, type) and issubclass(annotation, Parameters):
+        yield annotation
+    for argument in get_args(annotation):
+        yield from _sections_in(argument)
