@@ -1,0 +1,1 @@
+"""Time series: the built-in bundles, their splits, and forecasts of them."""

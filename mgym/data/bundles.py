@@ -1,0 +1,51 @@
+"""The series that ship with mgym. NOTICE.md beside the files says where each comes from."""
+
+from functools import cache
+from pathlib import Path
+from typing import Literal, NamedTuple
+
+import pandas as pd
+
+from ..errors import InputError, suggestion
+
+FOLDER = Path(__file__).with_name("bundle_files")
+
+Quantity = Literal["price", "temperature", "irradiance", "pv", "load"]
+
+
+class Entry(NamedTuple):
+    file: str
+    quantity: Quantity
+    modelled: bool
+    """Also where the origin is unknown."""
+
+
+CATALOGUE = {
+    "texas/day_ahead_price": Entry("texas", "price", modelled=False),
+    "texas/temperature": Entry("texas", "temperature", modelled=True),
+    "texas/irradiance": Entry("texas", "irradiance", modelled=True),
+    "texas/pv": Entry("texas", "pv", modelled=True),
+    "texas/residential_load": Entry("texas_loads", "load", modelled=True),
+    "texas/commercial_load": Entry("texas_loads", "load", modelled=True),
+    "denmark/day_ahead_price": Entry("denmark", "price", modelled=False),
+    "denmark/imbalance_price": Entry("denmark", "price", modelled=False),
+    "denmark/temperature": Entry("denmark", "temperature", modelled=True),
+    "denmark/irradiance": Entry("denmark", "irradiance", modelled=True),
+    "denmark/pv": Entry("denmark", "pv", modelled=True),
+    "denmark/pv_forecast": Entry("denmark", "pv", modelled=True),
+    "denmark/residential_load": Entry("denmark_loads", "load", modelled=True),
+    "denmark/commercial_load": Entry("denmark_loads", "load", modelled=True),
+}
+
+
+def bundled_series(name: str, quantity: Quantity, field: str) -> "pd.Series[float]":
+    """Quarter-hour means over whole days, by their start in local standard time."""
+    choices = [known for known, entry in CATALOGUE.items() if entry.quantity == quantity]
+    if name not in choices:
+        raise InputError(f"{field}: '{name}' is no {quantity} series. {suggestion(name, choices)}")
+    return _table(CATALOGUE[name].file)[name.partition("/")[2]]
+
+
+@cache
+def _table(file: str) -> pd.DataFrame:
+    return pd.read_parquet(FOLDER / f"{file}.parquet")

@@ -1,0 +1,56 @@
+"""Forecast errors of weather and load (Sun et al., eq. 5-8)."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..compiled import Floats, Record, Table, formula, kernel
+from ..site import ErrorModel, ForecastErrors, Timing
+from .noise import Stream, keyed, normals
+
+_WALKS = 1024
+
+
+class IntradayError(Record, floats=np.float32):
+    pv: float
+    load: float
+    temperature: float
+
+
+def day_ahead_errors(model: ErrorModel, dates: NDArray[Any], stream: Stream) -> Floats:
+    """Errors by hour and day. They depend on the date alone, like an archived forecast's."""
+    errors = normals(dates.astype(np.int64), 24, stream).T
+    fresh = math.sqrt(1 - model.correlation**2)
+    for hour in range(1, 24):
+        errors[hour] = model.correlation * errors[hour - 1] + fresh * errors[hour]
+    return model.day_ahead * errors
+
+
+def intraday_walks(errors: ForecastErrors, timing: Timing) -> Table[Table[IntradayError]]:
+    """A stock of random walks, by walk and lead. Each forecast takes one of them.
+
+    Drawing a new walk at every step would cost more than all of the physics.
+    """
+    leads = timing.intervals_in(errors.intraday_hours * 60)
+    walks: Table[Table[IntradayError]] = IntradayError.zeros(_WALKS, leads)
+    for name in IntradayError.names:
+        model: ErrorModel = getattr(errors, name)
+        spreads = np.full(leads, model.per_step * math.sqrt(timing.intraday_minutes / 15))
+        spreads[0] = model.first_step
+        # Negative keys, as those of the day-ahead errors are dates.
+        steps = normals(-1 - np.arange(_WALKS // 2), leads, Stream[name.upper()]) * spreads
+        walks[name] = np.concatenate([steps, -steps]).cumsum(axis=1)  # mirrored: no bias
+    return walks
+
+
+@kernel
+def walk_of(episode_key: int, interval: int) -> int:
+    """Which walk belongs to the forecast that is made at `interval`."""
+    return keyed(keyed(episode_key, Stream.INTRADAY_FORECAST.value), interval) % _WALKS
+
+
+@formula
+def with_relative_error(value: Any, error: Any) -> Any:
+    return value * np.maximum(1.0 + error, 0.0)

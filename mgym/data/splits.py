@@ -1,0 +1,24 @@
+"""Which days belong to which split."""
+
+from datetime import date
+
+from ..site import Calendar
+
+SPLITS = ("train", "validation", "test", "stress")
+
+_CYCLE_OF_WEEKS = ("train", "validation", "train", "test", "train")
+
+
+def week_of(day: date) -> int:
+    """Weeks from 1 January. A typical weather year repeats, so a date has one week in all years."""
+    same_date = date(2001, day.month, min(day.day, 28) if day.month == 2 else day.day)
+    return (same_date - date(2001, 1, 1)).days // 7
+
+
+def split_of(day: date, highest_day_ahead_price: float, calendar: Calendar) -> str | None:
+    """The day's split, or None if it is out of season."""
+    if calendar.scarcity_price is not None and highest_day_ahead_price > calendar.scarcity_price:
+        return "stress"
+    today, first, last = day.strftime("%m-%d"), calendar.first_day, calendar.last_day
+    in_season = first <= today <= last if first <= last else not last < today < first
+    return _CYCLE_OF_WEEKS[week_of(day) % len(_CYCLE_OF_WEEKS)] if in_season else None
