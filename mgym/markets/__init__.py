@@ -1,0 +1,1 @@
+"""Stateless compiled functions for each market's rules."""

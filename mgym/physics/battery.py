@@ -1,0 +1,31 @@
+"""A battery with constant efficiencies (Sun et al., eq. 9-15)."""
+
+from ..compiled import Record, kernel
+
+
+class Battery(Record):
+    min_kwh: float
+    max_kwh: float
+    initial_kwh: float
+    max_charge_kw: float
+    max_discharge_kw: float
+    charge_efficiency: float
+    discharge_efficiency: float
+
+
+@kernel
+def stored_after(battery: Battery, stored_kwh: float, charge_kw: float, hours: float) -> float:
+    """Energy held after `hours` at constant power (eq. 12). One signed power implies eq. 11."""
+    if charge_kw > 0:
+        return stored_kwh + hours * charge_kw * battery.charge_efficiency
+    return stored_kwh + hours * charge_kw / battery.discharge_efficiency
+
+
+@kernel
+def feasible_charge(battery: Battery, stored_kwh: float, wanted_kw: float, hours: float) -> float:
+    """The power nearest to `wanted_kw` that keeps eq. 9-10 and 14-15."""
+    if wanted_kw > 0:
+        room_kwh = max(battery.max_kwh - stored_kwh, 0.0)
+        return min(wanted_kw, battery.max_charge_kw, room_kwh / (battery.charge_efficiency * hours))
+    usable_kwh = max(stored_kwh - battery.min_kwh, 0.0) * battery.discharge_efficiency
+    return max(wanted_kw, -battery.max_discharge_kw, -usable_kwh / hours)

@@ -1,0 +1,22 @@
+"""The connection to the main grid (Sun et al., eq. 1-4)."""
+
+from ..compiled import kernel
+
+
+@kernel
+def batteries_share(
+    base_kw: float, pv_kw: float, charge_kw: float, import_limit_kw: float, export_limit_kw: float
+) -> float:
+    """The net battery power nearest to `charge_kw` that breaks no limit of its own accord.
+
+    So a battery never charges from shed load, and never discharges into curtailed PV.
+    """
+    if charge_kw > 0:
+        return min(charge_kw, max(import_limit_kw + pv_kw - base_kw, 0.0))
+    return max(charge_kw, min(pv_kw - base_kw - export_limit_kw, 0.0))
+
+
+@kernel
+def curtailment(uncurtailed_grid_kw: float, least_grid_kw: float, pv_kw: float) -> float:
+    """As much PV as must go to lift the exchange to `least_grid_kw`, and no more."""
+    return min(max(least_grid_kw - uncurtailed_grid_kw, 0.0), pv_kw)

@@ -1,0 +1,39 @@
+"""A thermostat with a variable-speed unit (Sun et al., eq. 20-23)."""
+
+from ..compiled import Record, kernel
+
+# A float32 action rounds its set-point. That must neither start a unit nor keep it off.
+_NEGLIGIBLE_K = 1e-4
+
+
+class Zone(Record):
+    rooms: float
+    min_kw: float
+    max_kw: float
+    switching_cost: float
+    min_c: float
+    max_c: float
+    sign: float
+    cheap_c: float
+    full_c: float
+    setback_c: float
+    air_kwh_per_k: float
+    mass_kwh_per_k: float
+
+
+@kernel
+def thermostat_power(zone: Zone, setpoint_c: float, idle_c: float, k_per_kw: float) -> float:
+    """Power per room that ends a step at the set-point, where no power would end it at `idle_c`.
+
+    A need below the least power gets the least power, unless that would cross the whole band.
+    """
+    if zone.sign * (setpoint_c - idle_c) < _NEGLIGIBLE_K:
+        return 0.0
+    if zone.sign * (idle_c + k_per_kw * zone.min_kw - zone.full_c) > _NEGLIGIBLE_K:
+        return 0.0
+    return min(max((setpoint_c - idle_c) / k_per_kw, zone.min_kw), zone.max_kw)
+
+
+@kernel
+def outside_band_k(zone: Zone, air_c: float) -> float:
+    return max(air_c - zone.max_c, zone.min_c - air_c, 0.0)

@@ -1,0 +1,47 @@
+"""What an action asks for. Zero follows the standing plan; -1 and +1 reach the limits.
+
+An action holds one entry for each battery, then one for each zone group, then the offer.
+"""
+
+from ..compiled import kernel
+from ..physics.hvac import Zone
+from .stages import INTRADAY, Stage
+from .state import Trajectory
+
+
+@kernel
+def requested(action: float, at_minus_one: float, standing: float, at_plus_one: float) -> float:
+    if action > 0:
+        return standing + min(action, 1.0) * (at_plus_one - standing)
+    return standing + min(-action, 1.0) * (at_minus_one - standing)
+
+
+def action_requesting(
+    wanted: float, at_minus_one: float, standing: float, at_plus_one: float
+) -> float:
+    """The inverse of `requested`. What lies beyond a limit gets that limit."""
+    for sign, limit in ((1.0, at_plus_one), (-1.0, at_minus_one)):
+        if (wanted - standing) * (limit - standing) > 0:
+            return sign * min((wanted - standing) / (limit - standing), 1.0)
+    return 0.0
+
+
+@kernel
+def standing_charge(stage: Stage, plan: Trajectory, interval: int, row: int, index: int) -> float:
+    if stage.kind != INTRADAY:
+        return 0.0
+    return plan.batteries[interval][row][index].charge_kw
+
+
+@kernel
+def standing_setpoint(
+    zone: Zone, stage: Stage, plan: Trajectory, interval: int, row: int, index: int
+) -> float:
+    if stage.kind != INTRADAY:
+        return zone.cheap_c
+    planned = plan.zones[interval][row][index]
+    # In this frame, more is more stored heat or cold, for heating and cooling alike.
+    stored = max(zone.sign * planned.air_c, zone.sign * zone.setback_c)
+    # A unit that is planned off only guards comfort: tracking a drift would switch it on.
+    most_c = zone.full_c if planned.power_kw > 0 else zone.cheap_c
+    return zone.sign * min(stored, zone.sign * most_c)

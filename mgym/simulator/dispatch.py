@@ -1,0 +1,128 @@
+"""The physical half of a step: actions become powers, and powers move the state."""
+
+import math
+
+from ..compiled import Floats, kernel
+from ..markets.energy import least_worthwhile_exchange
+from ..markets.peak_regulation import in_window
+from ..physics.battery import feasible_charge, stored_after
+from ..physics.grid import batteries_share, curtailment
+from .controls import requested, standing_charge, standing_setpoint
+from .plant import Plant
+from .stages import DAY_AHEAD, INTRADAY, Stage, aim_at, warm_or_cool
+from .state import State, Trajectory
+
+
+@kernel
+def dispatch_zones(
+    plant: Plant, stage: Stage, state: State, plan: Trajectory, action: Floats, now: int, env: int
+) -> None:
+    account, flows = state.accounts[env], state.flows[env]
+    outside = stage.conditions[now][account.day]
+    hvac_kw = switching = 0.0
+    for index in range(len(plant.zones)):
+        zone, room = plant.zones[index], state.zones[env][index]
+        standing_c = standing_setpoint(zone, stage, plan, now, account.earlier_row, index)
+        wish = action[len(plant.batteries) + index]
+        setpoint_c = requested(wish, zone.setback_c, standing_c, zone.full_c)
+        was_running = room.power_kw > 0
+        aim_at(setpoint_c, zone, stage.thermal_steps[index], room, outside)
+        hvac_kw += zone.rooms * room.power_kw
+        switching += zone.rooms * zone.switching_cost * (was_running != (room.power_kw > 0))
+    flows.hvac_kw, flows.pv_kw, flows.load_kw = hvac_kw, outside.pv_kw, outside.load_kw
+    state.ledger[env].switching = switching
+
+
+@kernel
+def dispatch_batteries(
+    plant: Plant, stage: Stage, state: State, plan: Trajectory, action: Floats, now: int, env: int
+) -> None:
+    """Project what is asked onto each battery's limits, then onto the grid's."""
+    account, flows, terms = state.accounts[env], state.flows[env], plant.terms
+    total_kw = corrected_kw = 0.0
+    for index in range(len(plant.batteries)):
+        battery, cell = plant.batteries[index], state.batteries[env][index]
+        standing_kw = standing_charge(stage, plan, now, account.earlier_row, index)
+        wanted_kw = requested(
+            action[index], -battery.max_discharge_kw, standing_kw, battery.max_charge_kw
+        )
+        cell.charge_kw = feasible_charge(battery, cell.stored_kwh, wanted_kw, stage.step_hours)
+        corrected_kw += abs(wanted_kw - cell.charge_kw)
+        total_kw += cell.charge_kw
+    base_kw = flows.load_kw + flows.hvac_kw
+    flows.charge_kw = batteries_share(
+        base_kw, flows.pv_kw, total_kw, terms.import_limit_kw, terms.export_limit_kw
+    )
+    if flows.charge_kw != total_kw:
+        _shed_battery_power(state, total_kw - flows.charge_kw, env)
+    account.corrected_kwh += (corrected_kw + abs(total_kw - flows.charge_kw)) * stage.step_hours
+
+
+@kernel
+def _shed_battery_power(state: State, excess_kw: float, env: int) -> None:
+    """The batteries that push the wrong way give up the excess, each in proportion."""
+    cells = state.batteries[env]
+    pushing_kw = 0.0
+    for index in range(len(cells)):
+        if cells[index].charge_kw * excess_kw > 0:
+            pushing_kw += cells[index].charge_kw
+    for index in range(len(cells)):
+        if cells[index].charge_kw * excess_kw > 0:
+            cells[index].charge_kw *= 1 - excess_kw / pushing_kw
+
+
+@kernel
+def balance(
+    plant: Plant, stage: Stage, state: State, earlier: Trajectory, now: int, env: int
+) -> None:
+    """The grid takes the rest (Sun et al., eq. 1); PV and then load go only where it cannot."""
+    account, flows, terms = state.accounts[env], state.flows[env], plant.terms
+    promised_kw = -math.inf
+    flows.baseline_kw = 0.0
+    if stage.kind == DAY_AHEAD:
+        flows.baseline_kw = earlier.flows[now][account.earlier_row].grid_kw
+    elif stage.kind == INTRADAY:
+        flows.baseline_kw = earlier.flows[now][account.earlier_row].baseline_kw
+        offer_kw = earlier.offer_kw[account.earlier_row]
+        if offer_kw > 0 and in_window(plant.service, now):
+            promised_kw = flows.baseline_kw + offer_kw
+    worthwhile_kw = least_worthwhile_exchange(
+        _published_price(plant, stage, state, now, env), terms.transmission_fee
+    )
+    least_kw = min(max(-terms.export_limit_kw, promised_kw, worthwhile_kw), terms.import_limit_kw)
+    demand_kw = flows.load_kw + flows.hvac_kw + flows.charge_kw - flows.pv_kw
+    flows.curtailed_kw = curtailment(demand_kw, least_kw, flows.pv_kw)
+    flows.unserved_kw = max(demand_kw - terms.import_limit_kw, 0.0)
+    flows.grid_kw = demand_kw + flows.curtailed_kw - flows.unserved_kw
+    flows.undelivered_kw = max(promised_kw - flows.grid_kw, 0.0)
+
+
+@kernel
+def _published_price(plant: Plant, stage: Stage, state: State, now: int, env: int) -> float:
+    """The price of this step's next kWh, or zero where nobody knows it yet."""
+    if stage.kind != INTRADAY:
+        return stage.day_ahead_price[now, state.accounts[env].day]
+    return state.real_time_price[now, env] if plant.terms.price_known_at_start else 0.0
+
+
+@kernel
+def evolve(
+    plant: Plant, stage: Stage, state: State, record: Trajectory, now: int, env: int
+) -> None:
+    """Hold the powers for one step. Going by intervals leaves a plan that operation can follow."""
+    outside = stage.conditions[now][state.accounts[env].day]
+    cells, rooms = state.batteries[env], state.zones[env]
+    for interval in range(now, now + stage.intervals_per_step):
+        for index in range(len(cells)):
+            cell = cells[index]
+            cell.stored_kwh = stored_after(
+                plant.batteries[index], cell.stored_kwh, cell.charge_kw, plant.interval_hours
+            )
+        for index in range(len(rooms)):
+            warm_or_cool(plant.interval_steps[index], rooms[index], outside)
+        if len(record.flows):
+            record.flows[interval][env] = state.flows[env]
+            for index in range(len(cells)):
+                record.batteries[interval][env][index] = cells[index]
+            for index in range(len(rooms)):
+                record.zones[interval][env][index] = rooms[index]

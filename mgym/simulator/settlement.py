@@ -1,0 +1,84 @@
+"""The financial half of a step: powers and states become ledger lines."""
+
+from ..compiled import Floats, kernel
+from ..markets.energy import day_end_price
+from ..markets.peak_regulation import accepted_offer, in_window, revenue, shortfall_cost
+from ..physics.hvac import outside_band_k
+from .plant import Plant
+from .stages import Stage
+from .state import State, Trajectory
+
+
+@kernel
+def book_running_costs(plant: Plant, stage: Stage, state: State, env: int) -> None:
+    """The lines that are the same on the forecast and on the real day."""
+    flows, ledger, terms = state.flows[env], state.ledger[env], plant.terms
+    room_kelvins = 0.0
+    for index in range(len(plant.zones)):
+        zone = plant.zones[index]
+        room_kelvins += zone.rooms * outside_band_k(zone, state.zones[env][index].air_c)
+    ledger.discomfort = terms.discomfort_price * room_kelvins * stage.step_hours
+    ledger.transmission = terms.transmission_fee * max(flows.grid_kw, 0.0) * stage.step_hours
+    ledger.unserved = terms.unserved_price * flows.unserved_kw * stage.step_hours
+
+
+@kernel
+def book_bid(stage: Stage, state: State, bid_kw: float, now: int, env: int) -> None:
+    account = state.accounts[env]
+    price = stage.day_ahead_price[now, account.day]
+    state.ledger[env].day_ahead_energy = price * bid_kw * stage.step_hours
+    account.highest_price = max(account.highest_price, price)
+
+
+@kernel
+def place_offer(
+    plant: Plant, stage: Stage, state: State, plan: Trajectory, action: Floats, now: int, env: int
+) -> None:
+    """The offer is read in the window's last step, when the excess that backs it is known."""
+    account, flows, service = state.accounts[env], state.flows[env], plant.service
+    if not in_window(service, now):
+        return
+    account.smallest_excess_kw = min(account.smallest_excess_kw, flows.grid_kw - flows.baseline_kw)
+    if now + stage.intervals_per_step == service.end_interval:
+        wanted_kw = min(max(action[-1], 0.0), 1.0) * service.max_kw
+        offer_kw = accepted_offer(service, wanted_kw, account.smallest_excess_kw)
+        plan.offer_kw[env] = offer_kw
+        account.corrected_kwh += (wanted_kw - offer_kw) * service.hours
+        state.ledger[env].peak_regulation = -revenue(service, offer_kw)
+
+
+@kernel
+def settle_real_time(
+    plant: Plant, stage: Stage, state: State, plan: Trajectory, now: int, env: int
+) -> None:
+    """Money moves when a period ends, so that no reward shows a price before it is published."""
+    account, flows, ledger = state.accounts[env], state.flows[env], state.ledger[env]
+    bid_kw = plan.flows[now][account.earlier_row].grid_kw
+    book_bid(stage, state, bid_kw, now, env)
+    account.unsettled_deviation_kwh += (flows.grid_kw - bid_kw) * stage.step_hours
+    account.unsettled_shortfall_kwh += flows.undelivered_kw * stage.step_hours
+    if (now + 1) % plant.terms.settlement_intervals == 0:
+        price = state.real_time_price[now, env]
+        ledger.real_time_energy = price * account.unsettled_deviation_kwh
+        ledger.undelivered = shortfall_cost(plant.service, account.unsettled_shortfall_kwh, price)
+        account.unsettled_deviation_kwh = account.unsettled_shortfall_kwh = 0.0
+        account.highest_price = max(account.highest_price, price)
+    if now + 1 == plant.service.end_interval:
+        ledger.peak_regulation = -revenue(plant.service, plan.offer_kw[account.earlier_row])
+
+
+@kernel
+def book_day_end(plant: Plant, stage: Stage, state: State, env: int) -> None:
+    """Charge for what is borrowed from tomorrow. A surplus earns nothing."""
+    account, ledger, terms = state.accounts[env], state.ledger[env], plant.terms
+    price = day_end_price(account.highest_price, terms.transmission_fee, terms.day_end_markup)
+    for index in range(len(plant.batteries)):
+        battery = plant.batteries[index]
+        missing_kwh = max(battery.initial_kwh - state.batteries[env][index].stored_kwh, 0.0)
+        ledger.battery_deficit += price * missing_kwh / battery.charge_efficiency
+    for index in range(len(plant.zones)):
+        zone, room = plant.zones[index], state.zones[env][index]
+        unregulated = stage.unregulated_ends[account.day][index]
+        air_kwh = zone.air_kwh_per_k * max(zone.sign * (unregulated.air_c - room.air_c), 0.0)
+        mass_kwh = zone.mass_kwh_per_k * max(zone.sign * (unregulated.mass_c - room.mass_c), 0.0)
+        ledger.thermal_deficit += price * zone.rooms * (air_kwh + mass_kwh)

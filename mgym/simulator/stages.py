@@ -1,0 +1,74 @@
+"""The passes over one day: planning is simulating on the forecast."""
+
+from typing import NamedTuple
+
+from ..compiled import Floats, Table, kernel
+from ..data.days import Conditions, Days
+from ..physics.hvac import Zone, thermostat_power
+from ..physics.thermal import NodeStep, node_steps, temperature_after
+from ..site import Site
+from .plant import Plant
+from .state import ZoneState
+
+STAGES = ("baseline", "day_ahead", "intraday")
+BASELINE, DAY_AHEAD, INTRADAY = range(len(STAGES))
+
+
+class Stage(NamedTuple):
+    kind: int
+    intervals_per_step: int
+    step_hours: float
+    thermal_steps: Table[Table[NodeStep]]
+    conditions: Table[Table[Conditions]]
+    day_ahead_price: Floats
+    unregulated_ends: Table[Table[ZoneState]]
+    """Where plain thermostats leave the zones at midnight, by day."""
+
+
+def stage_of(kind: int, site: Site, plant: Plant, days: Days) -> Stage:
+    planning = kind != INTRADAY
+    minutes = site.timing.day_ahead_minutes if planning else site.timing.intraday_minutes
+    stage = Stage(
+        kind=kind,
+        intervals_per_step=site.timing.intervals_in(minutes),
+        step_hours=minutes / 60,
+        thermal_steps=node_steps(site.zones, minutes / 60),
+        conditions=days.day_ahead_forecast if planning else days.actual,
+        day_ahead_price=days.day_ahead_price,
+        unregulated_ends=ZoneState.zeros(len(days), len(plant.zones)),
+    )
+    run_thermostats(plant.zones, stage, stage.conditions, stage.unregulated_ends)
+    return stage
+
+
+@kernel
+def run_thermostats(
+    zones: Table[Zone],
+    stage: Stage,
+    conditions: Table[Table[Conditions]],
+    ends: Table[Table[ZoneState]],
+) -> None:
+    """Fill `ends` with the state after a whole day at the cheap edge of the band."""
+    for day in range(len(ends)):
+        for index in range(len(zones)):
+            zone, state, nodes = zones[index], ends[day][index], stage.thermal_steps[index]
+            state.air_c = state.mass_c = zone.cheap_c
+            for interval in range(0, len(conditions), stage.intervals_per_step):
+                outside = conditions[interval][day]
+                aim_at(zone.cheap_c, zone, nodes, state, outside)
+                warm_or_cool(nodes, state, outside)
+
+
+@kernel
+def aim_at(
+    setpoint_c: float, zone: Zone, nodes: Table[NodeStep], state: ZoneState, outside: Conditions
+) -> None:
+    idle_c = temperature_after(nodes[0], state.air_c, state.mass_c, outside, 0.0)
+    state.power_kw = thermostat_power(zone, setpoint_c, idle_c, nodes[0].power)
+
+
+@kernel
+def warm_or_cool(nodes: Table[NodeStep], state: ZoneState, outside: Conditions) -> None:
+    air_c, mass_c = state.air_c, state.mass_c
+    state.air_c = temperature_after(nodes[0], air_c, mass_c, outside, state.power_kw)
+    state.mass_c = temperature_after(nodes[1], air_c, mass_c, outside, state.power_kw)
