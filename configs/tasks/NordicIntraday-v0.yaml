@@ -1,0 +1,5 @@
+summary: Heat through a Danish winter day; imbalance prices are published only after each hour.
+paper: Sun et al. (2024)
+site: nordic
+stages: [intraday]
+reward_scale: 0.1

@@ -1,0 +1,5 @@
+summary: Plan tomorrow's 24 hours, the bid and the peak-regulation offer; the real day follows the plan.
+paper: Sun et al. (2024)
+site: urban
+stages: [day_ahead]
+reward_scale: 0.1

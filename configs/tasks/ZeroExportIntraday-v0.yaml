@@ -1,0 +1,5 @@
+summary: Run the real day where no power may be exported, so that unused PV is lost.
+paper: Sun et al. (2024)
+site: zero_export
+stages: [intraday]
+reward_scale: 0.1

@@ -1,0 +1,1 @@
+"""Gymnasium on top of the simulator: tasks, observations, and the single and vector envs."""

@@ -1,0 +1,19 @@
+"""Which real-time prices a policy may see. Every form of observation asks here."""
+
+from ..simulator.simulator import Simulator
+from ..simulator.stages import INTRADAY
+
+
+def published_intervals(simulator: Simulator) -> int:
+    """For how many intervals from midnight the real-time price is known."""
+    if simulator.stage.kind != INTRADAY:
+        return 0
+    terms, site = simulator.plant.terms, simulator.site
+    periods = simulator.interval // terms.settlement_intervals + terms.price_known_at_start
+    foreseen = simulator.interval + site.timing.intervals_in(
+        site.market.real_time.foresight_hours * 60
+    )
+    known = periods * terms.settlement_intervals
+    if site.market.real_time.foresight_hours:
+        known = max(known, foreseen)
+    return min(known, simulator.intervals)

@@ -1,0 +1,61 @@
+"""The environment behind `gym.make`."""
+
+from typing import Any
+
+import gymnasium as gym
+import numpy as np
+from numpy.typing import NDArray
+
+from ..errors import require_choice
+from ..simulator.ledger import Ledger
+from ..site.yaml_files import SiteLike
+from .game import METADATA, day_option, set_up
+from .tasks import Action, load_task
+
+
+class MicrogridEnv(gym.Env[Any, Any]):
+    """One day of one microgrid. docs/tasks.md describes its arguments and spaces."""
+
+    metadata = METADATA
+
+    def __init__(
+        self,
+        task: str,
+        site: SiteLike | None = None,
+        split: str = "train",
+        observation: str = "vector",
+        render_mode: str | None = None,
+    ) -> None:
+        if render_mode is not None:
+            require_choice("render_mode", render_mode, ["rgb_array"])
+        self.task = load_task(task, site)
+        self._episodes, self._observer = set_up(self.task, split, observation, 1, recording=True)
+        self.observation_names = self._observer.names
+        self.observation_space = self._observer.space
+        self.action_space = self.task.action_space
+        self.render_mode = render_mode
+        self._action_shape = (len(self.task.action_names),)
+        self._seeded = False
+
+    def reset(
+        self, *, seed: int | None = None, options: dict[str, Any] | None = None
+    ) -> tuple[Any, dict[str, Any]]:
+        day = day_option(options)
+        super().reset(seed=seed)
+        if seed is None and not self._seeded:
+            seed = int(self.np_random.integers(2**63))
+        self._episodes.reset(None if seed is None else [seed], None if day is None else [day])
+        self._seeded = True
+        return self._observer.first(), {"day": str(self._episodes.dates[0])}
+
+    def step(self, action: Action) -> tuple[Any, float, bool, bool, dict[str, Any]]:
+        rewards, booked = self._episodes.step(action, self._action_shape)
+        info = {"ledger": dict(zip(Ledger.names, booked[0].tolist(), strict=True))}
+        return self._observer.first(), rewards.item(), self._episodes.done, False, info
+
+    def render(self) -> NDArray[np.uint8] | None:
+        if self.render_mode is None:
+            return None
+        from .rendering import draw  # matplotlib is slow to import
+
+        return draw(self._episodes, 0)

@@ -1,0 +1,120 @@
+"""A task: a site, and the stages of its day that a policy plays."""
+
+import re
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+from gymnasium.spaces import Box
+from numpy.typing import ArrayLike, NDArray
+
+from ..errors import InputError
+from ..registration import task_files
+from ..simulator.controls import action_requesting
+from ..simulator.stages import STAGES
+from ..site import Site, load_site
+from ..site.parameters import Parameters, Positive
+from ..site.yaml_files import SiteLike, read_yaml
+
+Action = NDArray[np.float32]
+View = dict[str, Any]
+"""An observation in its `dict` form."""
+
+
+@dataclass(frozen=True)
+class Task:
+    """All that a policy knows before an episode starts."""
+
+    id: str
+    summary: str
+    paper: str
+    site: Site
+    stages: tuple[str, ...]
+    """Those that the policy plays, in order."""
+    reward_scale: float
+
+    @property
+    def plans(self) -> bool:
+        return "day_ahead" in self.stages
+
+    @property
+    def offers(self) -> bool:
+        return self.plans and self.site.market.peak_regulation is not None
+
+    @property
+    def action_names(self) -> tuple[str, ...]:
+        return (
+            *(f"{battery.name}.charge" for battery in self.site.batteries),
+            *(f"{zone.name}.setpoint" for zone in self.site.zones),
+            *(["offer"] if self.offers else []),
+        )
+
+    @property
+    def action_space(self) -> Box:
+        return Box(-1.0, 1.0, (len(self.action_names),), np.float32)
+
+    def stage_of(self, view: View) -> str:
+        """`baseline`, `day_ahead` or `intraday`."""
+        return STAGES[int(view["stage"])]
+
+    def action_for(
+        self,
+        view: View,
+        charge_kw: ArrayLike | None = None,
+        setpoint_c: ArrayLike | None = None,
+        offer_kw: float = 0.0,
+    ) -> Action:
+        """The action that asks for these physical values. What is left out follows the plan."""
+        site, action = self.site, []
+        charges = _one_each("charge_kw", charge_kw, view["standing_charge_kw"])
+        for battery, (wanted, standing) in zip(site.batteries, charges, strict=True):
+            least, most = -battery.max_discharge_kw, battery.max_charge_kw
+            action.append(action_requesting(wanted, least, standing, most))
+        setpoints = _one_each("setpoint_c", setpoint_c, view["standing_setpoint_c"])
+        for zone, (wanted, standing) in zip(site.zones, setpoints, strict=True):
+            action.append(action_requesting(wanted, zone.setback_c, standing, zone.full_c))
+        if self.plans and site.market.peak_regulation:
+            action.append(action_requesting(offer_kw, 0, 0, site.market.peak_regulation.max_kw))
+        if not np.isfinite(offer_kw):
+            raise InputError(f"offer_kw should be a finite number, not {offer_kw!r}.")
+        return np.array(action, np.float32)
+
+
+class _TaskFile(Parameters):
+    summary: str
+    paper: str
+    site: str
+    stages: tuple[Literal["day_ahead", "intraday"], ...]
+    reward_scale: Positive
+
+
+def load_task(task: str, site: SiteLike | None = None) -> Task:
+    """A task by its id, on its own site or on another. `mgym/` and the version may be left out."""
+    task_id = _full_id(task)
+    path = task_files()[task_id]
+    described = _TaskFile.from_mapping(read_yaml(path), str(path))
+    chosen = load_site(described.site if site is None else site)
+    stages: tuple[str, ...] = described.stages
+    if "day_ahead" in stages and declares_baseline(chosen):
+        stages = ("baseline", *stages)
+    return Task(task_id, described.summary, described.paper, chosen, stages, described.reward_scale)
+
+
+def declares_baseline(site: Site) -> bool:
+    service = site.market.peak_regulation
+    return service is not None and service.baseline == "declared"
+
+
+def _full_id(task: str) -> str:
+    wanted = "mgym/" + str(task).removeprefix("mgym:").removeprefix("mgym/")
+    matches = [known for known in task_files() if wanted in (known, re.sub(r"-v\d+$", "", known))]
+    if not matches:
+        raise InputError.unknown("task", wanted, task_files())
+    return max(matches, key=lambda known: int(known.rpartition("-v")[2]))
+
+
+def _one_each(name: str, wanted: ArrayLike | None, standing: Any) -> list[tuple[float, float]]:
+    values = np.atleast_1d(np.asarray(standing if wanted is None else wanted, float))
+    if values.shape not in ((1,), standing.shape) or not np.isfinite(values).all():
+        raise InputError(f"{name} should be one finite number or {len(standing)}, not {wanted!r}.")
+    return list(zip(np.broadcast_to(values, standing.shape), standing, strict=True))

@@ -1,0 +1,104 @@
+"""The compiled batch behind `gym.make_vec`."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from gymnasium.vector import AutoresetMode, VectorEnv
+from gymnasium.vector.utils import batch_space, iterate
+
+from ..compiled import Floats
+from ..errors import InputError, require_choice, require_whole_number
+from ..simulator.ledger import Ledger
+from ..site.yaml_files import SiteLike
+from .game import METADATA, day_option, set_up
+from .tasks import load_task
+
+Info = dict[str, Any]
+
+_AUTORESET_MODES = (AutoresetMode.NEXT_STEP.value, AutoresetMode.SAME_STEP.value)
+
+
+class MicrogridVectorEnv(VectorEnv[Any, Any, Any]):
+    """Days in lockstep. After `reset(seed=k)`, env i plays what a single env does at k + i."""
+
+    metadata = {**METADATA, "autoreset_mode": AutoresetMode.NEXT_STEP}  # noqa: RUF012
+
+    def __init__(
+        self,
+        task: str,
+        num_envs: int = 1,
+        site: SiteLike | None = None,
+        split: str = "train",
+        observation: str = "vector",
+        render_mode: str | None = None,
+        autoreset_mode: AutoresetMode | str = AutoresetMode.NEXT_STEP,
+    ) -> None:
+        require_whole_number("num_envs", num_envs, 1)
+        mode = autoreset_mode.value if isinstance(autoreset_mode, AutoresetMode) else autoreset_mode
+        require_choice("autoreset_mode", mode, _AUTORESET_MODES)
+        if render_mode is not None:
+            require_choice("render_mode", render_mode, ["rgb_array"])
+        self.task, self.num_envs, self.render_mode = load_task(task, site), num_envs, render_mode
+        self.metadata = {**self.metadata, "autoreset_mode": AutoresetMode(mode)}
+        self._episodes, self._observer = set_up(
+            self.task, split, observation, num_envs, recording=render_mode is not None
+        )
+        self.observation_names = self._observer.names
+        self.single_observation_space = self._observer.space
+        self.single_action_space = self.task.action_space
+        self.observation_space = batch_space(self.single_observation_space, num_envs)
+        self.action_space = batch_space(self.single_action_space, num_envs)
+        self._action_shape = (num_envs, len(self.task.action_names))
+        self._seeded = False
+
+    def reset(
+        self, *, seed: int | Sequence[int] | None = None, options: Info | None = None
+    ) -> tuple[Any, Info]:
+        """`seed` and the option `day` take one value for all envs, or one for each."""
+        day = day_option(options)
+        days = None if day is None else self._one_each("day", day)
+        if seed is None and not self._seeded:
+            seed = int(self.np_random.integers(2**62))
+        seeds = None if seed is None else self._one_each("seed", seed)
+        for each in seeds or []:
+            require_whole_number("seed", each, 0)
+        if seeds and np.ndim(seed) == 0:  # type: ignore[arg-type]
+            super().reset(seed=int(seeds[0]))
+            seeds = [first + index for index, first in enumerate(seeds)]
+        self._episodes.reset(seeds, days)
+        self._seeded = True
+        return self._observer.batch(), self._with_masks({"day": self._episodes.dates.astype(str)})
+
+    def step(self, actions: Any) -> tuple[Any, Floats, Any, Any, Info]:
+        never = np.zeros(self.num_envs, bool)
+        if self._episodes.done and self._seeded:
+            observations, info = self.reset()
+            return observations, np.zeros(self.num_envs), never.copy(), never, info
+        rewards, booked = self._episodes.step(actions, self._action_shape)
+        observations, ended = self._observer.batch(), np.full(self.num_envs, self._episodes.done)
+        ledger = self._with_masks(dict(zip(Ledger.names, booked.T, strict=True)))
+        info = self._with_masks({"ledger": ledger})
+        if self._episodes.done and self.metadata["autoreset_mode"] is AutoresetMode.SAME_STEP:
+            last = np.fromiter(iterate(self.observation_space, observations), object, self.num_envs)
+            observations, fresh = self.reset()
+            info = fresh | self._with_masks({"final_obs": last, "final_info": info})
+        return observations, rewards, ended, never, info
+
+    def render(self) -> tuple[Any, ...] | None:
+        if self.render_mode is None:
+            return None
+        from .rendering import draw  # matplotlib is slow to import
+
+        return tuple(draw(self._episodes, env) for env in range(self.num_envs))
+
+    def _one_each(self, name: str, given: Any) -> list[Any]:
+        values = list(given) if np.ndim(given) else [given] * self.num_envs
+        if len(values) != self.num_envs:
+            raise InputError(f"{name} has {len(values)} entries for {self.num_envs} envs.")
+        return values
+
+    def _with_masks(self, info: Info) -> Info:
+        """Gymnasium pairs each key with a mask of the envs that have it."""
+        everywhere = np.ones(self.num_envs, bool)
+        return info | {f"_{key}": everywhere for key in info}
