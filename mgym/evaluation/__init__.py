@@ -1,0 +1,1 @@
+"""Policies, their episodes, and the scores and intervals that come of them."""

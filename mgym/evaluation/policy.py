@@ -1,0 +1,55 @@
+"""What a policy is."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..envs.tasks import Task, View
+
+
+class Policy(ABC):
+    """Chooses actions. Any object with the same methods serves as well as a subclass."""
+
+    observation: str = "vector"
+    """The form that `act` takes: `vector` or `dict`."""
+    fallbacks: int = 0
+    """How often, since `reset`, its method failed and it did something safe instead."""
+    task: Task
+
+    def reset(self, task: Task, seed: int) -> None:
+        """Called before each episode. `seed` is for the policy's own randomness."""
+        self.task, self.fallbacks = task, 0
+
+    @abstractmethod
+    def act(self, observation: Any) -> ArrayLike: ...
+
+
+class Clairvoyant(Policy):
+    """The one door to the future. Results of such a policy are marked, and never ranked."""
+
+    observation = "dict"
+
+    @abstractmethod
+    def foresee(self, view: View, future: View) -> float:
+        """Called after `reset`. Returns a proven lower bound on the episode's objective.
+
+        `view` is the first observation; `future` is the same with the real day for all forecasts.
+        """
+
+
+class Passive(Policy):
+    """The zero action: follow the plan, or with none, rest and stay just comfortable."""
+
+    def act(self, observation: Any) -> ArrayLike:
+        return np.zeros(len(self.task.action_names), np.float32)
+
+
+class FunctionPolicy(Policy):
+    def __init__(self, function: Callable[[Any], ArrayLike], observation: str = "vector") -> None:
+        self._function, self.observation = function, observation
+
+    def act(self, observation: Any) -> ArrayLike:
+        return self._function(observation)

@@ -1,0 +1,149 @@
+"""From whatever names or is a policy, to a `Policy`."""
+
+import importlib
+import importlib.util
+import inspect
+import sys
+from contextlib import suppress
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from gymnasium import spaces
+
+from ..errors import InputError, require_choice, suggestion
+from ..plugins import plugins
+from .policy import FunctionPolicy, Passive, Policy
+
+REFERENCES = ("random", "passive", "rule", "paper", "mpc", "hindsight")
+
+
+def policy_names() -> list[str]:
+    return [*REFERENCES, *sorted(set(plugins("policies")) - set(REFERENCES))]
+
+
+def as_policy(given: object) -> Policy:
+    if isinstance(given, Path):
+        given = str(given)
+    if isinstance(given, str):
+        given = _named(given)
+    if inspect.isclass(given):
+        given = _built(given, given.__name__, {})
+    if isinstance(given, Policy):
+        return given
+    if hasattr(given, "act"):
+        return _Lookalike(given)
+    if hasattr(given, "predict"):  # a Stable-Baselines3 model
+        model: Any = given
+        form = (
+            "dict" if isinstance(getattr(model, "observation_space", 0), spaces.Dict) else "vector"
+        )
+        return FunctionPolicy(lambda seen: model.predict(seen, deterministic=True)[0], form)
+    if callable(given):
+        return FunctionPolicy(given)
+    raise InputError(
+        f"{given!r} is no policy. Give a name, a function of the observation, an object with an "
+        "act method, or a Stable-Baselines3 model."
+    )
+
+
+def label_of(given: object) -> str:
+    if isinstance(given, str | Path):
+        return Path(given).resolve().name if _is_folder(str(given)) else str(given)
+    return str(getattr(given, "__name__", type(given).__name__))
+
+
+class _Lookalike(Policy):
+    """An object that acts like a `Policy`, with defaults for what it lacks."""
+
+    def __init__(self, inner: Any) -> None:
+        self._inner, self.observation = inner, getattr(inner, "observation", "vector")
+
+    def reset(self, task: Any, seed: int) -> None:
+        super().reset(task, seed)
+        if hasattr(self._inner, "reset"):
+            self._inner.reset(task, seed)
+
+    def act(self, observation: Any) -> Any:
+        action = self._inner.act(observation)
+        self.fallbacks = getattr(self._inner, "fallbacks", 0)
+        return action
+
+
+def _is_folder(text: str) -> bool:
+    # A name wins, or a folder called `paper` would shadow the policy.
+    return text not in policy_names() and Path(text).is_dir()
+
+
+def _named(text: str) -> object:
+    """`name`, `module:object` or `file.py:object`, with any `,key=value`s; or a folder."""
+    if _is_folder(text):
+        return plugins("loaders")["training-folder"].load()(Path(text))
+    name, *settings = text.split(",")
+    options = {key: _value(value) for key, _, value in (each.partition("=") for each in settings)}
+    if ":" in name:
+        found = _imported(*name.rsplit(":", 1))
+    elif name in policy_names():
+        found = Passive if name == "passive" else plugins("policies")[name].load()
+    else:
+        raise InputError(
+            f"Unknown policy '{name}'. {suggestion(name, policy_names())} "
+            "Your own is given as module:object, file.py:object or a training folder."
+        )
+    if options and not inspect.isclass(found):
+        raise InputError(f"The policy '{name}' is no class, so it takes no options.")
+    return _built(found, name, options) if inspect.isclass(found) else found
+
+
+def _built(factory: type, name: str, options: dict[str, object]) -> object:
+    signature = inspect.signature(factory)
+    if not any(each.kind is each.VAR_KEYWORD for each in signature.parameters.values()):
+        for key in options:
+            require_choice(f"option of the policy '{name}':", key, signature.parameters)
+    try:
+        signature.bind(**options)
+    except TypeError as error:
+        raise InputError(f"Cannot make the policy '{name}': {error}.") from None
+    return factory(**options)
+
+
+def _value(text: str) -> object:
+    for number in (int, float):
+        with suppress(ValueError):
+            return number(text)
+    return text
+
+
+def _imported(source: str, attribute: str) -> object:
+    module = _from_file(Path(source)) if source.endswith(".py") else _from_module(source)
+    if not hasattr(module, attribute):
+        names = [name for name in vars(module) if not name.startswith("_")]
+        raise InputError(f"{source} has no '{attribute}'. {suggestion(attribute, names)}")
+    return getattr(module, attribute)
+
+
+def _from_module(name: str) -> ModuleType:
+    if not all(part.isidentifier() for part in name.split(".")):
+        raise InputError(f"'{name}' is neither a module's name nor a file ending in .py.")
+    _also_import_from(Path.cwd())
+    try:
+        return importlib.import_module(name)
+    except ModuleNotFoundError as error:
+        if not f"{name}.".startswith(f"{error.name}."):
+            raise  # the module is there, and the traceback says what it lacks
+        raise InputError(f"No module '{name}' is installed or in the current folder.") from None
+
+
+def _from_file(path: Path) -> ModuleType:
+    spec = importlib.util.spec_from_file_location(f"_mgym_policy_{path.stem}", path)
+    if not path.is_file() or spec is None or spec.loader is None:
+        raise InputError(f"The policy file {path} does not exist.")
+    _also_import_from(path.resolve().parent)
+    module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(module)
+    return module
+
+
+def _also_import_from(folder: Path) -> None:
+    if str(folder) not in sys.path:
+        sys.path.append(str(folder))  # last, so that it shadows nothing

@@ -1,0 +1,121 @@
+"""Playing episodes, in one process or several."""
+
+import multiprocessing
+import time
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from typing import NamedTuple
+
+import cloudpickle
+import numpy as np
+
+from ..data.days import days_of
+from ..envs.dict_observation import DictObserver
+from ..envs.episodes import Episodes
+from ..envs.game import set_up
+from ..envs.tasks import Task
+from ..envs.trace import Trace, trace_of
+from ..simulator.ledger import Ledger
+from ..simulator.stages import STAGES
+from .policy import Clairvoyant
+from .registry import as_policy
+from .results import Episode
+
+_NOTICEABLE_K = 0.1
+
+
+class Played(NamedTuple):
+    episode: Episode
+    trace: Trace
+    bound: float | None
+    """What a clairvoyant policy proved."""
+
+
+class Player:
+    """One policy on one task."""
+
+    def __init__(self, task: Task, policy: object, seed: int) -> None:
+        self._task, self._policy, self._seed = task, as_policy(policy), seed
+        any_split = str(days_of(task.site).splits[0])
+        self._episodes, self._observer = set_up(
+            task, any_split, self._policy.observation, size=1, recording=True
+        )
+
+    def play(self, day: str) -> Played:
+        episodes, policy, task = self._episodes, self._policy, self._task
+        episodes.reset([self._seed], [day])
+        # Not the episode's key, from which the day's noise could be worked out.
+        entropy = np.random.SeedSequence([self._seed, int(day.replace("-", ""))])
+        policy.reset(task, int(entropy.generate_state(1)[0]))
+        seconds, bound = dict.fromkeys(task.stages, 0.0), None
+        if isinstance(policy, Clairvoyant):
+            door, started = DictObserver(episodes.simulator), time.perf_counter()
+            bound = policy.foresee(door.first(), door.future())
+            seconds[task.stages[0]] += time.perf_counter() - started
+        lines, decisions = np.zeros(len(Ledger.names)), 0
+        while not episodes.done:
+            observation, started = self._observer.first(), time.perf_counter()
+            action = policy.act(observation)
+            seconds[STAGES[episodes.simulator.stage.kind]] += time.perf_counter() - started
+            lines += episodes.step(action, (len(task.action_names),))[1][0]
+            decisions += 1
+        episode = Episode(
+            day=day,
+            ledger=dict(zip(Ledger.names, lines.tolist(), strict=True)),
+            fallbacks=policy.fallbacks,
+            decisions=decisions,
+            decision_seconds=seconds,
+            **_physical_figures(episodes),
+        )
+        return Played(episode, trace_of(episodes, 0), bound)
+
+
+def play(task: Task, policy: object, days: Sequence[str], seed: int, jobs: int) -> Iterator[Played]:
+    """The days in order. What they yield does not depend on `jobs`."""
+    player = Player(task, policy, seed)  # here too, so that a mistake shows before workers start
+    if jobs == 1 or len(days) == 1:
+        yield from map(player.play, days)
+        return
+    # Spawned, because solvers' threads do not survive a fork.
+    pool = ProcessPoolExecutor(
+        min(jobs, len(days)),
+        multiprocessing.get_context("spawn"),
+        _start_worker,
+        (cloudpickle.dumps((task, policy, seed)),),
+    )
+    try:
+        yield from pool.map(_play_in_worker, days)
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+_workers_player: Player
+
+
+def _start_worker(arguments: bytes) -> None:
+    global _workers_player
+    _workers_player = Player(*cloudpickle.loads(arguments))
+
+
+def _play_in_worker(day: str) -> Played:
+    return _workers_player.play(day)
+
+
+def _physical_figures(episodes: Episodes) -> dict[str, float]:
+    simulator = episodes.simulator
+    record, zones, hours = simulator.record, simulator.plant.zones, simulator.plant.interval_hours
+    flows, air_c = record.flows, record.zones["air_c"][:, 0]
+    outside_k = np.maximum(np.maximum(air_c - zones["max_c"], zones["min_c"] - air_c), 0.0)
+    share_of_rooms = zones["rooms"] / zones["rooms"].sum()
+    exported_kw = np.clip(-flows["grid_kw"], 0.0, flows["pv_kw"] - flows["curtailed_kw"])
+    return {
+        "pv_kwh": flows["pv_kw"].sum() * hours,
+        "curtailed_kwh": flows["curtailed_kw"].sum() * hours,
+        "exported_pv_kwh": exported_kw.sum() * hours,
+        "discomfort_kh": (outside_k @ share_of_rooms).sum() * hours,
+        "uncomfortable_share": ((outside_k > _NOTICEABLE_K) @ share_of_rooms).mean(),
+        "peak_import_kw": max(flows["grid_kw"].max(), 0.0),
+        "unserved_kwh": flows["unserved_kw"].sum() * hours,
+        "undelivered_kwh": flows["undelivered_kw"].sum() * hours,
+        "corrected_kwh": simulator.state.accounts["corrected_kwh"][0],
+    }

@@ -1,0 +1,71 @@
+"""The score, its interval, and the figures that stand beside it."""
+
+from collections.abc import Sequence
+from datetime import date
+from typing import NamedTuple
+
+import numpy as np
+
+from ..compiled import Floats
+from ..data.splits import week_of
+from .results import Episode, Reference
+
+_RESAMPLES = 10_000
+_FEWEST_DAYS = 14
+_SOLVER_TOLERANCE = 1e-6
+
+
+class Score(NamedTuple):
+    score: float | None = None
+    score_low: float | None = None
+    score_high: float | None = None
+    note: str | None = None
+
+
+def score_of(days: Sequence[str], objective: Floats, passive: Floats, bound: Floats) -> Score:
+    """(passive - policy) / (passive - bound), with a 95% paired bootstrap over weeks."""
+    gained, possible = passive - objective, passive - bound
+    if possible.sum() <= _SOLVER_TOLERANCE * max(np.abs(passive).sum(), 1.0):
+        return Score(note="passive already reaches the bound, so there is nothing to gain")
+    score = float(gained.sum() / possible.sum())
+    if len(days) < _FEWEST_DAYS:
+        return Score(score, note=f"an interval needs at least {_FEWEST_DAYS} days")
+    # Days of one week share weather and prices, so they are drawn together.
+    labels = [day.year * 100 + week_of(day) for day in map(date.fromisoformat, days)]
+    weeks, week_of_day = np.unique(labels, return_inverse=True)
+    drawn = np.random.default_rng(0).integers(len(weeks), size=(_RESAMPLES, len(weeks)))
+    gained, possible = (np.bincount(week_of_day, each)[drawn].sum(1) for each in (gained, possible))
+    low, high = np.percentile(gained[possible > 0] / possible[possible > 0], [2.5, 97.5])
+    return Score(score, float(low), float(high))
+
+
+def figures_of(
+    episodes: Sequence[Episode], references: Sequence[Reference]
+) -> dict[str, float | None]:
+    def total(name: str) -> float:
+        return float(sum(getattr(episode, name) for episode in episodes))
+
+    def mean(name: str) -> float:
+        return total(name) / len(episodes)
+
+    def share(part: float, whole: float) -> float | None:
+        return part / whole if whole > 0 else None
+
+    unregulated = sum(reference.unregulated_cost for reference in references)
+    pv_kwh, curtailed_kwh = total("pv_kwh"), total("curtailed_kwh")
+    seconds = sum(sum(episode.decision_seconds.values()) for episode in episodes)
+    return {
+        "objective": mean("objective"),
+        "cost": mean("cost"),
+        "saving": share(unregulated - total("cost"), unregulated),
+        "curtailment": mean("curtailed_kwh"),
+        "curtailment_share": share(curtailed_kwh, pv_kwh),
+        "self_consumption": share(pv_kwh - curtailed_kwh - total("exported_pv_kwh"), pv_kwh),
+        "discomfort": mean("discomfort_kh"),
+        "discomfort_share": mean("uncomfortable_share"),
+        "peak_import": mean("peak_import_kw"),
+        "violations": mean("unserved_kwh") + mean("undelivered_kwh"),
+        "corrected": mean("corrected_kwh"),
+        "fallbacks": total("fallbacks"),
+        "decision_ms": 1000 * seconds / total("decisions"),
+    }
