@@ -1,0 +1,16 @@
+"""Each asset's and each market's constraints, written once and assembled by every optimiser."""
+
+from .inputs import Inputs, Outlook
+from .markets import DayAheadPlan, RealTimeOperation
+from .program import Program
+from .site import Schedule, SiteModel
+
+__all__ = [
+    "DayAheadPlan",
+    "Inputs",
+    "Outlook",
+    "Program",
+    "RealTimeOperation",
+    "Schedule",
+    "SiteModel",
+]

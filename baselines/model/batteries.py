@@ -1,0 +1,48 @@
+"""Batteries (Sun et al., eq. 9-15). Variables are indexed by step, then by battery."""
+
+import cvxpy as cp
+import numpy as np
+
+from mgym.site import Battery
+
+from ..views import column
+from .inputs import Inputs
+
+
+class Batteries:
+    def __init__(self, batteries: tuple[Battery, ...], inputs: Inputs, exact: bool) -> None:
+        shape = (inputs.steps, len(batteries))
+
+        def each(parameter: str) -> np.ndarray:
+            return np.broadcast_to(column(batteries, parameter), shape)
+
+        self.charge_kw = cp.Variable(shape, bounds=[0, each("max_charge_kw")])
+        self.discharge_kw = cp.Variable(shape, bounds=[0, each("max_discharge_kw")])
+        self.stored_kwh = cp.Variable(shape, bounds=[each("min_kwh"), each("max_kwh")])
+        self.net_kw = self.charge_kw - self.discharge_kw
+        self.total_kw = cp.sum(self.net_kw, axis=1)
+
+        hours = inputs.each_step(lambda now: now.hours[:, None], len(batteries))
+        start_kwh = inputs.given((1, len(batteries)), lambda now: now.view["stored_kwh"])
+        gained_kw = cp.multiply(each("charge_efficiency"), self.charge_kw)
+        drawn_kw = cp.multiply(1 / each("discharge_efficiency"), self.discharge_kw)
+        before_kwh = cp.vstack([start_kwh, self.stored_kwh])[:-1]
+        self.constraints = [
+            self.stored_kwh == before_kwh + cp.multiply(hours, gained_kw - drawn_kw)
+        ]
+        if exact:
+            charging = cp.Variable(shape, boolean=True)
+            self.constraints += [
+                self.charge_kw <= cp.multiply(each("max_charge_kw"), charging),
+                self.discharge_kw <= cp.multiply(each("max_discharge_kw"), 1 - charging),
+            ]
+
+        self.moved_kwh = cp.sum(cp.multiply(hours, self.charge_kw + self.discharge_kw))
+        self.gain_over_day_kwh = self.stored_kwh[-1] - column(batteries, "initial_kwh")
+        self.deficit_cost = cp.sum(
+            inputs.excess(
+                lambda now: now.day_end_price / column(batteries, "charge_efficiency"),
+                -self.gain_over_day_kwh,
+                lambda now: 0.0,
+            )
+        )

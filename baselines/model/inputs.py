@@ -1,0 +1,95 @@
+"""How an observation becomes the parameters of a problem that was built once."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import cvxpy as cp
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from mgym import Site
+
+from ..views import Floats, View
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """An observation, seen in the steps of one horizon.
+
+    Steps may differ in length, and those past midnight have none. So one problem serves all day.
+    """
+
+    site: Site
+    view: View
+    edges: NDArray[np.int64]
+    """The intervals at which the steps start, then the one at which the last ends."""
+
+    @classmethod
+    def even(cls, site: Site, view: View, steps: int, minutes: int) -> "Outlook":
+        edges = view["interval"] + site.timing.intervals_in(minutes) * np.arange(steps + 1)
+        return cls(site, view, np.minimum(edges, site.timing.intervals_per_day))
+
+    @cached_property
+    def hours(self) -> Floats:
+        return np.diff(self.edges) * self.site.timing.interval_hours
+
+    @property
+    def day_end_price(self) -> float:
+        """Per kWh missing at the horizon's end: nothing, unless that is midnight."""
+        highest = max(self.view["day_ahead_price"].max(), self.view["real_time_price"].max())
+        price = self.site.penalties.day_end_markup * (highest + self.site.grid.transmission_fee)
+        return (
+            max(float(price), 0.0) if self.edges[-1] == self.site.timing.intervals_per_day else 0.0
+        )
+
+    def mean(self, name: str) -> Floats:
+        """Each step's mean of an entry that runs over the day; zero in a step of no length."""
+        return self._averaging @ np.asarray(self.view[name])
+
+    def at_ends(self, name: str) -> Floats:
+        return np.asarray(self.view[name])[self.edges[1:] - 1]
+
+    def within(self, start_hour: int, end_hour: int) -> NDArray[np.bool_]:
+        starts = self.edges[:-1] * self.site.timing.intraday_minutes
+        return (start_hour * 60 <= starts) & (starts < end_hour * 60)
+
+    @cached_property
+    def _averaging(self) -> Floats:
+        intervals = np.arange(self.site.timing.intervals_per_day)
+        inside = (self.edges[:-1, None] <= intervals) & (intervals < self.edges[1:, None])
+        return np.asarray(inside / np.maximum(np.diff(self.edges), 1)[:, None])
+
+
+Formula = Callable[[Outlook], ArrayLike]
+
+
+class Inputs:
+    """The parameters of one horizon, each with the formula that gives its value."""
+
+    def __init__(self, steps: int) -> None:
+        self.steps = steps
+        self._formulas: list[tuple[cp.Parameter, Formula]] = []
+
+    def given(self, shape: tuple[int, ...], formula: Formula) -> cp.Parameter:
+        parameter = cp.Parameter(shape)
+        self._formulas.append((parameter, formula))
+        return parameter
+
+    def each_step(self, formula: Formula, *axes: int) -> cp.Parameter:
+        return self.given((self.steps, *axes), formula)
+
+    def excess(self, weight: Formula, amount: cp.Expression, threshold: Formula) -> cp.Expression:
+        """`weight × max(amount - threshold, 0)`, entry by entry.
+
+        The weight goes inside the maximum. Outside, a weight of zero would leave a variable
+        unbounded at no cost, which interior-point solvers take for infeasibility.
+        """
+        scale = self.given(amount.shape, weight)
+        offset = self.given(amount.shape, lambda now: np.multiply(weight(now), threshold(now)))
+        return cp.pos(cp.multiply(scale, amount) - offset)
+
+    def read(self, outlook: Outlook) -> None:
+        for parameter, formula in self._formulas:
+            # The shape is right by construction, and cvxpy's checks take as long as a solve.
+            parameter.save_value(np.broadcast_to(formula(outlook), parameter.shape).astype(float))

@@ -1,0 +1,1 @@
+"""Each paper's case study on our data, and whether its claims hold there."""

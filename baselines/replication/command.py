@@ -1,0 +1,56 @@
+"""`mgym replicate`."""
+
+import json
+import os
+from importlib import import_module
+from typing import Annotated
+
+from rich import box
+from rich.console import Console
+from rich.table import Column, Table
+from typer import Argument, Option
+
+from mgym import InputError
+
+from .findings import VERDICTS, Findings
+
+_PAPERS = ("sun",)
+_MOST_JOBS = 8
+
+
+def replicate(
+    paper: Annotated[str, Argument(help=f"One of: {', '.join(_PAPERS)}.")],
+    days: Annotated[int, Option(help="How many days of the test split to play.")] = 30,
+    jobs: Annotated[int | None, Option(help="Worker processes. Default: one per core.")] = None,
+    as_json: Annotated[bool, Option("--json", help="Print only JSON on standard output.")] = False,
+) -> None:
+    """Print a paper's claims beside our figures."""
+    if paper.lower() not in _PAPERS:
+        raise InputError.unknown("paper", paper, _PAPERS)
+    jobs = min(os.cpu_count() or 1, _MOST_JOBS) if jobs is None else jobs
+    findings: Findings = import_module(f".{paper.lower()}", __package__).replicate(days, jobs)
+    if as_json:
+        claims = [claim._asdict() for claim in findings.claims]
+        print(
+            json.dumps({"paper": paper.lower(), **findings._asdict(), "claims": claims}, indent=2)
+        )
+    else:
+        _print(findings)
+
+
+def _print(findings: Findings) -> None:
+    console = Console(markup=False, highlight=False)
+    console.print(findings.setting, end="\n\n")
+    for title, rows in findings.tables.items():
+        first, *figures = rows[0]
+        columns = (Column(name, justify="right", overflow="fold") for name in figures)
+        table = Table(first, *columns, title=title, title_justify="left", box=box.SIMPLE_HEAD)
+        for row in rows:
+            table.add_row(
+                *(cell if isinstance(cell, str) else f"{cell:g}" for cell in row.values())
+            )
+        console.print(table)
+    table = Table("Claim", "Paper", "Ours", "Verdict", box=box.HORIZONTALS, show_lines=True)
+    for claim in findings.claims:
+        table.add_row(*claim[:3], "holds" if claim.holds else "does not hold")
+    console.print(table, VERDICTS)

@@ -1,0 +1,194 @@
+"""The claims of Sun et al. (2024), beside what their method does on our data."""
+
+import math
+from itertools import pairwise
+
+import numpy as np
+
+import mgym
+from mgym import Result
+from mgym.physics import thermal_matrices
+
+from .findings import Claim, Findings, about
+from .sun_cases import CASES, Runs
+
+MONTH_DAYS = 30
+BATTERY_SIZES = (0.5, 1.0, 1.5, 2.0, 3.0)
+
+# Tables III and IV, in USD a month and in the order of CASES.
+PAPERS_COSTS = {"urban": (7050, 7936, 8021, 8790), "zero_export": (9635, 10535, 10912, 11796)}
+
+
+def replicate(days: int, jobs: int) -> Findings:
+    runs = Runs(days, jobs)
+    tables = {
+        "Scenario 1, USD a month (Table III)": _cases(runs, "urban"),
+        "Scenario 2: no export, USD a month (Table IV)": _cases(runs, "zero_export"),
+        "Battery size in scenario 1, USD a month (Fig. 7)": _sweep(runs),
+    }
+    claims = [
+        *_cost_claims(runs, "urban", "With export"),
+        *_cost_claims(runs, "zero_export", "Without export"),
+        *_pv_claims(runs),
+        _rolling_claim(runs),
+        *_size_claims(runs),
+        _leakage_claim(),
+        *_time_claims(runs.of("urban", "both")),
+    ]
+    setting = (
+        f"Sun et al. (2024) on {days} test days, scaled to {MONTH_DAYS}. As in the paper, the site "
+        "declares its own baseline and knows four hours of real-time prices. "
+        f"Modelled data: {', '.join(runs.made[0].modelled)}. "
+        f"Solver fallbacks in all runs: {sum(result.fallbacks for result in runs.made)}."
+    )
+    return Findings(setting, tables, claims)
+
+
+def _monthly(result: Result, *lines: str) -> float:
+    """The cost, or the sum of some ledger lines."""
+    if not lines:
+        return MONTH_DAYS * result.cost
+    days = [sum(episode.ledger[line] for line in lines) for episode in result.episodes]
+    return MONTH_DAYS * float(np.mean(days))
+
+
+def _cases(runs: Runs, scenario: str) -> list[dict[str, str | float]]:
+    rows: list[dict[str, str | float]] = []
+    for case, papers_total in zip(CASES, PAPERS_COSTS[scenario], strict=True):
+        result = runs.of(scenario, case)
+        row = {
+            "Day-ahead, with fees": _monthly(result, "day_ahead_energy", "transmission"),
+            "Peak regulation": _monthly(result, "peak_regulation"),
+            "Real-time": _monthly(result, "real_time_energy"),
+            "Other": _monthly(result, "switching", "battery_deficit", "thermal_deficit"),
+            "Total": _monthly(result),
+            "Paper's total": papers_total,
+        }
+        if scenario == "urban":
+            row["Total without rolling"] = _monthly(runs.of(scenario, case, rolling=False))
+        rows.append({"Case": case, **{name: round(money) for name, money in row.items()}})
+        if scenario != "urban":
+            rows[-1]["Curtailed %"] = round(100 * (result.curtailment_share or 0), 2)
+    return rows
+
+
+def _battery_kwh() -> float:
+    return sum(battery.capacity_kwh for battery in mgym.load_site("urban").batteries)
+
+
+def _sweep(runs: Runs) -> list[dict[str, str | float]]:
+    return [
+        {
+            "kWh": size * _battery_kwh(),
+            **{case: round(_monthly(runs.of("urban", case, size))) for case in CASES[:2]},
+        }
+        for size in BATTERY_SIZES
+    ]
+
+
+def _cost_claims(runs: Runs, scenario: str, setting: str) -> list[Claim]:
+    papers, ours = PAPERS_COSTS[scenario], [_monthly(runs.of(scenario, case)) for case in CASES]
+    both, *alone, neither = ours
+    papers_saving, saving = 1 - papers[0] / papers[-1], (neither - both) / abs(neither)
+    return [
+        Claim(
+            f"{setting}, both stores beat either alone, which beat none (USD a month)",
+            ", ".join(map(str, papers)),
+            ", ".join(f"{cost:.0f}" for cost in ours),
+            both < min(alone) and max(alone) < neither,
+        ),
+        Claim(
+            f"{setting}, both stores save about a fifth",
+            f"{papers_saving:.1%}",
+            f"{saving:.1%}",
+            about(saving, papers_saving),
+        ),
+    ]
+
+
+def _pv_claims(runs: Runs) -> list[Claim]:
+    def change(claim: str, scenario: str, figure: str, before: float, after: float) -> Claim:
+        ours = [getattr(runs.of(scenario, case), figure) or 0.0 for case in ("neither", "both")]
+        holds = about(ours[1] - ours[0], after - before)
+        return Claim(claim, f"{before:.2%} to {after:.2%}", "{:.2%} to {:.2%}".format(*ours), holds)
+
+    return [
+        change(
+            "Without export, regulation cuts curtailment by about 7 points",
+            "zero_export",
+            "curtailment_share",
+            0.2028,
+            0.1365,
+        ),
+        change(
+            "With export, regulation lifts self-consumption by about 8 points",
+            "urban",
+            "self_consumption",
+            0.79,
+            0.87,
+        ),
+    ]
+
+
+def _rolling_claim(runs: Runs) -> Claim:
+    gains = [
+        _monthly(runs.of("urban", case, rolling=False)) - _monthly(runs.of("urban", case))
+        for case in CASES[:3]
+    ]
+    return Claim(
+        "The rolling QP beats following the plan in cases 1 to 3 (USD a month saved)",
+        "1489, 710, 1073",  # Table III's two real-time columns, subtracted
+        ", ".join(f"{gain:.0f}" for gain in gains),
+        min(gains) > 0,
+    )
+
+
+def _size_claims(runs: Runs) -> list[Claim]:
+    both, alone = (
+        [_monthly(runs.of("urban", case, size)) for size in BATTERY_SIZES] for case in CASES[:2]
+    )
+    per_100_kwh = -100 * np.polyfit(np.multiply(BATTERY_SIZES, _battery_kwh()), both, 1)[0]
+    target = _monthly(runs.of("urban", "both"))
+    # The size at which the battery alone first gets as cheap as both stores are at size 1.
+    more = np.interp(-target, -np.minimum.accumulate(alone), BATTERY_SIZES, right=math.inf) - 1
+    return [
+        Claim(
+            "Cost falls with battery size (USD a month per 100 kWh)",
+            "150",
+            f"{per_100_kwh:.0f}",
+            all(larger < smaller for smaller, larger in pairwise(both)),
+        ),
+        Claim(
+            "The buildings stand in for about 75% more battery",
+            "75%",
+            f"{more:.0%}" if math.isfinite(more) else f"over {BATTERY_SIZES[-1] - 1:.0%}",
+            about(float(more), 0.75),
+        ),
+    ]
+
+
+def _leakage_claim() -> Claim:
+    kept_after_an_hour = thermal_matrices(mgym.load_site("urban").zones[0], 1.0)[0, 0]
+    hours = -1 / math.log(kept_after_an_hour)
+    claim = "Stored cold leaks with a time constant of 1.94 h"
+    return Claim(claim, "1.94 h", f"{hours:.2f} h", round(hours, 2) == 1.94)
+
+
+def _time_claims(result: Result) -> list[Claim]:
+    seconds = [episode.decision_seconds for episode in result.episodes]
+    planning = max(day["baseline"] + day["day_ahead"] for day in seconds)
+    operating = MONTH_DAYS * float(np.mean([day["intraday"] for day in seconds]))
+    return [
+        Claim(
+            "Both day-ahead passes take under 2 s (our slowest day; other hardware)",
+            "under 2 s",
+            f"{planning:.2f} s",
+            planning < 2,
+        ),
+        Claim(
+            "The real-time stage takes under 60 s (our month; other hardware)",
+            "under 60 s",
+            f"{operating:.1f} s",
+            operating < 60,
+        ),
+    ]

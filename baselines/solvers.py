@@ -1,0 +1,92 @@
+"""Solvers behind one call, which never passes a failed solve off as a plan."""
+
+import warnings
+from dataclasses import dataclass
+from importlib.util import find_spec
+from typing import Any, NamedTuple
+
+import cvxpy as cp
+
+from mgym import InputError
+
+MILP_SOLVERS = ("highs", "scip")
+QP_SOLVERS = ("piqp", "clarabel", "ecos")
+
+_HIGHS_FEASIBLE = 2
+
+
+class SolveError(Exception):
+    """The solver failed, proved the problem infeasible, or ran out before it had a solution."""
+
+
+class Solution(NamedTuple):
+    value: float
+    lower_bound: float
+    """Proven. It lies below `value` where the search was cut short."""
+
+
+@dataclass(frozen=True)
+class Solver:
+    name: str
+    nodes: int = 2000
+    """The limit of a branch-and-bound search. Unlike seconds, it repeats on any machine."""
+    gap: float = 1e-4
+    """In money. A relative gap would be taken of an objective without its constant part."""
+    seconds: float = 300.0
+    """A last resort against a hang, for the solvers of MILPs."""
+
+    def solve(self, problem: cp.Problem) -> Solution:
+        try:
+            with warnings.catch_warnings():
+                warnings.filterwarnings("ignore", "Solution may be inaccurate")  # judged below
+                # A warm start would make tied optima depend on the episodes played before.
+                problem.solve(
+                    solver=self.name.upper(), warm_start=False, enforce_dpp=True, **self._options()
+                )
+        except cp.SolverError as error:
+            raise SolveError(str(error)) from error
+        return Solution(problem.value, problem.value - self._slack(problem))
+
+    def _options(self) -> dict[str, Any]:
+        if self.name == "highs":
+            limits = {"mip_max_nodes": int(self.nodes), "time_limit": float(self.seconds)}
+            gaps = {"mip_rel_gap": 0.0, "mip_abs_gap": self.gap}
+            return {"mip_allow_restart": False, "threads": 1, **gaps, **limits}
+        if self.name == "scip":
+            limits = {"limits/totalnodes": int(self.nodes), "limits/time": self.seconds}
+            return {"scip_params": {"limits/absgap": self.gap, **limits}}
+        if self.name == "piqp":
+            # At its defaults, a few rolling QPs in a thousand stall or are taken for infeasible.
+            proofs = {"eps_primal_inf": 1e-9, "eps_dual_inf": 1e-9}
+            return {"iterative_refinement_always_enabled": True, **proofs}
+        return {}
+
+    def _slack(self, problem: cp.Problem) -> float:
+        """How far the value may lie above the optimum. Raises if there is no solution."""
+        stats = problem.solver_stats.extra_stats
+        if problem.is_mixed_integer() and problem.status in cp.settings.SOLUTION_PRESENT:
+            # At a limit, HiGHS hands back zeros for want of an incumbent.
+            if self.name == "highs" and stats.primal_solution_status == _HIGHS_FEASIBLE:
+                return float(stats.objective_function_value - stats.mip_dual_bound)
+            if self.name == "scip" and stats["model"].getNSols():
+                return float(stats["model"].getPrimalbound() - stats["model"].getDualbound())
+        elif problem.status == cp.OPTIMAL:
+            return 0.0
+        raise SolveError(f"{self.name} ended with the status '{problem.status}'")
+
+
+def solver_named(option: str, name: str, choices: tuple[str, ...], **limits: Any) -> Solver:
+    """The solver that a policy's `option` asks for."""
+    chosen = str(name).lower()
+    if chosen not in choices:
+        raise InputError.unknown(option, name, choices)
+    if chosen == "ecos" and find_spec("ecos") is None:
+        raise InputError("ECOS is not installed. In mgym's folder, run: pip install '.[ecos]'")
+    for limit, value in limits.items():
+        require_number(limit, value)
+    return Solver(chosen, **limits)
+
+
+def require_number(option: str, value: object) -> None:
+    if not isinstance(value, int | float) or not 0 <= value < float("inf"):
+        raise InputError(f"{option} should be a number of at least 0, not {value!r}.")

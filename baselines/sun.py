@@ -1,0 +1,117 @@
+"""The method of Sun et al. (2024): a day-ahead MILP, then a rolling QP near its plan."""
+
+from typing import NamedTuple
+
+import cvxpy as cp
+import numpy as np
+
+from mgym import Site
+
+from .model import DayAheadPlan, Outlook, Program, RealTimeOperation, Schedule
+from .optimiser import Optimiser
+from .solvers import MILP_SOLVERS, QP_SOLVERS, require_number, solver_named
+from .views import Floats, View, column
+
+HORIZON_HOURS = 4
+
+
+class Weights(NamedTuple):
+    """The prices of leaving the plan in eq. 32."""
+
+    a1: float  # charging power
+    a2: float  # discharging power
+    a3: float  # each room's power
+    a4: float  # stored energy
+    a5: float  # each room's temperature
+
+
+PRINTED = Weights(a1=2e-5, a2=2e-5, a3=4e-3, a4=4e-6, a5=1e-3)
+
+
+class Sun(Optimiser):
+    def __init__(
+        self,
+        milp_solver: str = "highs",
+        qp_solver: str = "piqp",
+        seconds: float = 300.0,
+        a1: float = PRINTED.a1,
+        a2: float = PRINTED.a2,
+        a3: float = PRINTED.a3,
+        a4: float = PRINTED.a4,
+        a5: float = PRINTED.a5,
+    ) -> None:
+        super().__init__()
+        self._milp_solver = solver_named("milp_solver", milp_solver, MILP_SOLVERS, seconds=seconds)
+        self._qp_solver = solver_named("qp_solver", qp_solver, QP_SOLVERS)
+        self._weights = Weights(a1, a2, a3, a4, a5)
+        for name, weight in self._weights._asdict().items():
+            require_number(name, weight)
+
+    def plan(self, view: View) -> Schedule:
+        stage, site = self.task.stage_of(view), self.task.site
+        model, program = self.once(stage, lambda: day_ahead_milp(site, stage == "day_ahead"))
+        program.solve(self._milp_solver, model.outlook(view))
+        return model.schedule()
+
+    def operate(self, view: View) -> Schedule:
+        site = self.task.site
+        model, program = self.once("intraday", lambda: rolling_qp(site, self._weights))
+        outlook = Outlook.even(site, view, model.inputs.steps, site.timing.intraday_minutes)
+        program.solve(self._qp_solver, outlook)
+        schedule = model.schedule()
+        # Eq. 22-23 are hard: a unit that was planned off starts if its rooms would leave the band.
+        band = column(site.zones, "min_c"), column(site.zones, "max_c")
+        return schedule._replace(setpoint_c=schedule.setpoint_c.clip(*band))
+
+
+def day_ahead_milp(site: Site, offers: bool) -> tuple[DayAheadPlan, Program]:
+    """Eq. 27-28, the energy market alone; with `offers`, eq. 29-31."""
+    model = DayAheadPlan(site, offers)
+    ends_as_it_began = [model.batteries.gain_over_day_kwh == 0] if model.batteries else []
+    return model, Program(
+        minimise=sum(model.costs.values()) + model.tie_break,
+        subject_to=[*model.constraints, *ends_as_it_began],
+        inputs=[model.inputs],
+    )
+
+
+def rolling_qp(site: Site, weights: Weights) -> tuple[RealTimeOperation, Program]:
+    """Four hours of real-time trading, held near the day-ahead plan (eq. 32-33)."""
+    model = _HeldToItsBid(site, site.timing.intervals_in(HORIZON_HOURS * 60), "planned")
+    return model, Program(
+        minimise=sum(model.costs.values()) + _distance_from_plan(model, weights),
+        subject_to=model.constraints,
+        inputs=[model.inputs],
+    )
+
+
+class _HeldToItsBid(RealTimeOperation):
+    def promised_kw(self, now: Outlook) -> Floats:
+        """Eq. 33 promises the whole bid, which may be more than the baseline and the offer."""
+        return np.where(np.isfinite(super().promised_kw(now)), now.mean("plan_grid_kw"), -np.inf)
+
+
+def _distance_from_plan(model: RealTimeOperation, weights: Weights) -> cp.Expression:
+    """Eq. 32 leaves the step's length off its prices. Ours have it, so these terms get it too."""
+    inputs, hours, terms = model.inputs, model.site.timing.interval_hours, []
+
+    def track_power(weight: float | Floats, power: cp.Variable, entry: str, sign: int = 1) -> None:
+        planned = inputs.given(power.shape, lambda now: (sign * now.at_ends(entry)).clip(0))
+        root = np.broadcast_to(np.sqrt(hours * weight), power.shape)
+        terms.append(cp.sum_squares(cp.multiply(root, power - planned)))
+
+    def track_state(weight: float | Floats, state: cp.Variable, entry: str) -> None:
+        def root(now: Outlook) -> Floats:
+            return np.sqrt(now.hours[:, None] * weight)  # past midnight, a state counts no more
+
+        planned = inputs.given(state.shape, lambda now: root(now) * now.at_ends(entry))
+        terms.append(cp.sum_squares(cp.multiply(inputs.given(state.shape, root), state) - planned))
+
+    if batteries := model.batteries:
+        track_power(weights.a1, batteries.charge_kw, "plan_charge_kw")
+        track_power(weights.a2, batteries.discharge_kw, "plan_charge_kw", sign=-1)
+        track_state(weights.a4, batteries.stored_kwh, "plan_stored_kwh")
+    if zones := model.zones:
+        track_power(weights.a3 * zones.rooms, zones.power_kw, "plan_power_kw")
+        track_state(weights.a5 * zones.rooms, zones.air_c, "plan_air_c")
+    return sum(terms)
