@@ -1,0 +1,67 @@
+"""The compiled batch as Stable-Baselines3 wants it."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import gymnasium as gym
+import numpy as np
+from gymnasium.vector import AutoresetMode
+from stable_baselines3.common.vec_env.base_vec_env import (
+    VecEnv,
+    VecEnvIndices,
+    VecEnvObs,
+    VecEnvStepReturn,
+)
+
+import mgym
+
+
+class BatchVecEnv(VecEnv):
+    """A `VecEnv` over `gym.make_vec(task, num_envs, **options)`, with no loop over envs."""
+
+    def __init__(self, task: str, num_envs: int, **options: Any) -> None:
+        self.batch = gym.make_vec(
+            mgym.load_task(task).id, num_envs, autoreset_mode=AutoresetMode.SAME_STEP, **options
+        )
+        super().__init__(
+            num_envs, self.batch.single_observation_space, self.batch.single_action_space
+        )
+        self._no_news: list[dict[str, Any]] = [{} for _ in range(num_envs)]
+
+    def reset(self) -> VecEnvObs:
+        days = [options.get("day") for options in self._options]
+        options = {**self._options[0], "day": days} if any(self._options) else None
+        observations: VecEnvObs = self.batch.reset(seed=self._seeds[0], options=options)[0]
+        self._reset_seeds()
+        self._reset_options()
+        return observations
+
+    def step_async(self, actions: np.ndarray) -> None:
+        self._actions = actions
+
+    def step_wait(self) -> VecEnvStepReturn:
+        observations, rewards, ended, _, info = self.batch.step(self._actions)
+        infos = self._no_news
+        if ended[0]:  # all days end together
+            infos = [{"terminal_observation": last} for last in info["final_obs"]]
+        return observations, rewards.astype(np.float32), ended, infos
+
+    def close(self) -> None:
+        self.batch.close()
+
+    def get_images(self) -> Sequence[Any]:
+        return self.batch.render() or [None] * self.num_envs
+
+    def get_attr(self, attr_name: str, indices: VecEnvIndices = None) -> list[Any]:
+        return [getattr(self.batch, attr_name) for _ in self._get_indices(indices)]
+
+    def set_attr(self, attr_name: str, value: Any, indices: VecEnvIndices = None) -> None:
+        raise NotImplementedError("A compiled batch has no single envs to set attributes on.")
+
+    def env_method(self, method_name: str, *args: Any, **kwargs: Any) -> list[Any]:
+        raise NotImplementedError("A compiled batch has no single envs to call methods on.")
+
+    def env_is_wrapped(
+        self, wrapper_class: type[gym.Wrapper[Any, Any, Any, Any]], indices: VecEnvIndices = None
+    ) -> list[bool]:
+        return [False for _ in self._get_indices(indices)]
