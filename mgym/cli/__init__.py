@@ -1,0 +1,31 @@
+"""The `mgym` command. Its modules import what they need only when a command runs."""
+
+import sys
+
+import typer
+
+from ..errors import InputError
+from ..plugins import plugins
+from .commands import benchmark, evaluate, leaderboard, tasks
+
+
+def build_app() -> typer.Typer:
+    app = typer.Typer(
+        help="A benchmark for learning to run microgrids.",
+        no_args_is_help=True,
+        add_completion=False,
+        pretty_exceptions_enable=False,
+    )
+    for command in (tasks, evaluate, benchmark, leaderboard):
+        app.command()(command)
+    for name, plugin in plugins("commands").items():
+        app.command(name)(plugin.load())
+    return app
+
+
+def main() -> None:
+    try:
+        build_app()(prog_name="mgym")
+    except InputError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2)

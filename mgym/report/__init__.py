@@ -1,0 +1,1 @@
+"""Leaderboards: tables, exports and the page."""
