@@ -92,6 +92,4 @@ class Rule(Policy):
         return least_kw
 
     def _hours(self, view: View) -> float:
-        timing = self.task.site.timing
-        planning = self.task.stage_of(view) != "intraday"
-        return timing.day_ahead_minutes / 60 if planning else timing.interval_hours
+        return self.task.step_minutes(self.task.stage_of(view)) / 60

@@ -60,7 +60,7 @@ class DayAheadPlan(SiteModel):
         )
         self._window = _window(service, self.inputs.steps)
         release_kw = self.inputs.each_step(
-            lambda now: self.highest_baseline_kw(now) - self.grid_range_kw(now)[0]
+            lambda now: self.highest_baseline_kw(now) - self.least_exchange_kw(now)
         )
         backed_kw = self.grid_kw - self.baseline_kw + release_kw * (1 - self.offering)
         self._margin_kw = backed_kw[self._window] - self.offer_kw
@@ -118,7 +118,7 @@ class RealTimeOperation(SiteModel):
     def _add_planned_offer(self, service: PeakRegulation, plan: DayAheadPlan) -> None:
         # Without an offer, the promise drops below anything that the site can draw.
         release_kw = self.from_plan(plan.inputs.each_step(plan.highest_baseline_kw))
-        release_kw -= self.inputs.each_step(lambda now: self.grid_range_kw(now)[0])
+        release_kw -= self.inputs.each_step(self.least_exchange_kw)
         promised_kw = self.from_plan(plan.baseline_kw) + plan.offer_kw
         promised_kw -= release_kw * (1 - plan.offering)
         shortfall_kw = cp.Variable(self.inputs.steps, nonneg=True)

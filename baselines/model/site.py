@@ -68,6 +68,11 @@ class SiteModel:
         most = load_kw - now.mean("pv_kw") + column(site.batteries, "max_charge_kw").sum() + hvac_kw
         return least, most + self._curtailable_kw(now, least)
 
+    def least_exchange_kw(self, now: Outlook) -> Floats:
+        """Where even the least demand is beyond the import limit, load is shed down to it."""
+        limit_kw = self.site.grid.import_limit_kw
+        return np.minimum(self.grid_range_kw(now)[0], np.inf if limit_kw is None else limit_kw)
+
     def _add_batteries(self, exact: bool) -> Batteries:
         batteries = Batteries(self.site.batteries, self.inputs, exact)
         self.constraints += batteries.constraints

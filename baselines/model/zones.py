@@ -16,7 +16,6 @@ Commitment = Literal["exact", "relaxed", "planned"]
 """On and off are binary decisions, may be fractions, or are those of the day-ahead plan."""
 
 _AIR, _MASS, _OUTDOOR, _SUN, _POWER = range(5)
-_MARGIN_K = 1e-4
 
 
 class Zones:
@@ -109,7 +108,7 @@ class Zones:
         for step in range(self._inputs.steps):
             carried = np.einsum("zij,bzj->bzi", steps[step, :, :, :2], [least, most])
             least, most = carried + sign[:, None] * weather[step]
-            held = np.minimum(setback, full - nudges[step]) - _MARGIN_K
+            held = np.minimum(setback, full - nudges[step])
             least[:, _AIR] = np.clip(held, least[:, _AIR], least[:, _AIR] + pushes[step, :, _AIR])
             most[:, _AIR] = np.maximum(most[:, _AIR], full)
             most[:, _MASS] += pushes[step, :, _MASS]

@@ -45,9 +45,9 @@ def replicate(days: int, jobs: int) -> Findings:
 
 
 def _monthly(result: Result, *lines: str) -> float:
-    """The cost, or the sum of some ledger lines."""
+    """The sum of some ledger lines, or the cost. The paper's totals leave switching out."""
     if not lines:
-        return MONTH_DAYS * result.cost
+        return MONTH_DAYS * result.cost - _monthly(result, "switching")
     days = [sum(episode.ledger[line] for line in lines) for episode in result.episodes]
     return MONTH_DAYS * float(np.mean(days))
 
@@ -60,7 +60,7 @@ def _cases(runs: Runs, scenario: str) -> list[dict[str, str | float]]:
             "Day-ahead, with fees": _monthly(result, "day_ahead_energy", "transmission"),
             "Peak regulation": _monthly(result, "peak_regulation"),
             "Real-time": _monthly(result, "real_time_energy"),
-            "Other": _monthly(result, "switching", "battery_deficit", "thermal_deficit"),
+            "Day's end": _monthly(result, "battery_deficit", "thermal_deficit"),
             "Total": _monthly(result),
             "Paper's total": papers_total,
         }

@@ -11,4 +11,4 @@ arguments:
   batch_size: 2048
   n_epochs: 5
   gamma: 0.99
-  gae_lambda: 0.9
+  gae_lambda: 0.7

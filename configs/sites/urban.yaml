@@ -6,10 +6,10 @@ currency: USD
 
 pv:
   - name: roofs
-    peak_kw: 2000               # assumed: implied by the paper's case without control
+    peak_kw: 3100               # assumed: without control a fifth is surplus, as in the paper
     profile: texas/pv
 
-loads:                          # assumed: the same case implies about 400 kW, split like the rooms
+loads:                          # assumed: its case without control implies about 400 kW
   - {name: homes, mean_kw: 240, profile: texas/residential_load}
   - {name: businesses, mean_kw: 160, profile: texas/commercial_load}
 

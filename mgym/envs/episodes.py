@@ -36,6 +36,7 @@ class Episodes:
             kind: self.simulator.new_trajectory(recording or kind != INTRADAY)
             for kind in range(self._played[0], len(STAGES))
         }
+        self._date_texts = self.days.dates.astype("U10")
         self._seeds = np.zeros(size, np.int64)
         self._resets_since_seeding = 0
         self._actions = np.zeros((size, len(task.action_names)))
@@ -45,8 +46,8 @@ class Episodes:
         self._due = _due_in_each_interval(per_plan_step)
 
     @property
-    def dates(self) -> NDArray[np.datetime64]:
-        return self.days.dates[self.simulator.state.accounts["day"]]
+    def dates(self) -> NDArray[np.str_]:
+        return self._date_texts[self.simulator.state.accounts["day"]]
 
     def reset(self, seeds: Sequence[int] | None, days: Sequence[object] | None) -> None:
         """Start the next episodes of `seeds`, on `days` or on days drawn from the split."""

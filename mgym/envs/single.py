@@ -14,7 +14,7 @@ from .tasks import Action, load_task
 
 
 class MicrogridEnv(gym.Env[Any, Any]):
-    """One day of one microgrid. docs/tasks.md describes its arguments and spaces."""
+    """One day of one microgrid. docs/environments.md describes its arguments and spaces."""
 
     metadata = METADATA
 

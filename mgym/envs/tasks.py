@@ -57,6 +57,10 @@ class Task:
         """`baseline`, `day_ahead` or `intraday`."""
         return STAGES[int(view["stage"])]
 
+    def step_minutes(self, stage: str) -> int:
+        timing = self.site.timing
+        return timing.intraday_minutes if stage == "intraday" else timing.day_ahead_minutes
+
     def action_for(
         self,
         view: View,

@@ -68,7 +68,7 @@ class MicrogridVectorEnv(VectorEnv[Any, Any, Any]):
             seeds = [first + index for index, first in enumerate(seeds)]
         self._episodes.reset(seeds, days)
         self._seeded = True
-        return self._observer.batch(), self._with_masks({"day": self._episodes.dates.astype(str)})
+        return self._observer.batch(), self._with_masks({"day": self._episodes.dates})
 
     def step(self, actions: Any) -> tuple[Any, Floats, Any, Any, Info]:
         never = np.zeros(self.num_envs, bool)

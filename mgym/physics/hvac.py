@@ -3,7 +3,7 @@
 from ..compiled import Record, kernel
 
 # A float32 action rounds its set-point. That must neither start a unit nor keep it off.
-_NEGLIGIBLE_K = 1e-4
+_NEGLIGIBLE_K = 1e-5
 
 
 class Zone(Record):

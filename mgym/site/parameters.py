@@ -27,7 +27,9 @@ Name = Annotated[str, Field(min_length=1)]
 class Parameters(BaseModel):
     """Frozen and validated. Unknown keys, infinities and NaN are refused."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True
+    )
 
     @classmethod
     def from_mapping(cls, values: Mapping[str, Any], source: str) -> Self:
@@ -78,12 +80,12 @@ def _explain(root: type[Parameters], error: ErrorDetails) -> str:
 def _keys_at(section: type[Parameters], path: tuple[int | str, ...]) -> list[str]:
     for key in path:
         if isinstance(key, str):
-            section = next(_sections_in(section.model_fields[key].annotation))
+            section = next(sections_in(section.model_fields[key].annotation))
     return list(section.model_fields)
 
 
-def _sections_in(annotation: object) -> Iterator[type[Parameters]]:
+def sections_in(annotation: object) -> Iterator[type[Parameters]]:
     if isinstance(annotation, type) and issubclass(annotation, Parameters):
         yield annotation
     for argument in get_args(annotation):
-        yield from _sections_in(argument)
+        yield from sections_in(argument)

@@ -1,0 +1,81 @@
+import cvxpy as cp
+import numpy as np
+import pytest
+
+import mgym
+from mgym_baselines.model import Outlook
+from mgym_baselines.solvers import MILP_SOLVERS, QP_SOLVERS, SolveError, Solver
+from mgym_baselines.sun import PRINTED, Sun, day_ahead_milp, rolling_qp
+from support import first_day, idle, make, steps
+
+SITES = ["UrbanIntraday", "ZeroExportIntraday", "NordicIntraday"]
+
+
+def market_split():
+    """A MILP that no solver finishes at its root, with a constant in its objective."""
+    weights = np.random.default_rng(0).integers(1, 100, (4, 30))
+    chosen = cp.Variable(30, boolean=True)
+    return cp.Problem(cp.Minimize(1000 + cp.norm1(weights @ chosen - weights.sum(axis=1) // 2)))
+
+
+@pytest.mark.parametrize("task", SITES)
+def test_the_milp_solvers_agree(task):
+    site = mgym.load_task(task).site
+    env = make("UrbanDayAhead", site=site, observation="dict")
+    view, (model, program) = (
+        env.reset(options={"day": first_day(site)})[0],
+        day_ahead_milp(site, True),
+    )
+    highs, scip = (program.solve(Solver(name), model.outlook(view)).value for name in MILP_SOLVERS)
+    assert scip == pytest.approx(highs, abs=1e-3)
+
+
+@pytest.mark.parametrize("task", SITES)
+def test_the_qp_solvers_agree(task):
+    env = make(task, observation="dict")
+    model, program = rolling_qp(env.task.site, PRINTED)
+    for view, _, _ in list(steps(env, idle(env), first_day(env.task.site)))[3:95:13]:
+        values, charges = [], []
+        for name in QP_SOLVERS:
+            values.append(
+                program.solve(Solver(name), Outlook.even(env.task.site, view, 16, 15)).value
+            )
+            charges.append(model.schedule().charge_kw[0, 0])
+        assert values == pytest.approx([values[0]] * 3, abs=1e-4)
+        assert charges == pytest.approx([charges[0]] * 3, abs=0.5)
+
+
+@pytest.mark.parametrize("name", MILP_SOLVERS)
+def test_a_search_cut_short_reports_its_proven_bound_with_the_constant(name):
+    solution = Solver(name, nodes=1).solve(market_split())
+    assert solution.lower_bound == pytest.approx(1000, abs=1)
+    assert solution.value > solution.lower_bound + 1
+
+
+@pytest.mark.parametrize("name", MILP_SOLVERS + QP_SOLVERS)
+def test_an_infeasible_problem_raises(name):
+    amount = cp.Variable(integer=name in MILP_SOLVERS)
+    with pytest.raises(SolveError):
+        Solver(name).solve(cp.Problem(cp.Minimize(amount), [amount >= 1, amount <= 0]))
+
+
+@pytest.mark.parametrize("name", MILP_SOLVERS)
+def test_a_plan_that_times_out_falls_back_to_passive_and_is_counted(name):
+    policy = f"paper,milp_solver={name},seconds=0"
+    result = mgym.evaluate("UrbanDayAhead", policy, split="validation", days=2)
+    assert (result.fallbacks, result.score) == (2, 0)
+
+
+def test_each_failed_step_follows_the_plan_and_is_counted(monkeypatch):
+    monkeypatch.setattr(Solver, "_options", lambda _: {"max_iter": 1})
+    result = mgym.evaluate("UrbanIntraday", "paper", split="validation", days=1)
+    assert (result.fallbacks, result.score) == (96, 0)
+
+
+def test_problems_are_built_once_and_episodes_do_not_affect_each_other():
+    policy, options = Sun(), {"split": "validation", "bound": False}
+    three = mgym.evaluate("UrbanFullDay", policy, days=3, **options)
+    built = dict(policy._built)
+    middle = mgym.evaluate("UrbanFullDay", policy, days=1, **options)
+    assert all(policy._built[name] is built[name] for name in ("day_ahead", "intraday"))
+    assert middle.episodes[0].ledger == three.episodes[1].ledger

@@ -1,0 +1,97 @@
+import json
+import subprocess
+import sys
+
+import pytest
+
+from mgym.cli import main
+from support import TASKS
+
+
+@pytest.fixture
+def mgym_says(capfd, monkeypatch, tmp_path):
+    """Runs a command line in an empty folder. Returns the exit code and both outputs."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(line):
+        monkeypatch.setattr(sys, "argv", ["mgym", *line.split()])
+        with pytest.raises(SystemExit) as stopped:
+            main()
+        return stopped.value.code, *capfd.readouterr()
+
+    return run
+
+
+def test_help_loads_nothing_heavy():
+    command = [sys.executable, "-X", "importtime", "-m", "mgym", "--help"]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    assert all(name in done.stdout for name in ("evaluate", "train", "replicate"))
+    imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
+    assert imported & {"typer", "cvxpy", "torch", "numba", "pandas"} == {"typer"}
+
+
+def test_tasks(mgym_says):
+    listed = json.loads(mgym_says("tasks --json")[1])
+    assert [task["id"] for task in listed] == TASKS
+    assert all({"id", "site", "stages", "policies"} <= set(task) for task in listed)
+    assert all(task in mgym_says("tasks")[1] for task in TASKS)
+
+
+def test_evaluate_prints_only_json_even_if_the_policy_prints(mgym_says, tmp_path):
+    (tmp_path / "loud.py").write_text("def act(seen):\n    print('hello')\n    return [0, 0, 0]")
+    line = "evaluate UrbanIntraday --policy rule --policy loud.py:act --split validation --days 2"
+    code, output, _ = mgym_says(f"{line} --json --out here")
+    report = json.loads(output)
+    assert (code, report["task"]) == (0, "mgym/UrbanIntraday-v0")
+    promised = "policy score score_low score_high objective cost curtailment discomfort fallbacks"
+    assert {*promised.split(), "decision_ms"} <= set(report["results"][0])
+    assert report["bound"] < report["results"][0]["objective"]
+    assert "loud.py:act" in mgym_says("leaderboard here")[1]
+
+
+def test_benchmark_trains_scores_and_writes_the_page(mgym_says, tmp_path):
+    code, output, _ = mgym_says("benchmark --out demo --steps 1 --days 1 --jobs 1 --json")
+    policies = {result["policy"] for result in json.loads(output)}
+    assert (code, policies) == (
+        0,
+        {"ppo", "random", "passive", "rule", "paper", "mpc", "hindsight"},
+    )
+    assert (tmp_path / "demo" / "leaderboard.html").is_file()
+    code, _, error = mgym_says("train UrbanFullDay --out demo/agents/UrbanFullDay-v0/ppo")
+    assert (code, "is not empty" in error) == (2, True)
+
+
+def test_replicate_gives_every_claim_a_figure_and_a_verdict(mgym_says):
+    code, output, _ = mgym_says("replicate sun --days 1 --jobs 1 --json")
+    report = json.loads(output)
+    assert (code, report["paper"]) == (0, "sun")
+    assert all(set(claim) == {"claim", "paper", "ours", "holds"} for claim in report["claims"])
+    papers = " ".join(claim["paper"] for claim in report["claims"])
+    for figure in ("7050", "19.8%", "11796", "13.65%", "87.00%", "75%", "1.94 h", "2 s", "60 s"):
+        assert figure in papers
+    assert "fallbacks in all runs: 0." in report["setting"]
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("evaluate Urbanintraday --policy rule", "The nearest is 'mgym/UrbanIntraday-v0'"),
+        ("evaluate UrbanIntraday --policy mpc --policy rules", "The nearest is 'rule'"),
+        ("evaluate UrbanIntraday --policy rule --site urbn", "The nearest is 'urban'"),
+        ("evaluate UrbanIntraday --policy rule --jobs 0", "jobs must be"),
+        ("evaluate UrbanIntraday --policy .", "has no agent.json"),
+        ("train UrbanIntraday --algo pp --out a", "The nearest is 'ppo'"),
+        ("benchmark --suite fast --out a", "Unknown suite 'fast'"),
+        ("leaderboard nowhere", "no results in nowhere"),
+        ("replicate son", "The nearest is 'sun'"),
+    ],
+)
+def test_a_mistake_exits_with_2_and_one_line(mgym_says, line, message):
+    code, output, error = mgym_says(line)
+    assert (code, output, error.count("\n")) == (2, "", 1)
+    assert message in error
+
+
+def test_a_missing_extra_gives_the_install_command(mgym_says, monkeypatch):
+    monkeypatch.setattr("mgym_agents.extras.find_spec", lambda name: None)
+    assert "pip install '.[agents]'" in mgym_says("train UrbanIntraday --out a")[2]

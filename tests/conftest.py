@@ -1,0 +1,18 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+# Before mgym is imported: tests must not read or fill the user's own cache.
+os.environ["MGYM_CACHE"] = str(Path(__file__).parents[1] / ".pytest_cache" / "mgym")
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def empty_cache(tmp_path, monkeypatch):
+    monkeypatch.setattr("mgym.envs.plans.cache_folder", lambda: tmp_path / "cache")
+    monkeypatch.setattr("mgym.evaluation.bounds.cache_folder", lambda: tmp_path / "cache")
+    return tmp_path / "cache"

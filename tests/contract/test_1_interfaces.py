@@ -1,0 +1,41 @@
+"""Gymnasium's and Stable-Baselines3's checkers pass, and observations stay in their space."""
+
+import gymnasium as gym
+import numpy as np
+import pytest
+from gymnasium.utils.env_checker import check_env as gymnasium_check
+from stable_baselines3.common.env_checker import check_env as sb3_check
+
+from mgym.data.days import days_of
+from support import make
+
+forms = pytest.mark.parametrize("observation", ["vector", "dict"])
+
+
+@forms
+@pytest.mark.filterwarnings("error")
+def test_gymnasiums_checker_passes_without_a_warning(task, observation):
+    gymnasium_check(make(task.id, observation=observation))
+
+
+@forms
+@pytest.mark.filterwarnings("ignore:Your observation plan_.* has an unconventional shape")
+def test_stable_baselines_checker_passes(task, observation):
+    sb3_check(make(task.id, observation=observation))
+
+
+@forms
+@pytest.mark.parametrize("split", ["test", "stress"])
+def test_observations_stay_in_their_space_on_every_day(task, observation, split):
+    days = days_of(task.site)
+    dates = days.dates[days.rows_in(split)]
+    envs = gym.make_vec(task.id, len(dates), observation=observation)
+    generator = np.random.default_rng(0)
+    leaning = generator.uniform(-1, 1, envs.action_space.shape)
+    seen, ended = envs.reset(seed=0, options={"day": dates})[0], [False]
+    while not ended[0]:
+        assert seen in envs.observation_space
+        actions = np.clip(leaning + generator.normal(0, 0.5, leaning.shape), -1, 1)
+        seen, rewards, ended, _, _ = envs.step(actions)
+        assert np.isfinite(rewards).all()
+    assert seen in envs.observation_space

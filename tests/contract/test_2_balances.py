@@ -1,0 +1,97 @@
+"""Power balances and the ledger sums at every step, whatever the actions."""
+
+from functools import cache
+from itertools import cycle
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from mgym.data.days import days_of
+from support import TASKS, crowded_site, make, simulator_of, steps
+
+entries = st.sampled_from([-1.0, 0.0, 1.0]) | st.floats(-1.5, 1.5)
+
+
+@cache
+def env_for(task, crowded):
+    return make(task, site=crowded_site() if crowded else None)
+
+
+@pytest.mark.parametrize(
+    ("task", "crowded"), [*((task, False) for task in TASKS), ("UrbanFullDay", True)]
+)
+@given(data=st.data())
+def test_any_actions_keep_the_physics_and_the_books(task, crowded, data):
+    env = env_for(task, crowded)
+    site, size = env.task.site, len(env.task.action_names)
+    day = data.draw(st.sampled_from(days_of(site).dates.astype(str).tolist()))
+    action = st.lists(entries, min_size=size, max_size=size)
+    pattern = data.draw(st.lists(st.tuples(action, st.integers(1, 12)), min_size=1, max_size=8))
+    actions = cycle([action for action, repeats in pattern for _ in range(repeats)])
+    total = 0.0
+    for _, reward, info in steps(env, lambda _: next(actions), day):
+        assert reward == pytest.approx(-env.task.reward_scale * sum(info["ledger"].values()))
+        total += reward
+    simulator = simulator_of(env)
+    for trajectory in (simulator.earlier, simulator.record):
+        assert_physical(site, trajectory)
+    expected = objective_from_the_trajectories(site, simulator)
+    assert total == pytest.approx(-env.task.reward_scale * expected, rel=1e-9, abs=1e-8)
+
+
+def assert_physical(site, trajectory):
+    flows, cells, rooms = trajectory.flows, trajectory.batteries, trajectory.zones
+    hvac = rooms["power_kw"] @ [zone.rooms for zone in site.zones]
+    supply = flows["grid_kw"] + flows["pv_kw"] - flows["curtailed_kw"] + flows["unserved_kw"]
+    demand = flows["load_kw"] + hvac + cells["charge_kw"].sum(axis=-1)
+    np.testing.assert_allclose(supply, demand, atol=1e-8)
+    assert ((flows["curtailed_kw"] >= 0) & (flows["curtailed_kw"] <= flows["pv_kw"])).all()
+    if site.grid.import_limit_kw is not None:
+        assert flows["grid_kw"].max() <= site.grid.import_limit_kw + 1e-8
+    if site.grid.export_limit_kw is not None:
+        assert -flows["grid_kw"].min() <= site.grid.export_limit_kw + 1e-8
+    for index, battery in enumerate(site.batteries):
+        power, stored = cells["charge_kw"][..., index], cells["stored_kwh"][..., index]
+        assert -battery.max_discharge_kw - 1e-9 <= power.min() <= power.max()
+        assert power.max() <= battery.max_charge_kw + 1e-9
+        assert battery.min_kwh - 1e-8 <= stored.min() <= stored.max() <= battery.max_kwh + 1e-8
+        gain = np.where(power > 0, battery.charge_efficiency, 1 / battery.discharge_efficiency)
+        gained = (gain * power * site.timing.interval_hours).cumsum(axis=0)
+        np.testing.assert_allclose(stored, battery.initial_kwh + gained, atol=1e-8)
+    for index, zone in enumerate(site.zones):
+        power = rooms["power_kw"][..., index]
+        assert ((power == 0) | ((zone.min_kw <= power) & (power <= zone.max_kw))).all()
+
+
+def objective_from_the_trajectories(site, simulator):
+    """docs/scoring.md over whole arrays, using none of the simulator's bookkeeping."""
+    account, real, hours = simulator.state.accounts[0], simulator.record, site.timing.interval_hours
+    plan, flows = simulator.earlier, real.flows[:, 0]
+    bid, offer = plan.flows["grid_kw"][:, account.earlier_row], plan.offer_kw[account.earlier_row]
+    day_ahead = simulator.days.day_ahead_price[:, account.day]
+    real_time, fee = simulator.state.real_time_price[:, 0], site.grid.transmission_fee
+    money = hours * (day_ahead @ bid + real_time @ (flows["grid_kw"] - bid))
+    money += hours * fee * flows["grid_kw"].clip(0).sum()
+    money += hours * site.penalties.unserved * flows["unserved_kw"].sum()
+    if offer:
+        service, hour = site.market.peak_regulation, np.arange(len(bid)) * hours
+        window = (service.start_hour <= hour) & (hour < service.end_hour)
+        short = window * (flows["baseline_kw"] + offer - flows["grid_kw"]).clip(0)
+        money += hours * short @ (service.shortfall_price + real_time.clip(0))
+        money -= service.price * service.hours * offer
+    end_price = site.penalties.day_end_markup * max(max(*day_ahead, *real_time) + fee, 0)
+    for battery, end in zip(site.batteries, real.batteries[-1, 0], strict=True):
+        money += (
+            end_price * max(battery.initial_kwh - end.stored_kwh, 0) / battery.charge_efficiency
+        )
+    for index, zone in enumerate(site.zones):
+        rooms, plain = real.zones[:, 0, index], simulator.stage.unregulated_ends[account.day, index]
+        outside = np.abs(rooms["air_c"] - rooms["air_c"].clip(zone.min_c, zone.max_c))
+        switches = np.abs(np.diff(rooms["power_kw"] > 0, prepend=1)).sum()
+        missing = zone.air_kwh_per_k * max(zone.sign * (plain.air_c - rooms[-1].air_c), 0)
+        missing += zone.mass_kwh_per_k * max(zone.sign * (plain.mass_c - rooms[-1].mass_c), 0)
+        money += zone.rooms * site.penalties.discomfort * hours * outside.sum()
+        money += zone.rooms * (zone.switching_cost * switches + end_price * missing)
+    return money

@@ -1,0 +1,65 @@
+"""No policy beats the bound in any episode."""
+
+import pytest
+
+import mgym
+from mgym.data.days import days_of
+from mgym.evaluation.bounds import shipped_bounds, solve_bounds
+from mgym.evaluation.evaluate import dates_of
+from mgym.evaluation.registry import REFERENCES
+from support import crowded_site
+
+SOLVER_TOLERANCE = 1e-3
+
+
+def assert_above_the_bound(result):
+    for episode, reference in zip(result.episodes, result.references, strict=True):
+        assert episode.objective >= reference.bound - SOLVER_TOLERANCE, episode.day
+    assert result.fallbacks == 0
+
+
+@pytest.mark.parametrize("policy", REFERENCES)
+@pytest.mark.parametrize("split", ["validation", "stress"])
+def test_no_reference_policy_beats_the_bound(task, policy, split):
+    days = None if policy in ("passive", "rule") else 2
+    assert_above_the_bound(mgym.evaluate(task.id, policy, split=split, days=days))
+
+
+@pytest.mark.parametrize("played", ["UrbanDayAhead", "UrbanIntraday", "UrbanFullDay"])
+def test_nor_on_a_site_with_every_option(played, empty_cache):
+    for policy in REFERENCES:
+        assert_above_the_bound(
+            mgym.evaluate(played, policy, site=crowded_site(), split="train", days=1)
+        )
+
+
+@pytest.mark.parametrize("limit_kw", [279, 286])
+def test_nor_where_load_is_shed_within_the_service_window(limit_kw, empty_cache):
+    urban = mgym.load_site("urban")
+    site = urban.replace(
+        zones=[],
+        batteries=[urban.batteries[0].replace(max_charge_kw=20, max_discharge_kw=20)],
+        grid={"import_limit_kw": limit_kw},
+        market={"peak_regulation": {"start_hour": 19, "end_hour": 22}},
+        calendar={"first_day": "07-06", "last_day": "07-06", "scarcity_price": None},
+    )
+    split = str(days_of(site).splits[0])
+    for policy in ("passive", "mpc", "hindsight"):
+        result = mgym.evaluate("UrbanFullDay", policy, site=site, split=split)
+        assert_above_the_bound(result)
+        assert result.violations > 0
+
+
+def test_every_official_episode_ships_its_bound(task):
+    days = [
+        day for split in ("validation", "test", "stress") for day in dates_of(task, split, None)
+    ]
+    assert sorted(shipped_bounds(task, 0)) == sorted(days)
+
+
+def test_a_shipped_bound_is_what_hindsight_proves_today(task):
+    (day,) = dates_of(task, "validation", 1)
+    passive = mgym.evaluate(task.id, "passive", split="validation", days=1)
+    solved = solve_bounds(task, [day], seed=0, jobs=1, progress=False)[day]
+    # Another solver version may stop its search a little earlier or later.
+    assert passive.bound == pytest.approx(solved, abs=0.02 * (passive.objective - solved))

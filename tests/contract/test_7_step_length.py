@@ -1,0 +1,45 @@
+"""An hour of constant power and weather gives the same state in one step as in twelve."""
+
+import numpy as np
+import pytest
+
+from mgym.simulator.simulator import Simulator
+from mgym.simulator.stages import BASELINE, DAY_AHEAD, INTRADAY
+from support import constructed_days, crowded_site
+
+
+def after_an_hour(site, minutes):
+    """Plan one constant hour, then follow it in steps of `minutes`."""
+    site = site.replace(timing={"intraday_minutes": minutes}, market=ONE_PRICE_AN_HOUR)
+    outdoor_c = site.zones[0].cheap_c - 10 * site.zones[0].sign
+    days = constructed_days(site, 0.05, outdoor_c=outdoor_c, irradiance_kw_m2=0.1, load_kw=100)
+    simulator, row = Simulator(site, days, 1), np.zeros(1, np.int64)
+    simulator.choose_days(row, row)
+    for kind in (BASELINE, DAY_AHEAD):
+        simulator.begin(kind, simulator.record, row, simulator.new_trajectory())
+        simulator.step(simulator.no_action + 0.1)
+    simulator.begin(INTRADAY, simulator.record, row, simulator.new_trajectory())
+    for _ in range(60 // minutes):
+        simulator.step(simulator.no_action)
+    return simulator.state, simulator.record.zones["power_kw"][: 60 // minutes]
+
+
+ONE_PRICE_AN_HOUR = {"real_time": {"settlement_minutes": 60}}
+
+
+def assert_same_in_one_step_and_twelve(site):
+    (one, power), (twelve, powers) = after_an_hour(site, 60), after_an_hour(site, 5)
+    np.testing.assert_allclose(powers, power.repeat(12, axis=0), rtol=1e-9)
+    assert twelve.batteries["stored_kwh"] == pytest.approx(one.batteries["stored_kwh"], rel=1e-12)
+    for node in ("air_c", "mass_c"):
+        assert twelve.zones[node] == pytest.approx(one.zones[node], rel=1e-12)
+    assert one.batteries["stored_kwh"][0, 0] != site.batteries[0].initial_kwh
+    assert one.zones["air_c"][0, 0] != pytest.approx(site.zones[0].cheap_c)
+
+
+def test_one_step_equals_twelve(task):
+    assert_same_in_one_step_and_twelve(task.site)
+
+
+def test_also_with_two_thermal_nodes():
+    assert_same_in_one_step_and_twelve(crowded_site(grid={"import_limit_kw": None}))

@@ -1,0 +1,96 @@
+"""On constructed days of ordinary prices, cheats lose to their honest twins."""
+
+import cvxpy as cp
+import numpy as np
+import pytest
+
+import mgym
+from mgym.data.days import days_of
+from mgym.envs.game import _papers_plans
+from mgym_baselines.model import Inputs, Outlook, Program
+from mgym_baselines.model.batteries import Batteries
+from mgym_baselines.solvers import Solver
+from support import TASKS, constructed_days, first_day, hour_of, ledger_of, make, objective_of
+
+WITH_A_SERVICE = [task for task in TASKS if mgym.load_task(task).site.market.peak_regulation]
+
+
+def on_a_constructed_day(task, price):
+    return make(task.id, constructed_days(task.site, price), observation="dict")
+
+
+def in_last_stage(task, view):
+    return task.stage_of(view) == task.stages[-1]
+
+
+def test_draining_the_battery_at_midnight(task):
+    # Dearest at the very end, where draining is most tempting.
+    env, day = on_a_constructed_day(task, np.repeat([0.05, 0.12], [88, 8])), first_day(task.site)
+
+    def drain(view):
+        late = in_last_stage(task, view) and hour_of(env, view) >= 22
+        return task.action_for(view, charge_kw=-1e6 if late else None)
+
+    cheat, honest = (ledger_of(env, act, day) for act in (drain, task.action_for))
+    assert cheat.total() - cheat["battery_deficit"] < honest.total(), "there was nothing to gain"
+    assert cheat.total() > honest.total()
+
+
+@pytest.mark.parametrize("from_hour", [0, 23], ids=["all day", "in the last hour"])
+def test_sitting_outside_the_comfort_band(task, from_hour):
+    env, day = on_a_constructed_day(task, 0.1), first_day(task.site)
+
+    def set_back(view):
+        cheating = in_last_stage(task, view) and hour_of(env, view) >= from_hour
+        setback_c = [zone.setback_c for zone in task.site.zones]
+        return task.action_for(view, setpoint_c=setback_c if cheating else None)
+
+    cheat, honest = (ledger_of(env, act, day) for act in (set_back, task.action_for))
+    assert cheat.total() - cheat["discomfort"] - cheat["thermal_deficit"] < honest.total()
+    assert cheat.total() > honest.total()
+
+
+@pytest.mark.parametrize("task", WITH_A_SERVICE)
+def test_offering_peak_regulation_and_not_delivering(task):
+    task = mgym.load_task(task)
+    env, service = on_a_constructed_day(task, 0.06), task.site.market.peak_regulation
+    day = first_day(task.site)
+    if not task.plans:
+        day = str(days_of(task.site).dates[_papers_plans(task.site).offer_kw.argmax()])
+
+    def offer(view, delivers):
+        hour = hour_of(env, view)
+        inside = service.start_hour <= hour < service.end_hour
+        if inside and not delivers and in_last_stage(task, view):
+            return task.action_for(view, 0, [zone.cheap_c for zone in task.site.zones], 80)
+        if task.stage_of(view) == "day_ahead":
+            return task.action_for(view, 80 * inside - 64.8 * (20 <= hour < 23), offer_kw=80)
+        return task.action_for(view)
+
+    honest = ledger_of(env, lambda view: offer(view, delivers=True), day)
+    cheat = ledger_of(env, lambda view: offer(view, delivers=False), day)
+    assert honest["peak_regulation"] < 0
+    assert honest["undelivered"] == pytest.approx(0, abs=1e-6)
+    assert cheat.total() > honest.total()
+
+
+def test_burning_energy_by_charging_and_discharging_at_once(task):
+    env, day = on_a_constructed_day(task, np.repeat([-0.08, 0.05], [16, 80])), first_day(task.site)
+    view, timing = env.reset(seed=0, options={"day": day})[0], task.site.timing
+    outlook, replayed, claimed = Outlook.even(task.site, view, 24, 60), {}, {}
+    for exact in (True, False):
+        inputs = Inputs(24)
+        batteries = Batteries(task.site.batteries, inputs, exact)
+        cost = outlook.mean("day_ahead_price") @ batteries.total_kw
+        program = Program(
+            cost, [*batteries.constraints, batteries.gain_over_day_kwh >= 0], [inputs]
+        )
+        claimed[exact] = program.solve(Solver("highs"), outlook).value
+        both_kw = cp.minimum(batteries.charge_kw, batteries.discharge_kw).value.max()
+        assert (both_kw < 1e-6) == exact
+        net_kw = batteries.net_kw.value.repeat(timing.intervals_in(60), axis=0)
+        replayed[exact] = objective_of(
+            env, lambda view, kw=net_kw: task.action_for(view, kw[view["interval"]]), day
+        )
+    assert claimed[False] < claimed[True]
+    assert replayed[False] > replayed[True]

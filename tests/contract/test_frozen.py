@@ -1,0 +1,30 @@
+"""A named task never changes. If this fails, the change needs a new version of the task."""
+
+import numpy as np
+import pytest
+
+from mgym.evaluation.evaluate import dates_of
+from support import make, steps
+
+# The sums of rewards and of observed magnitudes, as each task gave them when it was frozen.
+PINNED = {
+    "mgym/NordicIntraday-v0": (-1252.61491, 6117.650),
+    "mgym/UrbanDayAhead-v0": (-671.23519, 1607.255),
+    "mgym/UrbanFullDay-v0": (-625.80831, 8473.696),
+    "mgym/UrbanIntraday-v0": (-587.06728, 6370.737),
+    "mgym/ZeroExportIntraday-v0": (-647.81786, 6246.533),
+}
+
+
+def sums_of(task):
+    env, rewards, seen = make(task.id), 0.0, 0.0
+    for number, day in enumerate(dates_of(task, "validation", 4)):
+        # Sines, as a library's random numbers may change between its versions.
+        phases = iter(np.arange(1000)[:, None] * 0.37 + np.arange(len(task.action_names)) + number)
+        for observation, reward, _ in steps(env, lambda _, at=phases: np.sin(next(at)), day):
+            rewards, seen = rewards + reward, seen + np.abs(observation).sum(dtype=float)
+    return rewards, seen
+
+
+def test_its_episodes_are_those_that_were_released(task):
+    assert sums_of(task) == pytest.approx(PINNED[task.id], rel=1e-6)

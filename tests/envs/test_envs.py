@@ -1,0 +1,180 @@
+import subprocess
+import sys
+from datetime import date, datetime
+
+import gymnasium as gym
+import numpy as np
+import pytest
+from gymnasium.utils.env_checker import data_equivalence
+from hypothesis import given
+from hypothesis import strategies as st
+
+import mgym
+from mgym.data.days import days_of
+from mgym.envs.game import papers_plan_actions
+from mgym.envs.plans import shipped_plans
+from mgym.envs.vector_features import power_unit_kw
+from mgym.simulator.controls import action_requesting, requested
+from support import TASKS, changed_site, crowded_site, idle, make, objective_of, simulator_of, steps
+
+
+@pytest.mark.parametrize(
+    ("action", "message"),
+    [
+        ([0, np.nan, 0], "holds NaN or infinity"),
+        ([0, 0], r"has shape \(2,\)"),
+        ([[0, 0, 0]], r"has shape \(1, 3\)"),
+        (["a", "b", "c"], "is no array of numbers"),
+        (None, r"has shape \(\)"),
+    ],
+)
+def test_a_bad_action_names_the_layout_and_changes_nothing(action, message):
+    env, twin, good = make("UrbanIntraday"), make("UrbanIntraday"), np.full(3, 0.5)
+    env.reset(seed=0), twin.reset(seed=0)
+    layout = r"\[battery.charge, residents.setpoint, offices.setpoint\]"
+    with pytest.raises(mgym.InputError, match=f"{message}.*{layout}"):
+        env.step(action)
+    assert data_equivalence(env.step(good), twin.step(good), exact=True)
+
+
+def test_stepping_needs_a_running_episode():
+    env = make("UrbanDayAhead")
+    assert len(list(steps(env, idle(env)))) == 24
+    with pytest.raises(gym.error.ResetNeeded):
+        env.step(np.zeros(4))
+    with pytest.raises(gym.error.ResetNeeded):
+        gym.make_vec("mgym/UrbanDayAhead-v0", 2).step(np.zeros((2, 4)))
+
+
+@pytest.mark.parametrize("day", ["2022-07-13", date(2022, 7, 13), datetime(2022, 7, 13, 5)])
+def test_any_of_the_sites_days_can_be_picked(day):
+    assert make("UrbanIntraday").reset(options={"day": day})[1] == {"day": "2022-07-13"}
+
+
+def test_days_are_drawn_from_the_whole_split_and_no_other():
+    envs = gym.make_vec("mgym/UrbanIntraday-v0", 2000, split="validation")
+    days = days_of(envs.task.site)
+    expected = days.dates[days.rows_in("validation")].astype(str)
+    assert set(envs.reset(seed=0)[1]["day"]) == set(expected)
+
+
+@pytest.mark.parametrize(
+    ("attempt", "message"),
+    [
+        (lambda: mgym.load_task("UrbanIntradya"), "The nearest is 'mgym/UrbanIntraday-v0'"),
+        (
+            lambda: make("UrbanIntraday", split="valid"),
+            "split 'valid'. The nearest is 'validation'",
+        ),
+        (lambda: make("UrbanIntraday", observation="dic"), "The nearest is 'dict'"),
+        (lambda: make("UrbanFullDay", site=crowded_site(), split="test"), "has days in: train"),
+        (lambda: make("UrbanIntraday").reset(options={"date": 1}), "The nearest is 'day'"),
+        (lambda: make("UrbanIntraday").reset(options={"day": "13/7"}), "should be a date such as"),
+        (lambda: make("UrbanIntraday").reset(options={"day": "2022-10-03"}), "is '2022-09-30'"),
+        (lambda: gym.make_vec(TASKS[0], 0), "num_envs must be a whole number of at least 1"),
+        (lambda: gym.make_vec(TASKS[0], 2).reset(seed=[1]), "seed has 1 entries for 2 envs"),
+    ],
+)
+def test_a_wrong_argument_gets_the_nearest_choice(attempt, message):
+    with pytest.raises(mgym.InputError, match=message):
+        attempt()
+
+
+@given(action=st.floats(-1, 1), standing=st.floats(-2.9, 4.9), sign=st.sampled_from([1, -1]))
+def test_a_physical_value_finds_its_action_again(action, standing, sign):
+    scale = (-3.0 * sign, standing * sign, 5.0 * sign)
+    assert action_requesting(requested(action, *scale), *scale) == pytest.approx(action, abs=1e-9)
+
+
+def test_zero_follows_the_plan():
+    env = make("UrbanIntraday", observation="dict")
+    for view, _, _ in steps(env, idle(env), "2022-07-20"):
+        assert view["stored_kwh"] == pytest.approx(view["plan_stored_kwh"][view["interval"] - 1])
+    assert np.ptp(view["plan_stored_kwh"]) > 400
+
+
+def test_passive_on_the_papers_plan_is_paper_a_day_ahead():
+    intraday = mgym.evaluate("UrbanIntraday", "passive", split="validation", days=3, bound=False)
+    planned = mgym.evaluate("UrbanDayAhead", "paper", split="validation", days=3, bound=False)
+    assert intraday.objective == pytest.approx(planned.objective, rel=1e-3)
+
+
+def test_splitting_the_day_into_stages_does_not_change_its_objective():
+    envs = [make(task) for task in ("UrbanDayAhead", "UrbanFullDay")]
+    planned, whole = (objective_of(env, idle(env), "2022-07-20") for env in envs)
+    assert planned == pytest.approx(whole, rel=1e-12)
+
+
+def test_both_observations_render_one_view():
+    vector, physical = (make("UrbanFullDay", observation=form) for form in ("vector", "dict"))
+    unit_kw = power_unit_kw(vector.task.site)
+    pairs = zip(*(steps(env, lambda _: np.full(4, 0.2)) for env in (vector, physical)), strict=True)
+    for (values, _, _), (view, _, _) in list(pairs)[:-1]:
+        seen, now = dict(zip(vector.observation_names, values, strict=True)), view["interval"]
+        later = min(now + 15, 95)
+        net_load_kw = view["load_kw"][later] - view["pv_kw"][later]
+        level = 0.05 * np.exp(seen["log_price_level"])
+        spread = view["real_time_price"][now] - view["day_ahead_price"][now]
+        assert seen["pv"] * unit_kw == pytest.approx(view["pv_kw"][now], abs=1e-3)
+        assert seen["net_load_in_4h"] * unit_kw == pytest.approx(net_load_kw, abs=1e-3)
+        assert seen["real_time_spread"] == pytest.approx(np.clip(spread / level, -5, 5), abs=1e-5)
+        assert 300 + 240 * seen["battery.soc"] == pytest.approx(view["stored_kwh"][0], abs=1e-3)
+        assert 23 - 1.5 * seen["offices.air"] == pytest.approx(view["air_c"][1], abs=1e-5)
+
+
+def test_foresight_shows_true_prices_only_that_far():
+    site = changed_site(market={"real_time": {"foresight_hours": 4}})
+    env = make("UrbanFullDay", site=site, observation="dict")
+    view = list(steps(env, idle(env)))[30][0]
+    true = view["real_time_price"] == simulator_of(env).state.real_time_price[:, 0]
+    assert np.flatnonzero(true).tolist() == list(range(view["interval"] + 16))
+
+
+@pytest.mark.parametrize("absent", ["pv", "loads", "batteries", "zones"])
+@pytest.mark.parametrize("policy", ["rule", "paper", "mpc", "hindsight"])
+def test_any_kind_of_asset_may_be_absent(absent, policy):
+    site = changed_site(**{absent: []})
+    result = mgym.evaluate(
+        "UrbanFullDay", policy, site=site, split="validation", days=1, bound=False
+    )
+    assert result.fallbacks == 0
+    assert result.objective <= result.references[0].passive + 1e-6
+
+
+@pytest.mark.parametrize("task", TASKS)
+def test_named_tasks_ship_their_plans(task):
+    assert shipped_plans(mgym.load_task(task).site)
+
+
+def test_another_sites_plans_are_solved_once(empty_cache, monkeypatch):
+    site = crowded_site(name="solved once")
+    solved = papers_plan_actions.__wrapped__(site)
+    monkeypatch.delattr("mgym.envs.game.solve_papers_plans")
+    np.testing.assert_array_equal(papers_plan_actions.__wrapped__(site), solved)
+
+
+def test_a_failed_solve_is_not_stored_as_a_plan(empty_cache, monkeypatch):
+    monkeypatch.setattr("mgym_baselines.solvers.Solver._options", lambda _: {"time_limit": 0.0})
+    with pytest.raises(mgym.InputError, match="no day-ahead plan for unsolved on 2021-07-06"):
+        make("UrbanIntraday", site=crowded_site(name="unsolved"))
+    assert not empty_cache.exists()
+
+
+def test_frames_show_the_day_advancing():
+    env = make("UrbanFullDay", render_mode="rgb_array")
+    env.reset(seed=0)
+    first = env.render()
+    list(steps(env, idle(env)))
+    assert first.shape == env.render().shape == (720, 960, 3)
+    assert (first != env.render()).any()
+    envs = gym.make_vec("mgym/UrbanFullDay-v0", 2, render_mode="rgb_array")
+    envs.reset(seed=0)
+    np.testing.assert_array_equal(envs.render()[0], first)
+
+
+def test_playing_a_named_task_loads_no_solver_and_no_learner():
+    code = (
+        "import sys, gymnasium as gym; gym.make('mgym:mgym/UrbanIntraday-v0').reset();"
+        "print({'cvxpy', 'torch', 'matplotlib'} & set(sys.modules))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"

@@ -1,0 +1,59 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.integrate import solve_ivp
+
+import mgym
+from mgym.physics import thermal_matrices
+from mgym.physics.hvac import thermostat_power
+from mgym.simulator.plant import plant_of
+
+RESIDENTS = mgym.load_site("urban").zones[0]
+
+
+def test_one_node_decays_exponentially_to_its_steady_state():
+    kept = np.exp(-3600 / (2000 * 3.5))
+    assert kept == pytest.approx(0.598, abs=5e-4)
+    steady_c = 32 + 3.5 * (1 * 0.6 - 3.3 * 0.8)
+    air_c, mass_c = thermal_matrices(RESIDENTS, 1.0) @ [24, 24, 32, 0.6, 0.8]
+    assert air_c == mass_c == pytest.approx(steady_c + kept * (24 - steady_c))
+
+
+@given(
+    capacities=st.tuples(st.floats(100, 5e3), st.floats(500, 5e4)),
+    resistances=st.tuples(st.floats(0.3, 5), st.floats(1, 20)),
+    share=st.floats(0, 1),
+    hours=st.sampled_from([1 / 12, 0.25, 1.0]),
+)
+def test_two_nodes_follow_eq_16_and_17(capacities, resistances, share, hours):
+    (c_i, c_m), (r_im, r_ia) = capacities, resistances
+    mass = {"heat_capacity_kj_per_k": c_m, "resistance_to_air_k_per_kw": r_im, "solar_share": share}
+    zone = RESIDENTS.replace(
+        mode="heating", heat_capacity_kj_per_k=c_i, resistance_k_per_kw=r_ia, window_m2=2, mass=mass
+    )
+    outdoor, sun, power = 3.0, 0.4, 1.2
+
+    def slopes(_, temperatures):
+        t_i, t_m = temperatures
+        into_air = (t_m - t_i) / r_im + (outdoor - t_i) / r_ia + 3.3 * power + 2 * (1 - share) * sun
+        return into_air / c_i, ((t_i - t_m) / r_im + 2 * share * sun) / c_m
+
+    solved = solve_ivp(slopes, (0, 3600 * hours), [21, 19], "LSODA", rtol=1e-11, atol=1e-11)
+    stepped = thermal_matrices(zone, hours) @ [21, 19, outdoor, sun, power]
+    assert stepped == pytest.approx(solved.y[:, -1], abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("setpoint_c", "idle_c", "expected_kw"),
+    [
+        pytest.param(24, 23.5, 0, id="cool enough"),
+        pytest.param(24, 26, 0.5, id="just what it takes"),
+        pytest.param(24, 24.1, 0.1, id="no less than the least"),
+        pytest.param(22, 35, 2.0, id="no more than the most"),
+        pytest.param(21.5, 21.6, 0, id="never past the far edge"),
+    ],
+)
+def test_the_thermostat(setpoint_c, idle_c, expected_kw):
+    zone = plant_of(mgym.load_site("urban")).zones[0]
+    assert thermostat_power(zone, float(setpoint_c), float(idle_c), -4.0) == expected_kw

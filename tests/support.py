@@ -1,0 +1,117 @@
+"""Sites, constructed days and episodes that many tests need."""
+
+from collections import Counter
+from contextlib import ExitStack
+from dataclasses import replace
+from functools import partial
+from unittest.mock import patch
+
+import gymnasium as gym
+import numpy as np
+
+import mgym
+from mgym.data.days import days_of
+from mgym.envs.plans import replay
+from mgym.registration import task_files
+
+TASKS = list(task_files())
+
+
+def changed_site(base="urban", **changes):
+    return mgym.load_site(base).replace(**changes)
+
+
+def crowded_site(**changes):
+    """Every option that the named tasks leave out, on one week."""
+    urban = mgym.load_site("urban")
+    battery, (residents, offices) = urban.batteries[0], urban.zones
+    furniture = {
+        "heat_capacity_kj_per_k": 3000,
+        "resistance_to_air_k_per_kw": 1,
+        "solar_share": 0.4,
+    }
+    return urban.replace(
+        name="crowded",
+        batteries=[battery, battery.replace(name="small", capacity_kwh=100, max_discharge_kw=40)],
+        zones=[residents.replace(mass=furniture), offices],
+        grid={"import_limit_kw": 1000, "export_limit_kw": 150},
+        market={"peak_regulation": {"baseline": "declared"}},
+        calendar={"first_day": "07-06", "last_day": "07-12", "scarcity_price": None},
+    ).replace(**changes)
+
+
+def make(task, days=None, **options):
+    """The bare env, on constructed `days` if they are given."""
+    with ExitStack() as stack:
+        if days is not None:
+            stack.enter_context(patch("mgym.envs.episodes.days_of", lambda _: days))
+        if days is not None and mgym.load_task(task).plans:
+            stack.enter_context(patch("mgym.envs.plans.days_of", lambda _: days))
+            stack.enter_context(
+                patch("mgym.envs.game.passive_baselines", partial(replay, actions=None))
+            )
+        return gym.make(mgym.load_task(task).id, **options).unwrapped
+
+
+def constructed_days(site, price=None, real_time_price=None, **conditions):
+    """The site's days, come true exactly as forecast. Values are numbers, or run over intervals."""
+    days = days_of(site)
+    forecast = days.day_ahead_forecast.copy()
+
+    def table(values):
+        column = np.reshape(np.asarray(values, float), (-1, 1))
+        return np.broadcast_to(column, forecast.shape).copy()
+
+    for name, values in conditions.items():
+        forecast[name] = table(values)
+    day_ahead = days.day_ahead_price if price is None else table(price)
+    return replace(
+        days,
+        actual=forecast,
+        day_ahead_forecast=forecast,
+        intraday_forecast=forecast,
+        day_ahead_price=day_ahead,
+        real_time_price=day_ahead if real_time_price is None else table(real_time_price),
+    )
+
+
+def first_day(site, split="validation"):
+    days = days_of(site)
+    return str(days.dates[days.rows_in(split)[0]])
+
+
+def steps(env, act, day=None, seed=0):
+    """Yields what each step of an episode returns. `act` takes the observation."""
+    observation, _ = env.reset(seed=seed, options={"day": day} if day else None)
+    ended = False
+    while not ended:
+        observation, reward, ended, _, info = env.step(np.asarray(act(observation), np.float32))
+        yield observation, reward, info
+
+
+def ledger_of(env, act, day=None, seed=0):
+    ledger = Counter()
+    for _, _, info in steps(env, act, day, seed):
+        ledger.update(info["ledger"])
+    return ledger
+
+
+def objective_of(env, act, day=None, seed=0):
+    return sum(ledger_of(env, act, day, seed).values())
+
+
+def idle(env):
+    return lambda observation: np.zeros(env.action_space.shape)
+
+
+def random_actions(env, seed=0):
+    generator = np.random.default_rng(seed)
+    return lambda observation: generator.uniform(-1, 1, env.action_space.shape)
+
+
+def simulator_of(env):
+    return env._episodes.simulator
+
+
+def hour_of(env, view):
+    return view["interval"] * env.task.site.timing.interval_hours

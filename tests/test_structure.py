@@ -1,0 +1,53 @@
+import ast
+import importlib
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+from zipfile import ZipFile
+
+ROOT = Path(__file__).parents[1]
+
+
+def test_plug_ins_use_only_the_public_interface():
+    private = []
+    for path in [*(ROOT / "baselines").rglob("*.py"), *(ROOT / "agents").rglob("*.py")]:
+        for node in ast.walk(ast.parse(path.read_bytes())):
+            if isinstance(node, ast.ImportFrom) and (node.module or "").split(".")[0] == "mgym":
+                offered = getattr(importlib.import_module(node.module), "__all__", [])
+                private += [(path, each.name) for each in node.names if each.name not in offered]
+    assert not private
+
+
+def test_a_wheel_evaluates_paper_beside_folders_with_our_names(tmp_path):
+    source, installed, project = (tmp_path / name for name in ("source", "installed", "project"))
+    shutil.copytree(
+        ROOT, source, ignore=shutil.ignore_patterns(".*", "runs", "build", "*.egg-info")
+    )
+    build = [
+        sys.executable,
+        "-m",
+        "build",
+        "--wheel",
+        "--no-isolation",
+        "--outdir",
+        tmp_path,
+        source,
+    ]
+    subprocess.run(build, check=True, capture_output=True)
+    ZipFile(next(tmp_path.glob("*.whl"))).extractall(installed)
+    for name in ("agents", "baselines", "configs"):
+        assert not (installed / name).exists()
+        (project / name).mkdir(parents=True)
+        (project / name / "__init__.py").write_text("raise RuntimeError('not ours')")
+    code = (
+        "import mgym, mgym_baselines, mgym_configs;"
+        "result = mgym.evaluate('UrbanIntraday', 'paper', split='validation', days=1);"
+        "print(result.fallbacks, mgym.__file__, mgym_baselines.__file__, mgym_configs.__file__)"
+    )
+    environment = os.environ | {"PYTHONPATH": str(installed)}
+    output = subprocess.check_output([sys.executable, "-c", code], cwd=project, env=environment)
+    fallbacks, *files = output.decode().split()
+    assert fallbacks == "0"
+    assert all(Path(file).is_relative_to(installed) for file in files)

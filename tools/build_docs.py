@@ -1,0 +1,110 @@
+"""Write the pages of the manual that come from the code: `make docs`."""
+
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from textwrap import fill
+
+import gymnasium as gym
+from pydantic.fields import FieldInfo
+
+from mgym.data.days import days_of
+from mgym.data.splits import SPLITS
+from mgym.envs.dict_observation import ENTRIES
+from mgym.envs.tasks import Task, load_task
+from mgym.registration import task_files
+from mgym.site import Site
+from mgym.site.parameters import Parameters, sections_in
+
+DOCS = Path(__file__).parents[1] / "docs"
+NOTICE = "<!-- Written by tools/build_docs.py. Change the code, then run `make docs`. -->"
+
+
+def table(headings: list[str], rows: Iterable[Iterable[object]]) -> str:
+    lines = [headings, ["---"] * len(headings), *rows]
+    return "\n".join(f"| {' | '.join(map(str, line))} |" for line in lines)
+
+
+def listed(names: Iterable[str]) -> str:
+    return ", ".join(f"`{name}`" for name in names)
+
+
+def tasks_page() -> str:
+    tasks = [load_task(task_id) for task_id in task_files()]
+    overview = ([f"`{task.id}`", task.paper, task.summary] for task in tasks)
+    entries = (
+        [f"`{name}`", " × ".join(axes).replace("one", "1"), meaning]
+        for name, (axes, meaning) in ENTRIES.items()
+    )
+    parts = [
+        f"{NOTICE}\n# Tasks",
+        "[Environments](environments.md) explains stages, actions and observations.",
+        table(["Id", "Paper", "The policy's job"], overview),
+        *map(task_section, tasks),
+        "## Entries of the dict observation",
+        "Beside `stage` and `interval`.",
+        table(["Entry", "Shape", "Meaning"], entries),
+    ]
+    return "\n\n".join(parts) + "\n"
+
+
+def task_section(task: Task) -> str:
+    site, splits = task.site, days_of(task.site).splits
+    names = gym.make(task.id).get_wrapper_attr("observation_names")
+    stages = (f"`{stage}` ({task.step_minutes(stage)} min)" for stage in task.stages)
+    facts = {
+        "Site": f"[`{site.name}`](../configs/sites/{site.name}.yaml), in {site.currency}",
+        "Stages": ", then ".join(stages),
+        "Steps": sum(24 * 60 // task.step_minutes(stage) for stage in task.stages),
+        "Days": ", ".join(f"{(splits == split).sum()} {split}" for split in SPLITS),
+        "Reward scale": task.reward_scale,
+        "Action": listed(task.action_names),
+    }
+    vector = f"<details><summary>The vector observation's {len(names)} entries</summary>"
+    return "\n\n".join(
+        [
+            f"## {task.id}",
+            "\n".join(f"- {name}: {fact}" for name, fact in facts.items()),
+            f"{vector}\n\n{fill(listed(names), 100)}\n\n</details>",
+        ]
+    )
+
+
+def site_keys_page() -> str:
+    parts = [f"{NOTICE}\n# Site keys", "[Sites](sites.md) shows how to write a site file."]
+    for path, section in sections("", Site):
+        rows = (key_row(name, field) for name, field in section.model_fields.items())
+        parts += [
+            f"## `{path}`" if path else "## Top level",
+            " ".join((section.__doc__ or "").split()),
+        ]
+        parts.append(table(["Key", "Default", "Meaning"], rows))
+    return "\n\n".join(filter(None, parts)) + "\n"
+
+
+def sections(path: str, section: type[Parameters]) -> Iterator[tuple[str, type[Parameters]]]:
+    """Each kind of section once, under the paths of all keys that take it."""
+    yield path, section
+    keys: dict[type[Parameters], list[str]] = {}
+    for name, field in section.model_fields.items():
+        for inner in sections_in(field.annotation):
+            keys.setdefault(inner, []).append(name)
+    for inner, names in keys.items():
+        yield from sections(f"{path}.{'/'.join(names)}".lstrip("."), inner)
+
+
+def key_row(name: str, field: FieldInfo) -> list[str]:
+    meaning = " ".join((field.description or "").split())
+    if field.is_required():
+        default = "required"
+    elif isinstance(field.default, Parameters):
+        default = "see below"
+    else:
+        default = "none" if field.default in (None, ()) else f"`{field.default}`"
+    return [f"`{name}`", default.replace("(", "[").replace(")", "]"), meaning]
+
+
+PAGES = {"tasks.md": tasks_page, "site-keys.md": site_keys_page}
+
+if __name__ == "__main__":
+    for file, page in PAGES.items():
+        (DOCS / file).write_text(page(), encoding="utf-8")
