@@ -6,6 +6,7 @@ import numpy as np
 from scipy.stats import norm
 
 from mgym import Site
+from mgym.physics import thermal_matrices
 
 from .model import DayAheadPlan, Outlook, Program, RealTimeOperation, Schedule
 from .optimiser import Optimiser
@@ -31,8 +32,9 @@ class Mpc(Optimiser):
     def operate(self, view: View) -> Schedule:
         site = self.task.site
         model, program = self.once("intraday", lambda: operating_lp(site))
-        program.solve(self._solver, Outlook(site, view, _edges(site, view["interval"])))
-        return model.schedule()
+        outlook = Outlook(site, view, _edges(site, view["interval"]))
+        program.solve(self._solver, outlook)
+        return _without_short_stops(model, outlook)
 
 
 def planning_milp(site: Site, offers: bool) -> tuple[DayAheadPlan, Program]:
@@ -53,6 +55,23 @@ def operating_lp(site: Site) -> tuple[RealTimeOperation, Program]:
         subject_to=model.constraints,
         inputs=[model.inputs],
     )
+
+
+def _without_short_stops(model: RealTimeOperation, now: Outlook) -> Schedule:
+    """Fractions of on and off hide the cost of switching. Idle a unit where that is cheaper."""
+    schedule = model.schedule()
+    if not model.zones:
+        return schedule
+    setpoint_c = schedule.setpoint_c.copy()
+    for index, zone in enumerate(model.site.zones):
+        stopped = np.logical_and.accumulate(model.zones.power_kw.value[:, index] <= zone.min_kw / 2)
+        switches = 1 if stopped[now.hours > 0].all() else 2
+        idling = model.zones.cost_of_idling[stopped, index].sum()
+        cheaper = idling < switches * zone.rooms * zone.switching_cost
+        if stopped[0] and now.view["running"][index] and cheaper:
+            k_per_kw = thermal_matrices(zone, now.hours[0])[0, -1]
+            setpoint_c[0, index] = model.zones.air_c.value[0, index] + k_per_kw * zone.min_kw / 2
+    return schedule._replace(setpoint_c=setpoint_c)
 
 
 def _edges(site: Site, now: int) -> np.ndarray:

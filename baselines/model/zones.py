@@ -24,16 +24,17 @@ class Zones:
     ) -> None:
         self._zones, self._inputs, self._shape = zones, inputs, (inputs.steps, len(zones))
         self.rooms = column(zones, "rooms")
-        self.power_kw = cp.Variable(self._shape, nonneg=True)
+        self.power_kw = cp.Variable(self._shape)
         """Per room."""
         self.total_kw = self.power_kw @ self.rooms
         self.air_c = cp.Variable(self._shape)
         self.mass_c = cp.Variable(self._shape) if any(zone.mass for zone in zones) else None
         self.running = self._running(commitment)
+        self._least_power = self.power_kw >= cp.multiply(self._each("min_kw"), self.running)
         self.constraints = [
             *self._thermal_steps(),
             self.power_kw <= cp.multiply(self._each("max_kw"), self.running),
-            self.power_kw >= cp.multiply(self._each("min_kw"), self.running),
+            self._least_power,
             *(self._reach_of_setpoints() if commitment == "exact" else []),
         ]
 
@@ -44,6 +45,11 @@ class Zones:
         self.deficit_cost = self._deficit_cost(self.air_c, "air")
         if self.mass_c is not None:
             self.deficit_cost += self._deficit_cost(self.mass_c, "mass")
+
+    @property
+    def cost_of_idling(self) -> Floats:
+        """After an LP: what running at the least power would add, in steps that want none."""
+        return self._least_power.dual_value * self._each("min_kw")
 
     def _each(self, parameter: str) -> Floats:
         return np.broadcast_to(column(self._zones, parameter), self._shape)
