@@ -1,6 +1,7 @@
 """mgym: a benchmark for learning to run microgrids. Importing it registers the tasks.
 
-The public interface is what `__all__` lists here, in `mgym.site` and in `mgym.physics`.
+The public interface is what `__all__` lists here, in `mgym.site`, `mgym.physics` and
+`mgym.wrappers`.
 """
 
 from importlib import import_module
@@ -43,6 +44,8 @@ _HOMES = {
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> Any:
+        if name in ("physics", "site", "wrappers"):
+            return import_module(f".{name}", __name__)
         if name not in _HOMES:
             raise AttributeError(f"module 'mgym' has no attribute '{name}'")
         return getattr(import_module(f".{_HOMES[name]}", __name__), name)

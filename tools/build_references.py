@@ -9,9 +9,8 @@ files that match their site's fingerprint alone; delete one to have it rebuilt.
 import os
 import sys
 
-from mgym.data.days import days_of
 from mgym.envs.game import solve_papers_plans
-from mgym.envs.plans import shipped_plans, store_plan_actions
+from mgym.envs.plans import plans_name, shipped_plans, store_plan_actions
 from mgym.envs.tasks import Task, load_task
 from mgym.evaluation.bounds import fingerprint, shipped_bounds, solve_bounds, store_bounds
 from mgym.evaluation.evaluate import dates_of
@@ -22,9 +21,9 @@ OFFICIAL_SPLITS = ("validation", "test", "stress")
 
 
 def build_plans(task: Task) -> None:
-    if not task.plans and not shipped_plans(task.site):
-        name = f"{task.site.name}-{days_of(task.site).fingerprint}.npz"
-        store_plan_actions(configs_folder() / "plans" / name, solve_papers_plans(task.site))
+    if not task.plans and not shipped_plans(task):
+        name = f"{task.site.name}-{plans_name(task)}"
+        store_plan_actions(configs_folder() / "plans" / name, solve_papers_plans(task))
 
 
 def build_bounds(task: Task) -> None:

@@ -13,7 +13,7 @@ from scipy.stats import skew
 
 from mgym.compiled import Floats
 from mgym.data.days import days_of
-from mgym.data.prices import model_real_time_prices, price_scale
+from mgym.data.prices import model_spiky_prices, price_scale
 from mgym.site import Site, load_site
 
 DRAWS_PER_DAY = 100
@@ -30,7 +30,7 @@ def training_prices(site: Site) -> tuple[Floats, Floats]:
     real_time = np.empty_like(day_ahead)
     period = site.timing.intervals_in(site.market.real_time.settlement_minutes)
     for key in range(len(day_ahead)):
-        model_real_time_prices(real_time[key], day_ahead[key], key, period)
+        model_spiky_prices(real_time[key], day_ahead[key], key, period)
     return day_ahead, real_time
 
 

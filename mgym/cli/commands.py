@@ -123,10 +123,10 @@ def _evaluate_all(
     from ..evaluation.registry import as_policy, label_of
 
     # Every mistake should show before minutes are spent on the first policy.
-    load_task(task, options.get("site"))
+    chosen = load_task(task, options.get("site"))
     labels = [label_of(policy) for policy in policies]
     for policy in policies:
-        as_policy(policy)
+        as_policy(policy, chosen)
     if out is not None and out.exists() and not out.is_dir():
         raise InputError(f"--out {out} is a file. Give a folder.")
     results = []

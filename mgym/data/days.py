@@ -1,6 +1,5 @@
 """A site's series, cut into the days that it plays."""
 
-import hashlib
 from dataclasses import dataclass
 from datetime import date, datetime
 from functools import lru_cache
@@ -12,10 +11,12 @@ from numpy.typing import NDArray
 from ..compiled import Floats, Record, Table
 from ..errors import InputError, require_choice
 from ..site import Site
-from .bundles import CATALOGUE, Quantity, bundled_series
+from ..site.markets import by_hour
 from .forecasts import day_ahead_errors, with_relative_error
 from .noise import Stream
-from .splits import SPLITS, split_of
+from .renewables import pv_output
+from .series import SiteSeries, held, resampled
+from .splits import SPLITS
 
 
 class Conditions(Record):
@@ -76,76 +77,54 @@ class Days:
 
 @lru_cache(maxsize=16)
 def days_of(site: Site) -> Days:
-    series = _SiteSeries(site)
-    day_ahead_minutes, real_time = site.timing.day_ahead_minutes, site.market.real_time
-    real_time_price = None
-    if real_time.price:
-        real_time_price = series.read("market.real_time.price", real_time.price, "price")
-        real_time_price = _held(real_time_price, real_time.settlement_minutes)
+    series, day_ahead_minutes = SiteSeries(site), site.timing.day_ahead_minutes
+    day_ahead_price, real_time_price = _prices(site, series)
     actual, forecast = _conditions(site, series)
     for name in Conditions.names:
-        forecast[name] = _held(forecast[name], day_ahead_minutes)
+        forecast[name] = held(forecast[name], day_ahead_minutes)
     return Days(
         dates=series.dates,
         splits=series.splits,
         actual=actual,
         day_ahead_forecast=forecast,
         intraday_forecast=actual,
-        day_ahead_price=_held(series.day_ahead_price, day_ahead_minutes),
+        day_ahead_price=day_ahead_price,
         real_time_price=real_time_price,
-        modelled=(*series.modelled, *([] if real_time.price else ["real-time prices"])),
+        modelled=(*series.modelled, *(["real-time prices"] if real_time_price is None else [])),
         fingerprint=series.digest.hexdigest()[:16],
     )
 
 
-class _SiteSeries:
-    """Reads series for the days that the site plays, and notes what it has read."""
-
-    def __init__(self, site: Site) -> None:
-        self._site = site
-        self.modelled: dict[str, None] = {}
-        # Without defaults, so that a new optional parameter leaves old fingerprints alone.
-        self.digest = hashlib.sha256(site.model_dump_json(exclude_defaults=True).encode())
-        field, name = "market.day_ahead_price", site.market.day_ahead_price
-        highest = bundled_series(name, "price", f"{site.name}: {field}").resample("D").max()
-        dates = highest.index.to_numpy().astype("datetime64[D]")
-        splits = [
-            split_of(day, price, site.calendar) or ""
-            for day, price in zip(dates.tolist(), highest, strict=True)
-        ]
-        played = np.array(splits) != ""
-        if not played.any():
-            raise InputError(f"{site.name}: calendar leaves no day of {dates[0]} to {dates[-1]}.")
-        self.dates, self.splits = dates[played], np.array(splits)[played]
-        self.day_ahead_price = self.read(field, name, "price")
-
-    def read(self, field: str, name: str, quantity: Quantity) -> Floats:
-        series = bundled_series(name, quantity, f"{self._site.name}: {field}")
-        first, last = series.index.to_numpy()[[0, -1]].astype("datetime64[D]")
-        if self.dates[0] < first or self.dates[-1] > last:
-            raise InputError(
-                f"{self._site.name}: {field}: '{name}' covers {first} to {last}, but the prices "
-                f"run from {self.dates[0]} to {self.dates[-1]}. Take series from one bundle."
-            )
-        values = series.to_numpy().reshape(-1, 96)[(self.dates - first).astype(int)]
-        self.digest.update(values.tobytes())
-        if CATALOGUE[name].modelled:
-            self.modelled[name] = None
-        return _resampled(values.T, self._site.timing.intervals_per_day)
+def _prices(site: Site, series: SiteSeries) -> tuple[Floats, Floats | None]:
+    market, real_time = site.market, site.market.real_time
+    if market.tariff:
+        hourly = np.tile(by_hour(market.tariff), (len(series.dates), 1)).T
+        day_ahead = resampled(hourly, site.timing.intervals_per_day)
+    else:
+        day_ahead = series.read("market.day_ahead_price", str(market.day_ahead_price), "price")
+    day_ahead = held(day_ahead, site.timing.day_ahead_minutes)
+    if real_time.price:
+        prices = series.read("market.real_time.price", real_time.price, "price")
+        return day_ahead, held(prices, real_time.settlement_minutes)
+    return day_ahead, day_ahead if market.tariff and not real_time.price_error else None
 
 
-def _conditions(site: Site, series: _SiteSeries) -> tuple[Any, Any]:
+def _conditions(site: Site, series: SiteSeries) -> tuple[Any, Any]:
     """The actual conditions and their day-ahead forecast."""
     shape = (site.timing.intervals_per_day, len(series.dates))
     actual, forecast = Conditions.zeros(*shape), Conditions.zeros(*shape)
 
     def errors(name: str) -> Floats:
-        model = getattr(site.forecast_errors, name)
-        return _resampled(day_ahead_errors(model, series.dates, Stream[name.upper()]), shape[0])
+        model, steps = getattr(site.forecast_errors, name), 1440 // site.timing.day_ahead_minutes
+        drawn = day_ahead_errors(model, series.dates, steps, Stream[name.upper()])
+        return resampled(drawn, shape[0])
 
     sun_errors = errors("pv")
     for index, array in enumerate(site.pv):
-        profile = series.read(f"pv[{index}].profile", array.profile, "pv")
+        if array.module:
+            profile = pv_output(array.module, *series.weather())
+        else:
+            profile = series.read(f"pv[{index}].profile", str(array.profile), "pv")
         actual["pv_kw"] += array.peak_kw * profile
         forecast["pv_kw"] += array.peak_kw * (
             series.read(f"pv[{index}].forecast", array.forecast, "pv")
@@ -157,21 +136,8 @@ def _conditions(site: Site, series: _SiteSeries) -> tuple[Any, Any]:
         actual["load_kw"] += load.mean_kw * profile
     forecast["load_kw"] = with_relative_error(actual["load_kw"], errors("load"))
     if site.weather:
-        outdoor = series.read("weather.temperature", site.weather.temperature, "temperature")
-        sun = series.read("weather.irradiance", site.weather.irradiance, "irradiance")
+        outdoor, sun = series.weather()
         actual["outdoor_c"], forecast["outdoor_c"] = outdoor, outdoor + errors("temperature")
         actual["irradiance_kw_m2"] = sun
         forecast["irradiance_kw_m2"] = with_relative_error(sun, sun_errors)
     return actual, forecast
-
-
-def _resampled(values: Floats, steps: int) -> Floats:
-    """Days in `steps` equal steps that keep the energy: means if coarser, held if finer."""
-    if steps >= len(values):
-        return values.repeat(steps // len(values), axis=0)
-    return np.ascontiguousarray(values.reshape(steps, -1, values.shape[1]).mean(axis=1))
-
-
-def _held(values: Floats, minutes: int) -> Floats:
-    """Each period's mean, in each of its intervals."""
-    return _resampled(_resampled(values, 24 * 60 // minutes), len(values))

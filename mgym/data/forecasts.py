@@ -1,10 +1,11 @@
-"""Forecast errors of weather and load (Sun et al., eq. 5-8)."""
+"""Forecast errors of weather and load (Sun et al., eq. 5-8; Wang et al., eq. 21-22)."""
 
 import math
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.special import betaincinv, ndtr
 
 from ..compiled import Floats, Record, Table, formula, kernel
 from ..site import ErrorModel, ForecastErrors, Timing
@@ -19,13 +20,24 @@ class IntradayError(Record, floats=np.float32):
     temperature: float
 
 
-def day_ahead_errors(model: ErrorModel, dates: NDArray[Any], stream: Stream) -> Floats:
-    """Errors by hour and day. They depend on the date alone, like an archived forecast's."""
-    errors = normals(dates.astype(np.int64), 24, stream).T
-    fresh = math.sqrt(1 - model.correlation**2)
-    for hour in range(1, 24):
-        errors[hour] = model.correlation * errors[hour - 1] + fresh * errors[hour]
+def day_ahead_errors(model: ErrorModel, dates: NDArray[Any], steps: int, stream: Stream) -> Floats:
+    """Errors by planning step and day. They depend on the date alone, like an archived forecast."""
+    kept, echo = model.correlation, model.moving_average
+    drift = normals(dates.astype(np.int64), steps + 1, stream).T
+    for step in range(1, steps + 1):
+        drift[step] = kept * drift[step - 1] + math.sqrt(1 - kept**2) * drift[step]
+    errors = moving_average(drift[:-1], drift[1:], kept, echo)
+    if model.beta_shapes:
+        a, b = model.beta_shapes
+        spread = math.sqrt(a * b / (a + b + 1)) / (a + b)
+        errors = (betaincinv(a, b, ndtr(errors)) - a / (a + b)) / spread
     return model.day_ahead * errors
+
+
+@formula
+def moving_average(drift: Any, neighbour: Any, correlation: float, echo: float) -> Any:
+    """ARIMA(1, 0, 1) of unit variance, from neighbouring values of such an autoregression."""
+    return (drift + echo * neighbour) / math.sqrt(1 + 2 * correlation * echo + echo**2)
 
 
 def intraday_walks(errors: ForecastErrors, timing: Timing) -> Table[Table[IntradayError]]:

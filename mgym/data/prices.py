@@ -7,6 +7,7 @@ import numpy as np
 
 from ..compiled import Floats, formula, kernel
 from ..site import RealTimeMarket
+from .forecasts import moving_average
 from .noise import Stream, keyed, normal_pair
 
 # Fitted so that hourly means match PJM Western Hub, May to July 2025: see docs/data.md.
@@ -28,7 +29,7 @@ def price_scale(day_ahead_price: Any) -> Any:
 
 
 @kernel
-def model_real_time_prices(
+def model_spiky_prices(
     prices: Floats, day_ahead_prices: Floats, episode_key: int, period: int
 ) -> None:
     """Fill one day's `prices`, constant over `period` intervals. Their mean is the day-ahead price.
@@ -45,6 +46,26 @@ def model_real_time_prices(
         fast = fast_kept * fast + math.sqrt(1 - fast_kept**2) * fast_news
         shock = math.sqrt(_SLOW_VARIANCE) * slow + math.sqrt(1 - _SLOW_VARIANCE) * fast
         spread = math.exp(_SPREAD * (shock + _SKEW * shock**2) - _LOG_MEAN) - 1.0
+        for interval in range(first, first + period):
+            day_ahead = day_ahead_prices[first]
+            prices[interval] = day_ahead + price_scale(day_ahead) * spread
+
+
+@kernel
+def model_normal_prices(
+    prices: Floats,
+    day_ahead_prices: Floats,
+    episode_key: int,
+    period: int,
+    error: tuple[float, float, float],
+) -> None:
+    """Likewise for a `PriceError`, given as its size, correlation and moving average."""
+    size, kept, echo = error
+    key = keyed(episode_key, Stream.PRICE.value)
+    drift = normal_pair(key)[0]
+    for first in range(0, len(prices), period):
+        following = kept * drift + math.sqrt(1 - kept**2) * normal_pair(keyed(key, first))[0]
+        spread, drift = size * moving_average(drift, following, kept, echo), following
         for interval in range(first, first + period):
             day_ahead = day_ahead_prices[first]
             prices[interval] = day_ahead + price_scale(day_ahead) * spread

@@ -15,9 +15,9 @@ def week_of(day: date) -> int:
     return (same_date - date(2001, 1, 1)).days // 7
 
 
-def split_of(day: date, highest_day_ahead_price: float, calendar: Calendar) -> str | None:
+def split_of(day: date, stressed: bool, calendar: Calendar) -> str | None:
     """The day's split, or None if it is out of season."""
-    if calendar.scarcity_price is not None and highest_day_ahead_price > calendar.scarcity_price:
+    if stressed:
         return "stress"
     today, first, last = day.strftime("%m-%d"), calendar.first_day, calendar.last_day
     in_season = first <= today <= last if first <= last else not last < today < first

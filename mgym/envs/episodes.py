@@ -69,21 +69,21 @@ class Episodes:
         """Take `actions` of the given shape. Returns rewards, and the ledger lines behind them."""
         if self.done:
             raise ResetNeeded("No episode is running. Call reset() before step().")
-        self._accept(actions, shape)
-        booked = self._advance(self._actions)
+        booked = self._advance(self.checked(actions, shape))
         while self.simulator.stage.kind > self._played[-1] and not self.done:
             booked += self._advance(self.simulator.no_action)
         rewards = np.empty(len(booked))
         _reward(booked, self.task.reward_scale, rewards)
         return rewards, booked
 
-    def _accept(self, actions: Any, shape: tuple[int, ...]) -> None:
+    def checked(self, actions: Any, shape: tuple[int, ...]) -> Floats:
+        """`actions` by episode and entry, in a buffer that the next call reuses."""
         try:
             given = np.asarray(actions)
             if given.shape == shape:
                 np.copyto(self._actions, given, casting="same_kind")
                 if _all_finite(self._actions):
-                    return
+                    return self._actions
             found = f"has shape {given.shape}" if given.shape != shape else "holds NaN or infinity"
         except (TypeError, ValueError):
             found = "is no array of numbers"

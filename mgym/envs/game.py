@@ -11,11 +11,10 @@ from ..errors import InputError, require_choice
 from ..plugins import plugins
 from ..progress import progress_bar
 from ..simulator.state import Trajectory
-from ..site import Site
 from .dict_observation import DictObserver
 from .episodes import Episodes
 from .plans import PlanActions, cache_plan_actions, passive_baselines, replay, stored_plan_actions
-from .tasks import Task, load_task
+from .tasks import Task, planning_only
 from .vector_observation import VectorObserver
 
 Observer = VectorObserver | DictObserver
@@ -28,7 +27,7 @@ def set_up(
 ) -> tuple[Episodes, Observer]:
     require_choice("observation", observation, OBSERVERS)
     days_of(task.site).rows_in(split)  # a wrong split is refused before any planning
-    given = passive_baselines(task.site) if task.plans else _papers_plans(task.site)
+    given = passive_baselines(task.site) if task.plans else _papers_plans(task)
     episodes = Episodes(task, split, size, given, recording)
     return episodes, OBSERVERS[observation](episodes.simulator)
 
@@ -40,22 +39,22 @@ def day_option(options: Mapping[str, Any] | None) -> Any:
 
 
 @lru_cache(maxsize=16)
-def papers_plan_actions(site: Site) -> PlanActions:
+def papers_plan_actions(task: Task) -> PlanActions:
     """Shipped for the named tasks; for another site, solved once and cached."""
-    actions = stored_plan_actions(site)
+    actions = stored_plan_actions(task)
     if actions is None:
-        actions = solve_papers_plans(site)
-        cache_plan_actions(site, actions)
+        actions = solve_papers_plans(task)
+        cache_plan_actions(task, actions)
     return actions
 
 
 @lru_cache(maxsize=16)
-def _papers_plans(site: Site) -> Trajectory:
-    return replay(site, papers_plan_actions(site))
+def _papers_plans(task: Task) -> Trajectory:
+    return replay(task.site, papers_plan_actions(task))
 
 
-def solve_papers_plans(site: Site) -> PlanActions:
-    task, policy = load_task("UrbanDayAhead", site), plugins("policies")["paper"].load()()
+def solve_papers_plans(task: Task) -> PlanActions:
+    task, site, policy = planning_only(task), task.site, plugins("policies")[task.method].load()()
     episodes, observer = set_up(task, str(days_of(site).splits[0]), "dict", 1, recording=False)
     plans = []
     with progress_bar(f"Planning the days of {site.name}", len(episodes.days)) as advance:

@@ -19,7 +19,7 @@ from ..simulator.simulator import Simulator
 from ..simulator.stages import BASELINE, DAY_AHEAD
 from ..simulator.state import Trajectory
 from ..site import Site
-from .tasks import declares_baseline
+from .tasks import Task, declares_baseline
 
 FORMAT = 1
 
@@ -27,16 +27,20 @@ PlanActions = NDArray[np.float32]
 """By step, day and entry of the action."""
 
 
-def shipped_plans(site: Site) -> Path | None:
-    return next((configs_folder() / "plans").glob(f"*-{days_of(site).fingerprint}.npz"), None)
+def plans_name(task: Task) -> str:
+    return f"{task.method}-{days_of(task.site).fingerprint}.npz"
 
 
-def cached_plans(site: Site) -> Path:
-    return cache_folder() / "plans" / version("mgym") / f"{days_of(site).fingerprint}.npz"
+def shipped_plans(task: Task) -> Path | None:
+    return next((configs_folder() / "plans").glob(f"*-{plans_name(task)}"), None)
 
 
-def stored_plan_actions(site: Site) -> PlanActions | None:
-    path = shipped_plans(site) or cached_plans(site)
+def cached_plans(task: Task) -> Path:
+    return cache_folder() / "plans" / version("mgym") / plans_name(task)
+
+
+def stored_plan_actions(task: Task) -> PlanActions | None:
+    path = shipped_plans(task) or cached_plans(task)
     if not path.exists():
         return None
     with np.load(path) as stored:
@@ -50,9 +54,9 @@ def store_plan_actions(path: Path, actions: PlanActions) -> None:
     write_atomically(path, content.getvalue())
 
 
-def cache_plan_actions(site: Site, actions: PlanActions) -> None:
+def cache_plan_actions(task: Task, actions: PlanActions) -> None:
     with contextlib.suppress(InputError):  # a cache that cannot be written only costs time
-        store_plan_actions(cached_plans(site), actions)
+        store_plan_actions(cached_plans(task), actions)
 
 
 @lru_cache(maxsize=16)

@@ -1,7 +1,7 @@
 """A task: a site, and the stages of its day that a policy plays."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
@@ -28,6 +28,8 @@ class Task:
     id: str
     summary: str
     paper: str
+    method: str
+    """The policy that `paper` stands for. It also makes the plans that a task gives."""
     site: Site
     stages: tuple[str, ...]
     """Those that the policy plays, in order."""
@@ -45,7 +47,7 @@ class Task:
     def action_names(self) -> tuple[str, ...]:
         return (
             *(f"{battery.name}.charge" for battery in self.site.batteries),
-            *(f"{zone.name}.setpoint" for zone in self.site.zones),
+            *(f"{zone.name}.{'on' if zone.on_off else 'setpoint'}" for zone in self.site.zones),
             *(["offer"] if self.offers else []),
         )
 
@@ -67,16 +69,25 @@ class Task:
         charge_kw: ArrayLike | None = None,
         setpoint_c: ArrayLike | None = None,
         offer_kw: float = 0.0,
+        running: ArrayLike | None = None,
     ) -> Action:
-        """The action that asks for these physical values. What is left out follows the plan."""
+        """The action that asks for these physical values. What is left out follows the plan.
+
+        Each takes one value, or one for each battery or zone group. On/off groups heed `running`,
+        and the others `setpoint_c`.
+        """
         site, action = self.site, []
         charges = _one_each("charge_kw", charge_kw, view["standing_charge_kw"])
         for battery, (wanted, standing) in zip(site.batteries, charges, strict=True):
             least, most = -battery.max_discharge_kw, battery.max_charge_kw
             action.append(action_requesting(wanted, least, standing, most))
         setpoints = _one_each("setpoint_c", setpoint_c, view["standing_setpoint_c"])
-        for zone, (wanted, standing) in zip(site.zones, setpoints, strict=True):
-            action.append(action_requesting(wanted, zone.setback_c, standing, zone.full_c))
+        switches = _one_each("running", running, np.full(len(site.zones), 0.5))
+        for zone, (wanted, standing), (on, _) in zip(site.zones, setpoints, switches, strict=True):
+            if zone.on_off:
+                action.append(float(np.sign(on - 0.5)))
+            else:
+                action.append(action_requesting(wanted, zone.setback_c, standing, zone.full_c))
         if self.plans and site.market.peak_regulation:
             action.append(action_requesting(offer_kw, 0, 0, site.market.peak_regulation.max_kw))
         if not np.isfinite(offer_kw):
@@ -87,6 +98,7 @@ class Task:
 class _TaskFile(Parameters):
     summary: str
     paper: str
+    method: str
     site: str
     stages: tuple[Literal["day_ahead", "intraday"], ...]
     reward_scale: Positive
@@ -98,10 +110,19 @@ def load_task(task: str, site: SiteLike | None = None) -> Task:
     path = task_files()[task_id]
     described = _TaskFile.from_mapping(read_yaml(path), str(path))
     chosen = load_site(described.site if site is None else site)
-    stages: tuple[str, ...] = described.stages
-    if "day_ahead" in stages and declares_baseline(chosen):
-        stages = ("baseline", *stages)
-    return Task(task_id, described.summary, described.paper, chosen, stages, described.reward_scale)
+    stages = _with_baseline(chosen, described.stages)
+    return Task(
+        id=task_id, site=chosen, stages=stages, **described.model_dump(exclude={"site", "stages"})
+    )
+
+
+def planning_only(task: Task) -> Task:
+    """The same site and method, with the policy making the day-ahead plan and nothing more."""
+    return replace(task, stages=_with_baseline(task.site, ("day_ahead",)))
+
+
+def _with_baseline(site: Site, stages: tuple[str, ...]) -> tuple[str, ...]:
+    return ("baseline", *stages) if "day_ahead" in stages and declares_baseline(site) else stages
 
 
 def declares_baseline(site: Site) -> bool:

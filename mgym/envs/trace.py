@@ -32,7 +32,7 @@ def trace_of(episodes: Episodes, env: int) -> Trace:
     prices = {"day-ahead": simulator.days.day_ahead_price[:, day] * 1000}
     if simulator.stage.kind == INTRADAY:
         grid["bid"] = np.array(simulator.earlier.flows["grid_kw"][:, plan_row])
-        name = "real-time" if site.market.real_time.price else "real-time (modelled)"
+        name = "real-time (modelled)" if simulator.days.real_time_price is None else "real-time"
         prices[name] = simulator.state.real_time_price[: published_intervals(simulator), env] * 1000
     stored, air = so_far(record.batteries["stored_kwh"]), so_far(record.zones["air_c"])
     panels = {

@@ -46,6 +46,7 @@ class ZoneFeatures(Record, floats=np.float32):
     mass: float
     standing_setpoint: float
     running: float
+    planned_on: float
 
 
 class DayScale(Record):

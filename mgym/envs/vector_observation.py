@@ -243,6 +243,7 @@ def _describe_zones(
         standing_c = standing_setpoint(zone, stage, plan, now, row, index)
         seen.air, seen.mass = _in_band(zone, room.air_c), _in_band(zone, room.mass_c)
         seen.standing_setpoint, seen.running = _in_band(zone, standing_c), room.power_kw > 0
+        seen.planned_on = stage.kind == INTRADAY and plan.zones[now][row][index].power_kw > 0
 
 
 @kernel

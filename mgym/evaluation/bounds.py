@@ -22,7 +22,7 @@ def fingerprint(task: Task, seed: int) -> str:
     """Names all that decides a day's episode: site, data, stages, the given plans, the noise."""
     digest = hashlib.sha256(f"{days_of(task.site).fingerprint} {task.stages} {seed}".encode())
     if not task.plans:
-        digest.update(papers_plan_actions(task.site).tobytes())
+        digest.update(papers_plan_actions(task).tobytes())
     return digest.hexdigest()[:16]
 
 

@@ -50,7 +50,7 @@ def evaluate(
     require_whole_number("seed", seed, 0)
     require_whole_number("jobs", jobs, 1)
     chosen, label = load_task(task, site), name or label_of(policy)
-    sees_future = isinstance(as_policy(policy), Clairvoyant)
+    sees_future = isinstance(as_policy(policy, chosen), Clairvoyant)
     dates = dates_of(chosen, split, days)
     played = []
     with progress_bar(label, len(dates), progress) as advance:

@@ -15,6 +15,8 @@ class Policy(ABC):
 
     observation: str = "vector"
     """The form that `act` takes: `vector` or `dict`."""
+    shielded: bool = False
+    """Its actions pass the comfort shield, as in `mgym.wrappers.comfort_shield`."""
     fallbacks: int = 0
     """How often, since `reset`, its method failed and it did something safe instead."""
     task: Task

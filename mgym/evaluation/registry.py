@@ -11,6 +11,8 @@ from typing import Any
 
 from gymnasium import spaces
 
+from ..envs.discrete import decoder_for
+from ..envs.tasks import Task
 from ..errors import InputError, require_choice, suggestion
 from ..plugins import plugins
 from .policy import FunctionPolicy, Passive, Policy
@@ -22,11 +24,11 @@ def policy_names() -> list[str]:
     return [*REFERENCES, *sorted(set(plugins("policies")) - set(REFERENCES))]
 
 
-def as_policy(given: object) -> Policy:
+def as_policy(given: object, task: Task) -> Policy:
     if isinstance(given, Path):
         given = str(given)
     if isinstance(given, str):
-        given = _named(given)
+        given = _named(given, task)
     if inspect.isclass(given):
         given = _built(given, given.__name__, {})
     if isinstance(given, Policy):
@@ -38,7 +40,12 @@ def as_policy(given: object) -> Policy:
         form = (
             "dict" if isinstance(getattr(model, "observation_space", 0), spaces.Dict) else "vector"
         )
-        return FunctionPolicy(lambda seen: model.predict(seen, deterministic=True)[0], form)
+        decode = decoder_for(task, getattr(model, "action_space", task.action_space))
+        policy = FunctionPolicy(
+            lambda seen: decode(model.predict(seen, deterministic=True)[0]), form
+        )
+        policy.shielded = getattr(model, "shielded", False)
+        return policy
     if callable(given):
         return FunctionPolicy(given)
     raise InputError(
@@ -58,6 +65,7 @@ class _Lookalike(Policy):
 
     def __init__(self, inner: Any) -> None:
         self._inner, self.observation = inner, getattr(inner, "observation", "vector")
+        self.shielded = getattr(inner, "shielded", False)
 
     def reset(self, task: Any, seed: int) -> None:
         super().reset(task, seed)
@@ -75,7 +83,7 @@ def _is_folder(text: str) -> bool:
     return text not in policy_names() and Path(text).is_dir()
 
 
-def _named(text: str) -> object:
+def _named(text: str, task: Task) -> object:
     """`name`, `module:object` or `file.py:object`, with any `,key=value`s; or a folder."""
     if _is_folder(text):
         return plugins("loaders")["training-folder"].load()(Path(text))
@@ -83,8 +91,10 @@ def _named(text: str) -> object:
     options = {key: _value(value) for key, _, value in (each.partition("=") for each in settings)}
     if ":" in name:
         found = _imported(*name.rsplit(":", 1))
+    elif name == "passive":
+        found = Passive
     elif name in policy_names():
-        found = Passive if name == "passive" else plugins("policies")[name].load()
+        found = plugins("policies")[task.method if name == "paper" else name].load()
     else:
         raise InputError(
             f"Unknown policy '{name}'. {suggestion(name, policy_names())} "

@@ -13,6 +13,7 @@ from ..data.days import days_of
 from ..envs.dict_observation import DictObserver
 from ..envs.episodes import Episodes
 from ..envs.game import set_up
+from ..envs.shield import Shield
 from ..envs.tasks import Task
 from ..envs.trace import Trace, trace_of
 from ..simulator.ledger import Ledger
@@ -35,11 +36,12 @@ class Player:
     """One policy on one task."""
 
     def __init__(self, task: Task, policy: object, seed: int) -> None:
-        self._task, self._policy, self._seed = task, as_policy(policy), seed
+        self._task, self._policy, self._seed = task, as_policy(policy, task), seed
         any_split = str(days_of(task.site).splits[0])
         self._episodes, self._observer = set_up(
             task, any_split, self._policy.observation, size=1, recording=True
         )
+        self._shield = Shield(self._episodes, batched=False)
 
     def play(self, day: str) -> Played:
         episodes, policy, task = self._episodes, self._policy, self._task
@@ -57,6 +59,8 @@ class Player:
             observation, started = self._observer.first(), time.perf_counter()
             action = policy.act(observation)
             seconds[STAGES[episodes.simulator.stage.kind]] += time.perf_counter() - started
+            if policy.shielded:
+                action = self._shield(action)
             lines += episodes.step(action, (len(task.action_names),))[1][0]
             decisions += 1
         episode = Episode(

@@ -11,6 +11,8 @@ class Battery(Record):
     max_discharge_kw: float
     charge_efficiency: float
     discharge_efficiency: float
+    wear_cost: float
+    holding_cost: float
 
 
 @kernel
@@ -19,6 +21,12 @@ def stored_after(battery: Battery, stored_kwh: float, charge_kw: float, hours: f
     if charge_kw > 0:
         return stored_kwh + hours * charge_kw * battery.charge_efficiency
     return stored_kwh + hours * charge_kw / battery.discharge_efficiency
+
+
+@kernel
+def wear(battery: Battery, stored_kwh: float, charge_kw: float, hours: float) -> float:
+    """The cost of a step that ends with `stored_kwh` (Wang et al., eq. 14)."""
+    return hours * (battery.wear_cost * abs(charge_kw) + battery.holding_cost * stored_kwh)
 
 
 @kernel

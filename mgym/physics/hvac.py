@@ -1,4 +1,4 @@
-"""A thermostat with a variable-speed unit (Sun et al., eq. 20-23)."""
+"""A thermostat with a variable-speed or an on/off unit (Sun et al., eq. 20-23)."""
 
 from ..compiled import Record, kernel
 
@@ -8,11 +8,14 @@ _NEGLIGIBLE_K = 1e-5
 
 class Zone(Record):
     rooms: float
-    min_kw: float
+    on_off: int
+    least_kw: float
     max_kw: float
     switching_cost: float
     min_c: float
     max_c: float
+    mass_min_c: float
+    mass_max_c: float
     sign: float
     cheap_c: float
     full_c: float
@@ -22,18 +25,21 @@ class Zone(Record):
 
 
 @kernel
-def thermostat_power(zone: Zone, setpoint_c: float, idle_c: float, k_per_kw: float) -> float:
+def thermostat_power(
+    zone: Zone, least_kw: float, setpoint_c: float, idle_c: float, k_per_kw: float
+) -> float:
     """Power per room that ends a step at the set-point, where no power would end it at `idle_c`.
 
     A need below the least power gets the least power, unless that would cross the whole band.
     """
     if zone.sign * (setpoint_c - idle_c) < _NEGLIGIBLE_K:
         return 0.0
-    if zone.sign * (idle_c + k_per_kw * zone.min_kw - zone.full_c) > _NEGLIGIBLE_K:
+    if zone.sign * (idle_c + k_per_kw * least_kw - zone.full_c) > _NEGLIGIBLE_K:
         return 0.0
-    return min(max((setpoint_c - idle_c) / k_per_kw, zone.min_kw), zone.max_kw)
+    return min(max((setpoint_c - idle_c) / k_per_kw, least_kw), zone.max_kw)
 
 
 @kernel
-def outside_band_k(zone: Zone, air_c: float) -> float:
-    return max(air_c - zone.max_c, zone.min_c - air_c, 0.0)
+def outside_band_k(zone: Zone, air_c: float, mass_c: float) -> float:
+    air_k = max(air_c - zone.max_c, zone.min_c - air_c, 0.0)
+    return air_k + max(mass_c - zone.mass_max_c, zone.mass_min_c - mass_c, 0.0)

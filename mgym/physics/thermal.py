@@ -1,4 +1,4 @@
-"""A room's temperatures, with one node (Sun et al., eq. 18) or two (eq. 16-17)."""
+"""A room's temperatures, with one node (Sun et al., eq. 18) or two (Wang et al., eq. 1-6)."""
 
 from functools import lru_cache
 
@@ -19,31 +19,28 @@ class NodeStep(Record):
     mass: float
     outdoor: float
     irradiance: float
+    internal_gain: float
     power: float
 
 
 @lru_cache(maxsize=4096)
 def thermal_matrices(zone: ZoneGroup, hours: float) -> Floats:
-    """The exact step under constant inputs, as a read-only 2 × 5 matrix.
+    """The exact step under constant inputs, as a read-only 2 × 6 matrix.
 
-    It takes (air °C, mass °C, outdoor °C, irradiance kW/m², electric kW per room) to the air and
+    It takes (air °C, mass °C, outdoor °C, irradiance kW/m², 1, electric kW per room) to the air and
     mass temperatures `hours` later. Without a mass, the second row repeats the first.
     """
-    envelope = 1 / zone.resistance_k_per_kw
-    inner = 1 / zone.mass.resistance_to_air_k_per_kw if zone.mass else 0.0
-    sun_on_mass = zone.window_m2 * zone.mass.solar_share if zone.mass else 0.0
-    rates = np.zeros((5, 5))
-    rates[0] = (
-        -envelope - inner,
-        inner,
-        envelope,
-        zone.window_m2 - sun_on_mass,
-        zone.sign * zone.cop,
-    )
+    mass, envelope = zone.mass, 1 / zone.resistance_k_per_kw
+    inner = 1 / mass.resistance_to_air_k_per_kw if mass else 0.0
+    sun_on_mass = zone.window_m2 * mass.solar_share if mass else 0.0
+    sun_on_air, unit = zone.window_m2 - sun_on_mass, zone.sign * zone.cop
+    rates = np.zeros((6, 6))
+    rates[0] = -envelope - inner, inner, envelope, sun_on_air, zone.internal_gain_kw, unit
     rates[0] *= _KJ_PER_KWH / zone.heat_capacity_kj_per_k
-    if zone.mass:
-        rates[1] = inner, -inner, 0.0, sun_on_mass, 0.0
-        rates[1] *= _KJ_PER_KWH / zone.mass.heat_capacity_kj_per_k
+    if mass:
+        outer = 1 / (mass.resistance_to_outdoor_k_per_kw or np.inf)
+        rates[1] = inner, -inner - outer, outer, sun_on_mass, 0.0, 0.0
+        rates[1] *= _KJ_PER_KWH / mass.heat_capacity_kj_per_k
     step: Floats = expm(rates * hours)[[0, 1 if zone.mass else 0]]
     step.flags.writeable = False
     return step
@@ -51,7 +48,7 @@ def thermal_matrices(zone: ZoneGroup, hours: float) -> Floats:
 
 def node_steps(zones: tuple[ZoneGroup, ...], hours: float) -> Table[Table[NodeStep]]:
     """`thermal_matrices` as records, by zone and node."""
-    matrices = np.array([thermal_matrices(zone, hours) for zone in zones]).reshape(-1, 2, 5)
+    matrices = np.array([thermal_matrices(zone, hours) for zone in zones]).reshape(-1, 2, 6)
     steps: Table[Table[NodeStep]] = matrices.view(NodeStep.dtype).reshape(-1, 2)
     return steps
 
@@ -65,5 +62,6 @@ def temperature_after(
         + node.mass * mass_c
         + node.outdoor * outside.outdoor_c
         + node.irradiance * outside.irradiance_kw_m2
+        + node.internal_gain
         + node.power * power_kw
     )

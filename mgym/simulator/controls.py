@@ -8,6 +8,9 @@ from ..physics.hvac import Zone
 from .stages import INTRADAY, Stage
 from .state import Trajectory
 
+SWITCH_THRESHOLD = 1 / 3
+"""An on/off group is switched by an action beyond this, either way."""
+
 
 @kernel
 def requested(action: float, at_minus_one: float, standing: float, at_plus_one: float) -> float:

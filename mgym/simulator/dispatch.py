@@ -7,7 +7,7 @@ from ..markets.energy import least_worthwhile_exchange
 from ..markets.peak_regulation import in_window
 from ..physics.battery import feasible_charge, stored_after
 from ..physics.grid import batteries_share, curtailment
-from .controls import requested, standing_charge, standing_setpoint
+from .controls import SWITCH_THRESHOLD, requested, standing_charge, standing_setpoint
 from .plant import Plant
 from .stages import DAY_AHEAD, INTRADAY, Stage, aim_at, warm_or_cool
 from .state import State, Trajectory
@@ -22,11 +22,17 @@ def dispatch_zones(
     hvac_kw = switching = 0.0
     for index in range(len(plant.zones)):
         zone, room = plant.zones[index], state.zones[env][index]
-        standing_c = standing_setpoint(zone, stage, plan, now, account.earlier_row, index)
-        wish = action[len(plant.batteries) + index]
-        setpoint_c = requested(wish, zone.setback_c, standing_c, zone.full_c)
-        was_running = room.power_kw > 0
-        aim_at(setpoint_c, zone, stage.thermal_steps[index], room, outside)
+        wish, was_running = action[len(plant.batteries) + index], room.power_kw > 0
+        if not zone.on_off:
+            standing_c = standing_setpoint(zone, stage, plan, now, account.earlier_row, index)
+            setpoint_c = requested(wish, zone.setback_c, standing_c, zone.full_c)
+            aim_at(setpoint_c, zone, stage.thermal_steps[index], room, outside, steady=False)
+        elif abs(wish) > SWITCH_THRESHOLD:
+            room.power_kw = zone.max_kw * (wish > 0)
+        elif stage.kind == INTRADAY:
+            room.power_kw = plan.zones[now][account.earlier_row][index].power_kw
+        else:
+            aim_at(zone.cheap_c, zone, stage.thermal_steps[index], room, outside, steady=False)
         hvac_kw += zone.rooms * room.power_kw
         switching += zone.rooms * zone.switching_cost * (was_running != (room.power_kw > 0))
     flows.hvac_kw, flows.pv_kw, flows.load_kw = hvac_kw, outside.pv_kw, outside.load_kw

@@ -6,7 +6,9 @@ from ..compiled import Record
 class Ledger(Record):
     day_ahead_energy: float
     real_time_energy: float
+    imbalance: float
     transmission: float
+    wear: float
     switching: float
     peak_regulation: float
     battery_deficit: float

@@ -16,6 +16,9 @@ class Terms(NamedTuple):
     import_limit_kw: float
     export_limit_kw: float
     transmission_fee: float
+    feed_in_price: float
+    reprices: bool
+    imbalance_charge: float
     settlement_intervals: int
     price_known_at_start: bool
     discomfort_price: float
@@ -52,15 +55,22 @@ def _records(record: type[Record], assets: Iterable[object]) -> Any:
 def _terms(site: Site) -> Terms:
     grid, real_time = site.grid, site.market.real_time
     return Terms(
-        import_limit_kw=math.inf if grid.import_limit_kw is None else grid.import_limit_kw,
-        export_limit_kw=math.inf if grid.export_limit_kw is None else grid.export_limit_kw,
+        import_limit_kw=_or_infinite(grid.import_limit_kw),
+        export_limit_kw=_or_infinite(grid.export_limit_kw),
         transmission_fee=grid.transmission_fee,
+        feed_in_price=_or_infinite(site.market.feed_in_price),
+        reprices=real_time.reprices,
+        imbalance_charge=real_time.imbalance_charge,
         settlement_intervals=site.timing.intervals_in(real_time.settlement_minutes),
         price_known_at_start=real_time.published == "at_start",
         discomfort_price=site.penalties.discomfort,
         unserved_price=site.penalties.unserved,
         day_end_markup=site.penalties.day_end_markup,
     )
+
+
+def _or_infinite(limit: float | None) -> float:
+    return math.inf if limit is None else limit
 
 
 def _service(site: Site) -> Service:

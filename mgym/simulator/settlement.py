@@ -1,8 +1,9 @@
 """The financial half of a step: powers and states become ledger lines."""
 
 from ..compiled import Floats, kernel
-from ..markets.energy import day_end_price
+from ..markets.energy import day_end_price, exchange_cost
 from ..markets.peak_regulation import accepted_offer, in_window, revenue, shortfall_cost
+from ..physics.battery import wear
 from ..physics.hvac import outside_band_k
 from .plant import Plant
 from .stages import Stage
@@ -15,18 +16,23 @@ def book_running_costs(plant: Plant, stage: Stage, state: State, env: int) -> No
     flows, ledger, terms = state.flows[env], state.ledger[env], plant.terms
     room_kelvins = 0.0
     for index in range(len(plant.zones)):
-        zone = plant.zones[index]
-        room_kelvins += zone.rooms * outside_band_k(zone, state.zones[env][index].air_c)
+        zone, room = plant.zones[index], state.zones[env][index]
+        room_kelvins += zone.rooms * outside_band_k(zone, room.air_c, room.mass_c)
+    for index in range(len(plant.batteries)):
+        battery, cell = plant.batteries[index], state.batteries[env][index]
+        ledger.wear += wear(battery, cell.stored_kwh, cell.charge_kw, stage.step_hours)
     ledger.discomfort = terms.discomfort_price * room_kelvins * stage.step_hours
     ledger.transmission = terms.transmission_fee * max(flows.grid_kw, 0.0) * stage.step_hours
     ledger.unserved = terms.unserved_price * flows.unserved_kw * stage.step_hours
 
 
 @kernel
-def book_bid(stage: Stage, state: State, bid_kw: float, now: int, env: int) -> None:
+def book_bid(plant: Plant, stage: Stage, state: State, bid_kw: float, now: int, env: int) -> None:
     account = state.accounts[env]
     price = stage.day_ahead_price[now, account.day]
-    state.ledger[env].day_ahead_energy = price * bid_kw * stage.step_hours
+    state.ledger[env].day_ahead_energy = exchange_cost(
+        bid_kw * stage.step_hours, price, plant.terms.feed_in_price
+    )
     account.highest_price = max(account.highest_price, price)
 
 
@@ -54,14 +60,19 @@ def settle_real_time(
     """Money moves when a period ends, so that no reward shows a price before it is published."""
     account, flows, ledger = state.accounts[env], state.flows[env], state.ledger[env]
     bid_kw = plan.flows[now][account.earlier_row].grid_kw
-    book_bid(stage, state, bid_kw, now, env)
-    account.unsettled_deviation_kwh += (flows.grid_kw - bid_kw) * stage.step_hours
+    book_bid(plant, stage, state, bid_kw, now, env)
+    account.unsettled_kwh += flows.grid_kw * stage.step_hours
+    account.unsettled_bid_kwh += bid_kw * stage.step_hours
     account.unsettled_shortfall_kwh += flows.undelivered_kw * stage.step_hours
     if (now + 1) % plant.terms.settlement_intervals == 0:
-        price = state.real_time_price[now, env]
-        ledger.real_time_energy = price * account.unsettled_deviation_kwh
+        price, terms = state.real_time_price[now, env], plant.terms
+        buy_back_price = stage.day_ahead_price[now, account.day] if terms.reprices else price
+        refund = exchange_cost(account.unsettled_bid_kwh, buy_back_price, terms.feed_in_price)
+        bill = exchange_cost(account.unsettled_kwh, price, terms.feed_in_price)
+        ledger.real_time_energy = bill - refund
+        ledger.imbalance = terms.imbalance_charge * abs(bill - refund)
         ledger.undelivered = shortfall_cost(plant.service, account.unsettled_shortfall_kwh, price)
-        account.unsettled_deviation_kwh = account.unsettled_shortfall_kwh = 0.0
+        account.unsettled_kwh = account.unsettled_bid_kwh = account.unsettled_shortfall_kwh = 0.0
         account.highest_price = max(account.highest_price, price)
     if now + 1 == plant.service.end_interval:
         ledger.peak_regulation = -revenue(plant.service, plan.offer_kw[account.earlier_row])
@@ -75,7 +86,9 @@ def book_day_end(plant: Plant, stage: Stage, state: State, env: int) -> None:
     for index in range(len(plant.batteries)):
         battery = plant.batteries[index]
         missing_kwh = max(battery.initial_kwh - state.batteries[env][index].stored_kwh, 0.0)
-        ledger.battery_deficit += price * missing_kwh / battery.charge_efficiency
+        ledger.battery_deficit += (
+            (price + battery.wear_cost) * missing_kwh / battery.charge_efficiency
+        )
     for index in range(len(plant.zones)):
         zone, room = plant.zones[index], state.zones[env][index]
         unregulated = stage.unregulated_ends[account.day][index]

@@ -5,15 +5,15 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from ..compiled import Floats, as_floats, hot_kernel
+from ..compiled import Floats, Table, as_floats, hot_kernel, kernel
 from ..data.days import Days
-from ..data.prices import model_real_time_prices
+from ..data.prices import model_normal_prices, model_spiky_prices
 from ..site import Site
 from .dispatch import balance, dispatch_batteries, dispatch_zones, evolve
 from .plant import Plant, plant_of
 from .settlement import book_bid, book_day_end, book_running_costs, place_offer, settle_real_time
 from .stages import BASELINE, DAY_AHEAD, INTRADAY, STAGES, Stage, stage_of
-from .state import State, Trajectory, blank_state, blank_trajectory
+from .state import Account, State, Trajectory, blank_state, blank_trajectory
 
 
 class Simulator:
@@ -31,6 +31,8 @@ class Simulator:
         self.stage = self.stages[BASELINE]
         self.earlier = self.record = self.new_trajectory(recording=False)
         self.interval = 0
+        error = site.market.real_time.price_error
+        self._price_error = (error.size, error.correlation, error.moving_average) if error else None
 
     def new_trajectory(self, recording: bool = True) -> Trajectory:
         return blank_trajectory(self.plant, self.size, self.intervals if recording else 0)
@@ -40,7 +42,13 @@ class Simulator:
         accounts = self.state.accounts
         accounts["day"], accounts["key"], accounts["corrected_kwh"] = rows, keys, 0.0
         if self.days.real_time_price is None:
-            _model_prices(self.plant, self.state, self.days.day_ahead_price)
+            _model_prices(
+                self.state.real_time_price,
+                self.days.day_ahead_price,
+                accounts,
+                self.plant.terms.settlement_intervals,
+                self._price_error,
+            )
         else:
             self.state.real_time_price[:] = self.days.real_time_price[:, rows]
 
@@ -83,7 +91,7 @@ def _step(
         if stage.kind == INTRADAY:
             settle_real_time(plant, stage, state, earlier, now, env)
         else:
-            book_bid(stage, state, state.flows[env].grid_kw, now, env)
+            book_bid(plant, stage, state, state.flows[env].grid_kw, now, env)
         if stage.kind == DAY_AHEAD:
             place_offer(plant, stage, state, record, actions[env], now, env)
         if now + stage.intervals_per_step == len(stage.conditions):
@@ -95,23 +103,27 @@ def _start_day(plant: Plant, state: State) -> None:
     for env in range(len(state.accounts)):
         account = state.accounts[env]
         account.smallest_excess_kw, account.highest_price = math.inf, -math.inf
-        account.unsettled_deviation_kwh = account.unsettled_shortfall_kwh = 0.0
+        account.unsettled_kwh = account.unsettled_bid_kwh = account.unsettled_shortfall_kwh = 0.0
         for index in range(len(plant.batteries)):
             cell = state.batteries[env][index]
             cell.stored_kwh, cell.charge_kw = plant.batteries[index].initial_kwh, 0.0
         for index in range(len(plant.zones)):
             zone, room = plant.zones[index], state.zones[env][index]
             room.air_c = room.mass_c = zone.cheap_c
-            room.power_kw = zone.min_kw  # units are running at midnight
+            room.power_kw = zone.least_kw  # units are running at midnight
 
 
-@hot_kernel
-def _model_prices(plant: Plant, state: State, day_ahead_price: Floats) -> None:
-    for env in range(len(state.accounts)):
-        account = state.accounts[env]
-        model_real_time_prices(
-            state.real_time_price[:, env],
-            day_ahead_price[:, account.day],
-            account.key,
-            plant.terms.settlement_intervals,
-        )
+@kernel
+def _model_prices(
+    real_time_price: Floats,
+    day_ahead_price: Floats,
+    accounts: Table[Account],
+    period: int,
+    error: tuple[float, float, float] | None,
+) -> None:
+    for env in range(len(accounts)):
+        account, prices = accounts[env], real_time_price[:, env]
+        if error is None:
+            model_spiky_prices(prices, day_ahead_price[:, account.day], account.key, period)
+        else:
+            model_normal_prices(prices, day_ahead_price[:, account.day], account.key, period, error)

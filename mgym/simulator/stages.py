@@ -48,23 +48,35 @@ def run_thermostats(
     conditions: Table[Table[Conditions]],
     ends: Table[Table[ZoneState]],
 ) -> None:
-    """Fill `ends` with the state after a whole day at the cheap edge of the band."""
+    """Fill `ends` with the state after a whole day at the cheap edge of the band.
+
+    On/off units run steadily here and end half a pulse inside the band, as they do on average.
+    Otherwise the chance phase of their last pulse would decide a deficit.
+    """
     for day in range(len(ends)):
         for index in range(len(zones)):
             zone, state, nodes = zones[index], ends[day][index], stage.thermal_steps[index]
             state.air_c = state.mass_c = zone.cheap_c
             for interval in range(0, len(conditions), stage.intervals_per_step):
                 outside = conditions[interval][day]
-                aim_at(zone.cheap_c, zone, nodes, state, outside)
+                aim_at(zone.cheap_c, zone, nodes, state, outside, steady=zone.on_off > 0)
                 warm_or_cool(nodes, state, outside)
+            if zone.on_off and 0 < state.power_kw < zone.max_kw:
+                state.air_c += nodes[0].power * zone.max_kw / 2
 
 
 @kernel
 def aim_at(
-    setpoint_c: float, zone: Zone, nodes: Table[NodeStep], state: ZoneState, outside: Conditions
+    setpoint_c: float,
+    zone: Zone,
+    nodes: Table[NodeStep],
+    state: ZoneState,
+    outside: Conditions,
+    steady: bool,
 ) -> None:
     idle_c = temperature_after(nodes[0], state.air_c, state.mass_c, outside, 0.0)
-    state.power_kw = thermostat_power(zone, setpoint_c, idle_c, nodes[0].power)
+    least_kw = 0.0 if steady else zone.least_kw
+    state.power_kw = thermostat_power(zone, least_kw, setpoint_c, idle_c, nodes[0].power)
 
 
 @kernel

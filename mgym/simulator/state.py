@@ -44,7 +44,8 @@ class Account(Record):
     earlier_row: int
     """Where its day stands in the trajectory of the stage before."""
     smallest_excess_kw: float
-    unsettled_deviation_kwh: float
+    unsettled_kwh: float
+    unsettled_bid_kwh: float
     unsettled_shortfall_kwh: float
     highest_price: float
     corrected_kwh: float

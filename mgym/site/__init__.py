@@ -4,11 +4,13 @@ Units throughout mgym are kW, kWh, hours, °C and money per kWh. Grid power is p
 import, battery power for charging, and money for a cost.
 """
 
-from .assets import Battery, Grid, Load, PvArray, ThermalMass, ZoneGroup
+from .assets import Battery, Grid, Load, PvArray, PvModule
 from .conditions import Calendar, ErrorModel, ForecastErrors, Timing, Weather
-from .markets import Market, PeakRegulation, Penalties, RealTimeMarket
+from .houses import Houses
+from .markets import Market, PeakRegulation, Penalties, PriceError, RealTimeMarket
 from .site import Site
 from .yaml_files import load_site, save_site
+from .zones import ThermalMass, ZoneGroup
 
 __all__ = [
     "Battery",
@@ -16,11 +18,14 @@ __all__ = [
     "ErrorModel",
     "ForecastErrors",
     "Grid",
+    "Houses",
     "Load",
     "Market",
     "PeakRegulation",
     "Penalties",
+    "PriceError",
     "PvArray",
+    "PvModule",
     "RealTimeMarket",
     "Site",
     "ThermalMass",

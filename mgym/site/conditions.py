@@ -6,7 +6,7 @@ from typing import Annotated, Self
 from pydantic import Field, field_validator, model_validator
 
 from .markets import Minutes
-from .parameters import Name, NonNegative, Number, Parameters, Positive
+from .parameters import Correlation, Name, NonNegative, Number, Parameters, Positive, Share
 
 
 class Weather(Parameters):
@@ -43,6 +43,8 @@ class Calendar(Parameters):
     last_day: str = "12-31"
     scarcity_price: Positive | None = None
     """A day whose day-ahead price passes this belongs to `stress`, in any season."""
+    heat_wave_c: Number | None = None
+    """So does a day whose outdoor temperature passes this."""
 
     @field_validator("first_day", "last_day")
     @classmethod
@@ -57,8 +59,12 @@ class ErrorModel(Parameters):
     """Standard deviations of one quantity's forecast errors (Sun et al., eq. 5-8)."""
 
     day_ahead: NonNegative
-    correlation: Annotated[Number, Field(ge=0, lt=1)] = 0.0
-    """Between the day-ahead errors of neighbouring hours."""
+    correlation: Correlation = 0.0
+    """The autoregressive coefficient of day-ahead errors, from one planning step to the next."""
+    moving_average: Share = 0.0
+    """Their moving-average coefficient. Together they make an ARIMA(1, 0, 1) process."""
+    beta_shapes: tuple[Positive, Positive] | None = None
+    """Makes them Beta-distributed instead of normal (Wang et al., eq. 21), with mean zero."""
     first_step: NonNegative
     """Of the intraday forecast for the interval that is starting."""
     per_step: NonNegative

@@ -2,19 +2,49 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import AfterValidator, Field, field_validator, model_validator
 
-from .parameters import Name, NonNegative, Number, Parameters, Positive
+from .parameters import Correlation, Name, NonNegative, Number, Parameters, Positive, Share
 
 Minutes = Literal[5, 15, 30, 60]
 Hour = Annotated[int, Field(ge=0, le=24)]
+
+
+def _from_midnight(pairs: tuple[tuple[int, float], ...]) -> tuple[tuple[int, float], ...]:
+    hours = [hour for hour, _ in pairs]
+    if hours[:1] != [0] or hours != sorted(set(hours) - {24}):
+        raise ValueError("should be pairs of [hour, price], with hours that rise from 0")
+    return pairs
+
+
+Schedule = Annotated[tuple[tuple[Hour, Number], ...], AfterValidator(_from_midnight)]
+
+
+def by_hour(schedule: Schedule) -> list[float]:
+    return [[price for start, price in schedule if start <= hour][-1] for hour in range(24)]
+
+
+class PriceError(Parameters):
+    """Real-time prices that scatter normally around the day-ahead price (Wang et al., eq. 22)."""
+
+    size: Positive
+    """The standard deviation, as a share of the price."""
+    correlation: Correlation = 0.0
+    """The autoregressive coefficient, from one settlement period to the next."""
+    moving_average: Share = 0.0
 
 
 class RealTimeMarket(Parameters):
     """Settles the difference between the real exchange and the bid."""
 
     price: Name | None = None
-    """A series. Without one, prices are modelled around the day-ahead price."""
+    """A series. Without it or a `price_error`, a tariff holds in real time too, and market prices
+    get modelled, spiky ones around them."""
+    price_error: PriceError | None = None
+    reprices: bool = False
+    """The whole exchange pays the real-time price, not just its difference to the bid."""
+    imbalance_charge: Share = 0.0
+    """This share of each period's real-time settlement, gain or loss, is charged on top."""
     settlement_minutes: Minutes = 15
     published: Literal["at_start", "at_end"] = "at_start"
     """When a period's price becomes known. An imbalance market publishes `at_end`."""
@@ -36,6 +66,12 @@ class RealTimeMarket(Parameters):
         if not leads or leads != sorted(set(leads)):
             raise ValueError("should be pairs of [hours, share] with rising hours")
         return pairs
+
+    @model_validator(mode="after")
+    def _has_one_source(self) -> Self:
+        if self.price and self.price_error:
+            self._require_one_of("price", "price_error")
+        return self
 
 
 class PeakRegulation(Parameters):
@@ -67,9 +103,19 @@ class PeakRegulation(Parameters):
 
 
 class Market(Parameters):
-    day_ahead_price: Name
+    day_ahead_price: Name | None = None
+    """A series."""
+    tariff: Schedule | None = None
+    """In its place, the same prices every day: pairs of an hour and the price from then on."""
+    feed_in_price: NonNegative | None = None
+    """The most that exports earn. Without one, they earn what imports cost."""
     real_time: RealTimeMarket = RealTimeMarket()
     peak_regulation: PeakRegulation | None = None
+
+    @model_validator(mode="after")
+    def _has_one_price(self) -> Self:
+        self._require_one_of("day_ahead_price", "tariff")
+        return self
 
 
 class Penalties(Parameters):

@@ -19,6 +19,7 @@ Number = Annotated[float, BeforeValidator(_no_truth_value)]
 Positive = Annotated[Number, Field(gt=0)]
 NonNegative = Annotated[Number, Field(ge=0)]
 Share = Annotated[Number, Field(ge=0, le=1)]
+Correlation = Annotated[Number, Field(ge=0, lt=1)]
 Efficiency = Annotated[Number, Field(gt=0, le=1)]
 Count = Annotated[int, BeforeValidator(_no_truth_value), Field(ge=1)]
 Name = Annotated[str, Field(min_length=1)]
@@ -49,6 +50,10 @@ class Parameters(BaseModel):
         least, most = getattr(self, low), getattr(self, high)
         if least > most:
             raise ValueError(f"{low} ({least:g}) should be at most {high} ({most:g})")
+
+    def _require_one_of(self, first: str, second: str) -> None:
+        if (getattr(self, first) is None) == (getattr(self, second) is None):
+            raise ValueError(f"give either {first} or {second}, and set the other to null")
 
 
 def merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:

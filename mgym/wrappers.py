@@ -1,0 +1,65 @@
+"""Other forms of action, for an env from `gym.make` or `gym.make_vec`."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import gymnasium as gym
+from gymnasium.vector import VectorEnv
+from gymnasium.vector.utils import batch_space
+
+from .envs.discrete import ActionGrid
+from .envs.shield import Shield
+from .envs.single import MicrogridEnv
+from .envs.vector import MicrogridVectorEnv
+from .errors import InputError
+
+__all__ = ["comfort_shield", "discrete", "multi_discrete"]
+
+Env = TypeVar("Env", gym.Env[Any, Any], VectorEnv[Any, Any, Any])
+
+
+def multi_discrete(env: Env, levels: int = 5) -> Env:
+    """One choice for each entry: off, standing or on for a switch, else one of `levels`."""
+    grid = ActionGrid(_core(env).task, levels)
+    return _acting_through(env, grid.from_multi_discrete, grid.multi_discrete)
+
+
+def discrete(env: Env, levels: int = 5) -> Env:
+    """One choice among all combinations of `multi_discrete`. The middle one is the zero action."""
+    grid = ActionGrid(_core(env).task, levels)
+    return _acting_through(env, grid.from_discrete, grid.discrete)
+
+
+def comfort_shield(env: Env) -> Env:
+    """Overrule any action that would take a room out of its comfort band within the step."""
+    core = _core(env)
+    shield = Shield(core._episodes, batched=isinstance(core, VectorEnv))
+    return _acting_through(env, shield, core.task.action_space)
+
+
+def _core(env: Env) -> MicrogridEnv | MicrogridVectorEnv:
+    core = getattr(env, "unwrapped", None)
+    if not isinstance(core, MicrogridEnv | MicrogridVectorEnv):
+        raise InputError(f"{env} is not one of mgym's envs, or one of its compiled batches.")
+    if env.action_space != core.action_space:
+        raise InputError("The env's actions are discrete already. Apply the shield first.")
+    return core
+
+
+def _acting_through(env: Env, transform: Callable[[Any], Any], space: gym.Space[Any]) -> Env:
+    if isinstance(env, VectorEnv):
+        batched = batch_space(space, env.num_envs)
+        return cast(Env, gym.wrappers.vector.TransformAction(env, transform, batched, space))
+    return _Transformed(env, transform, space)
+
+
+class _Transformed(gym.ActionWrapper[Any, Any, Any]):
+    # Gymnasium's TransformAction would keep a deep copy of the shield, and so of the simulator.
+    def __init__(
+        self, env: gym.Env[Any, Any], transform: Callable[[Any], Any], space: gym.Space[Any]
+    ) -> None:
+        super().__init__(env)
+        self._transform, self.action_space = transform, space
+
+    def action(self, action: Any) -> Any:
+        return self._transform(action)
