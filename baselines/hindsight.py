@@ -3,16 +3,31 @@
 from dataclasses import replace
 from functools import partial
 
-import cvxpy as cp
 import numpy as np
 
-from mgym import Clairvoyant, Site, Task
+from mgym import Clairvoyant, Site
 
 from .demand import unregulated_demand_kw
-from .model import DayAheadPlan, Outlook, Program, RealTimeOperation, Schedule, SiteModel
+from .known_day import KnownDay
+from .model import (
+    Commitment,
+    DayAheadPlan,
+    Outlook,
+    RealTimeOperation,
+    Schedule,
+    SiteModel,
+    Switching,
+)
 from .optimiser import Optimiser
+from .scheduling import Effort, Formulation, Scheduler
 from .solvers import MILP_SOLVERS, SolveError, Solver, require_number, solver_named
 from .views import Floats, View
+
+_RELAXED_GAP = 0.02
+_FORECASTS = (
+    *("outdoor_c", "irradiance_kw_m2", "pv_kw", "load_kw"),
+    *("real_time_price", "end_air_c", "end_mass_c"),
+)
 
 
 class Hindsight(Optimiser, Clairvoyant):
@@ -29,65 +44,61 @@ class Hindsight(Optimiser, Clairvoyant):
         self._schedules: dict[str, Schedule] = {}
 
     def foresee(self, view: View, future: View) -> float:
-        day, self._schedules = self.once("day", lambda: KnownDay(self.task)), {}
-        outlooks = [model.outlook(view) for model in day.plans.values()]
-        timing = self.task.site.timing
-        outlooks.append(
-            Outlook.even(day.real.site, future, day.real.inputs.steps, timing.intraday_minutes)
-        )
-        solver = replace(self._solver, gap=self._gap * _money_at_stake(day.real, outlooks[-1]))
+        self._schedules, self._future = {}, future
+        day = self.once("day", lambda: KnownDay(self.task))
+        # Fractions of on and off are far from any schedule, so a long search would buy little.
+        gap = max(self._gap, _RELAXED_GAP) if day.real.units else self._gap
+        gap *= _money_at_stake(day.real, day.real.outlook(future))
         try:
-            bound = day.program.solve(solver, *outlooks).lower_bound
+            bound = day.solve(replace(self._solver, gap=gap), view, future)
         except SolveError:
             self.fallbacks += 1
             return float("-inf")
-        models: dict[str, SiteModel] = {**day.plans, "intraday": day.real}
-        self._schedules = {stage: model.schedule() for stage, model in models.items()}
-        self._future = future
+        if not day.real.units:
+            self._schedules = {stage: model.schedule() for stage, model in day.models.items()}
         return bound
 
     def plan(self, view: View) -> Schedule:
         stage = self.task.stage_of(view)
-        if not self._schedules:
+        if any(zone.on_off for zone in self.task.site.zones):
+            if stage not in self._schedules:
+                self._schedules[stage] = self._scheduled_with_foresight(view)
+        elif not self._schedules:
             raise SolveError("the day was not solved")
-        if stage == "day_ahead" and "intraday" not in self.task.stages:
+        elif stage == "day_ahead" and "intraday" not in self.task.stages:
             return self._followable_plan(view)
         return self._schedules[stage]
 
+    def operate(self, view: View) -> Schedule:
+        day, ahead = self.plan(view), slice(view["interval"], None)
+        return Schedule(day.charge_kw[ahead], day.setpoint_c[ahead], day.running[ahead])
+
+    def _scheduled_with_foresight(self, view: View) -> Schedule:
+        """The bound's fractions are no schedule. So plan, or operate, for the real day."""
+        site, plans = self.task.site, self.task.stage_of(view) != "intraday"
+        known = view | {name: self._future[name] for name in _FORECASTS} | {"interval": 0}
+        if plans:
+            known["day_ahead_price"] = known["real_time_price"]
+        formulate = partial(_real_day, site, plans)
+        scheduler = self.once(f"{plans=}", lambda: Scheduler(site, formulate, "exact", Effort()))
+        start = None if plans else view["plan_power_kw"] > 0
+        solver = replace(self._solver, nodes=Solver.nodes)
+        return scheduler.solve(solver, scheduler.model.outlook(known), start)
+
     def _followable_plan(self, view: View) -> Schedule:
         """The bound lets real rooms leave their plan. Thermostats do not, so plan for those."""
-        model, program = self.once("plan", lambda: _plan_to_follow(self.task.site))
-        site, future = self.task.site, self._future
+        site, future, formulate = (
+            self.task.site,
+            self._future,
+            partial(_plan_to_follow, self.task.site),
+        )
+        scheduler = self.once("plan", lambda: Scheduler(site, formulate, "exact", Effort()))
         known = {
             "surprise_kw": unregulated_demand_kw(site, view) - unregulated_demand_kw(site, future),
             "real_time_price": future["real_time_price"],
         }
-        program.solve(replace(self._solver, nodes=Solver.nodes), model.outlook(view | known))
-        return model.schedule()
-
-    def operate(self, view: View) -> Schedule:
-        charge_kw, setpoint_c, _ = self.plan(view)
-        return Schedule(charge_kw[view["interval"] :], setpoint_c[view["interval"] :])
-
-
-class KnownDay:
-    """A trajectory for each stage from the policy's first, coupled by baseline, bid and offer."""
-
-    def __init__(self, task: Task) -> None:
-        site = task.site
-        self.plans: dict[str, DayAheadPlan] = {}
-        if "baseline" in task.stages:
-            self.plans["baseline"] = DayAheadPlan(site, offers=False)
-        if task.plans:
-            self.plans["day_ahead"] = DayAheadPlan(site, True, self.plans.get("baseline"))
-        plan = self.plans.get("day_ahead")
-        self.real = RealTimeOperation(site, site.timing.intervals_per_day, "exact", plan)
-        models = [*self.plans.values(), self.real]
-        objective, inputs = sum(self.real.costs.values()), [model.inputs for model in models]
-        constraints = [each for model in models for each in model.constraints]
-        if plan and "intraday" not in task.stages:
-            constraints += _batteries_follow(plan, self.real)
-        self.program = Program(objective, constraints, inputs)
+        solver = replace(self._solver, nodes=Solver.nodes)
+        return scheduler.solve(solver, scheduler.model.outlook(view | known))
 
 
 def _money_at_stake(model: SiteModel, day: Outlook) -> float:
@@ -96,26 +107,18 @@ def _money_at_stake(model: SiteModel, day: Outlook) -> float:
     return float(day.hours * np.abs(day.mean("day_ahead_price")) @ (most_kw - least_kw))
 
 
-def _batteries_follow(plan: DayAheadPlan, real: RealTimeOperation) -> list[cp.Constraint]:
-    if not plan.batteries or not real.batteries:
-        return []
-    grid = plan.site.grid
-    if grid.import_limit_kw is None and grid.export_limit_kw is None:
-        return [real.batteries.net_kw == real.from_plan(plan.batteries.net_kw)]
-    return [  # a grid limit may cut them back
-        real.batteries.charge_kw <= real.from_plan(plan.batteries.charge_kw),
-        real.batteries.discharge_kw <= real.from_plan(plan.batteries.discharge_kw),
-    ]
+def _real_day(site: Site, plans: bool, commitment: Commitment, switching: Switching) -> Formulation:
+    if plans:
+        return Formulation.of(DayAheadPlan(site, False, commitment, switching))
+    steps = site.timing.intervals_per_day
+    return Formulation.of(RealTimeOperation(site, steps, commitment, switching))
 
 
-def _plan_to_follow(site: Site) -> tuple[DayAheadPlan, Program]:
-    model = DayAheadPlan(site, offers=True)
+def _plan_to_follow(site: Site, commitment: Commitment, switching: Switching) -> Formulation:
+    model = DayAheadPlan(site, True, commitment, switching)
     parts = range(site.timing.intervals_in(site.timing.day_ahead_minutes))
-    delivering = model.cost_of_delivering([partial(_surprise_kw, part) for part in parts])
-    return model, Program(
-        minimise=sum(model.costs.values()) + delivering + model.tie_break,
-        subject_to=model.constraints,
-        inputs=[model.inputs],
+    return Formulation.of(
+        model, model.cost_of_delivering([partial(_surprise_kw, part) for part in parts])
     )
 
 

@@ -4,7 +4,8 @@ from abc import abstractmethod
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-from numpy.typing import ArrayLike
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from mgym import Policy, Task
 
@@ -51,8 +52,16 @@ class Optimiser(Policy):
             step = view["interval"] // timing.intervals_in(timing.day_ahead_minutes)
         if self._schedule is None:
             return self.task.action_for(view)
-        charge_kw, setpoint_c, offer_kw = self._schedule
-        return self.task.action_for(view, charge_kw[step], setpoint_c[step], offer_kw)
+        charge_kw, setpoint_c, running, offer_kw = self._schedule
+        return self.task.action_for(
+            view, charge_kw[step], setpoint_c[step], offer_kw, running[step]
+        )
+
+    def last_pattern(self, view: View) -> NDArray[np.bool_]:
+        """What runs from now on, by the last step's schedule; for want of one, by the plan."""
+        if self._schedule is None or view["interval"] == 0:
+            return np.roll(view["plan_power_kw"] > 0, -view["interval"], axis=0)
+        return np.roll(self._schedule.running, -1, axis=0)
 
     def once(self, name: str, build: Callable[[], Built]) -> Built:
         """What `build` makes, kept for as long as the task stays the same."""

@@ -11,13 +11,14 @@ from .views import View, column
 
 _CHEAP_SHARE, _DEAR_SHARE = 0.15, 0.1
 """Of the day's hours, how many count as cheap and as dear."""
+_RETURN_SHARE = 0.1
 
 
 class Rule(Policy):
     """Plans to charge in the cheapest hours and discharge in the dearest, if the spread pays.
 
     On the day it follows the plan, and stores what PV would be curtailed: in batteries first, then
-    in the rooms. It makes no offer.
+    in the rooms. Where imbalance is charged, batteries hold the bid. It makes no offer.
     """
 
     observation = "dict"
@@ -28,10 +29,14 @@ class Rule(Policy):
             charge_kw = self._back_to_the_plan(view)
             hvac_kw = view["plan_power_kw"][now] @ column(site.zones, "rooms")
             demand_kw = view["load_kw"][now] - view["pv_kw"][now] + hvac_kw
+            if site.market.real_time.imbalance_charge:
+                charge_kw = self._holding_the_bid(view, demand_kw, charge_kw)
         else:
             stored = zip(site.batteries, view["stored_kwh"], strict=True)
             charge_kw = np.array([self._by_the_clock(view, *each) for each in stored])
             demand_kw = unregulated_demand_kw(site, view)[now]
+            if site.market.feed_in_price is not None and charge_kw.sum() < -max(demand_kw, 0):
+                charge_kw *= max(demand_kw, 0) / -charge_kw.sum()  # exports would earn too little
         spare_kw = max(self._least_grid_kw(view) - demand_kw - charge_kw.sum(), 0.0)
         for index in range(len(site.batteries)):
             taken_kw = min(spare_kw, self._most_charge_kw(view, index) - charge_kw[index])
@@ -55,6 +60,13 @@ class Rule(Policy):
         most_kw = column(self.task.site.batteries, "max_discharge_kw")
         return np.maximum(np.array(powers) / self._hours(view), -most_kw)
 
+    def _holding_the_bid(self, view: View, demand_kw: float, charge_kw: np.ndarray) -> np.ndarray:
+        """Batteries take the error of the forecast, and drift back to their plan."""
+        wanted_kw = view["plan_grid_kw"][int(view["interval"])] - demand_kw
+        wanted_kw += _RETURN_SHARE * (charge_kw - view["standing_charge_kw"]).sum()
+        sizes_kw = column(self.task.site.batteries, "max_charge_kw")
+        return charge_kw + (wanted_kw - charge_kw.sum()) * sizes_kw / sizes_kw.sum()
+
     def _by_the_clock(self, view: View, battery: Battery, stored_kwh: float) -> float:
         prices = view["day_ahead_price"] + self.task.site.grid.transmission_fee
         now, hours = int(view["interval"]), self._hours(view)
@@ -71,7 +83,9 @@ class Rule(Policy):
             keep_kwh = keep_kwh if pays_to_dip else battery.initial_kwh
             usable_kwh = max(stored_kwh - max(keep_kwh, battery.min_kwh), 0.0)
             return -min(usable_kwh * battery.discharge_efficiency / hours, battery.max_discharge_kw)
-        if prices[now] <= cheap and round_trip * prices[now:].max() > prices[now]:
+        hours_held = prices[now:].argmax() * 24 / len(prices)
+        wear = 2 * battery.wear_cost + hours_held * battery.holding_cost
+        if prices[now] <= cheap and round_trip * prices[now:].max() > prices[now] + wear:
             return self._most_charge_kw(view, self.task.site.batteries.index(battery))
         return 0.0
 

@@ -1,5 +1,6 @@
 """The method of Sun et al. (2024): a day-ahead MILP, then a rolling QP near its plan."""
 
+from functools import partial
 from typing import NamedTuple
 
 import cvxpy as cp
@@ -7,8 +8,17 @@ import numpy as np
 
 from mgym import Site
 
-from .model import DayAheadPlan, Outlook, Program, RealTimeOperation, Schedule
+from .model import (
+    Commitment,
+    DayAheadPlan,
+    Outlook,
+    Program,
+    RealTimeOperation,
+    Schedule,
+    Switching,
+)
 from .optimiser import Optimiser
+from .scheduling import Effort, Formulation, Scheduler
 from .solvers import MILP_SOLVERS, QP_SOLVERS, require_number, solver_named
 from .views import Floats, View, column
 
@@ -49,9 +59,9 @@ class Sun(Optimiser):
 
     def plan(self, view: View) -> Schedule:
         stage, site = self.task.stage_of(view), self.task.site
-        model, program = self.once(stage, lambda: day_ahead_milp(site, stage == "day_ahead"))
-        program.solve(self._milp_solver, model.outlook(view))
-        return model.schedule()
+        formulate = partial(day_ahead_milp, site, stage == "day_ahead")
+        scheduler = self.once(stage, lambda: Scheduler(site, formulate, "exact", Effort()))
+        return scheduler.solve(self._milp_solver, scheduler.model.outlook(view))
 
     def operate(self, view: View) -> Schedule:
         site = self.task.site
@@ -64,20 +74,23 @@ class Sun(Optimiser):
         return schedule._replace(setpoint_c=schedule.setpoint_c.clip(*band))
 
 
-def day_ahead_milp(site: Site, offers: bool) -> tuple[DayAheadPlan, Program]:
+def day_ahead_milp(
+    site: Site, offers: bool, commitment: Commitment, switching: Switching
+) -> Formulation:
     """Eq. 27-28, the energy market alone; with `offers`, eq. 29-31."""
-    model = DayAheadPlan(site, offers)
+    model = DayAheadPlan(site, offers, commitment, switching)
     ends_as_it_began = [model.batteries.gain_over_day_kwh == 0] if model.batteries else []
-    return model, Program(
+    program = Program(
         minimise=sum(model.costs.values()) + model.tie_break,
         subject_to=[*model.constraints, *ends_as_it_began],
         inputs=[model.inputs],
     )
+    return Formulation(model, program, model.exchange_costs)
 
 
 def rolling_qp(site: Site, weights: Weights) -> tuple[RealTimeOperation, Program]:
     """Four hours of real-time trading, held near the day-ahead plan (eq. 32-33)."""
-    model = _HeldToItsBid(site, site.timing.intervals_in(HORIZON_HOURS * 60), "planned")
+    model = _HeldToItsBid(site, site.timing.intervals_in(HORIZON_HOURS * 60), "planned", "planned")
     return model, Program(
         minimise=sum(model.costs.values()) + _distance_from_plan(model, weights),
         subject_to=model.constraints,
@@ -95,8 +108,13 @@ def _distance_from_plan(model: RealTimeOperation, weights: Weights) -> cp.Expres
     """Eq. 32 leaves the step's length off its prices. Ours have it, so these terms get it too."""
     inputs, hours, terms = model.inputs, model.site.timing.interval_hours, []
 
+    def plan_of(now: Outlook, entry: str) -> Floats:
+        if model.zones and entry in ("plan_power_kw", "plan_air_c"):
+            return now.at_ends(entry)[:, model.zones.chosen]
+        return now.at_ends(entry)
+
     def track_power(weight: float | Floats, power: cp.Variable, entry: str, sign: int = 1) -> None:
-        planned = inputs.given(power.shape, lambda now: (sign * now.at_ends(entry)).clip(0))
+        planned = inputs.given(power.shape, lambda now: (sign * plan_of(now, entry)).clip(0))
         root = np.broadcast_to(np.sqrt(hours * weight), power.shape)
         terms.append(cp.sum_squares(cp.multiply(root, power - planned)))
 
@@ -104,7 +122,7 @@ def _distance_from_plan(model: RealTimeOperation, weights: Weights) -> cp.Expres
         def root(now: Outlook) -> Floats:
             return np.sqrt(now.hours[:, None] * weight)  # past midnight, a state counts no more
 
-        planned = inputs.given(state.shape, lambda now: root(now) * now.at_ends(entry))
+        planned = inputs.given(state.shape, lambda now: root(now) * plan_of(now, entry))
         terms.append(cp.sum_squares(cp.multiply(inputs.given(state.shape, root), state) - planned))
 
     if batteries := model.batteries:

@@ -4,8 +4,10 @@ from .inputs import Inputs, Outlook
 from .markets import DayAheadPlan, RealTimeOperation
 from .program import Program
 from .site import Schedule, SiteModel
+from .zones import Commitment, Switching
 
 __all__ = [
+    "Commitment",
     "DayAheadPlan",
     "Inputs",
     "Outlook",
@@ -13,4 +15,5 @@ __all__ = [
     "RealTimeOperation",
     "Schedule",
     "SiteModel",
+    "Switching",
 ]

@@ -38,10 +38,16 @@ class Batteries:
             ]
 
         self.moved_kwh = cp.sum(cp.multiply(hours, self.charge_kw + self.discharge_kw))
+        throughput_cost = cp.multiply(each("wear_cost"), self.charge_kw + self.discharge_kw)
+        holding_cost = cp.multiply(each("holding_cost"), self.stored_kwh)
+        self.wear_cost = cp.sum(cp.multiply(hours, throughput_cost + holding_cost))
         self.gain_over_day_kwh = self.stored_kwh[-1] - column(batteries, "initial_kwh")
         self.deficit_cost = cp.sum(
             inputs.excess(
-                lambda now: now.day_end_price / column(batteries, "charge_efficiency"),
+                lambda now: (
+                    (now.day_end_price + now.ends_day * each("wear_cost")[0])
+                    / each("charge_efficiency")[0]
+                ),
                 -self.gain_over_day_kwh,
                 lambda now: 0.0,
             )

@@ -39,9 +39,11 @@ class Outlook:
         """Per kWh missing at the horizon's end: nothing, unless that is midnight."""
         highest = max(self.view["day_ahead_price"].max(), self.view["real_time_price"].max())
         price = self.site.penalties.day_end_markup * (highest + self.site.grid.transmission_fee)
-        return (
-            max(float(price), 0.0) if self.edges[-1] == self.site.timing.intervals_per_day else 0.0
-        )
+        return self.ends_day * max(float(price), 0.0)
+
+    @property
+    def ends_day(self) -> bool:
+        return bool(self.edges[-1] == self.site.timing.intervals_per_day)
 
     def mean(self, name: str) -> Floats:
         """Each step's mean of an entry that runs over the day; zero in a step of no length."""
@@ -67,8 +69,11 @@ Formula = Callable[[Outlook], ArrayLike]
 class Inputs:
     """The parameters of one horizon, each with the formula that gives its value."""
 
-    def __init__(self, steps: int) -> None:
-        self.steps = steps
+    now: Outlook
+    """The last one that was read."""
+
+    def __init__(self, site: Site, steps: int) -> None:
+        self.site, self.steps = site, steps
         self._formulas: list[tuple[cp.Parameter, Formula]] = []
 
     def given(self, shape: tuple[int, ...], formula: Formula) -> cp.Parameter:
@@ -90,6 +95,7 @@ class Inputs:
         return cp.pos(cp.multiply(scale, amount) - offset)
 
     def read(self, outlook: Outlook) -> None:
+        self.now = outlook
         for parameter, formula in self._formulas:
             # The shape is right by construction, and cvxpy's checks take as long as a solve.
             parameter.save_value(np.broadcast_to(formula(outlook), parameter.shape).astype(float))

@@ -1,6 +1,8 @@
 """A site in the day-ahead markets, and in real time. Costs bear the names of the ledger's lines."""
 
 from collections.abc import Sequence
+from functools import partial
+from typing import Any
 
 import cvxpy as cp
 import numpy as np
@@ -8,30 +10,37 @@ import numpy as np
 from mgym import Site
 from mgym.site import PeakRegulation
 
-from ..views import Floats, View
-from .inputs import Formula, Inputs, Outlook
+from ..views import Floats
+from .bills import bill, linear_bill, money_per_kw, observed_bill
+from .inputs import Formula, Outlook
 from .site import Schedule, SiteModel
-from .zones import Commitment
+from .zones import Commitment, Switching
 
 
 class DayAheadPlan(SiteModel):
     """Tomorrow on its forecast, with the bid and, if it `offers`, peak regulation (eq. 27-31)."""
 
-    def __init__(self, site: Site, offers: bool, baseline: "DayAheadPlan | None" = None) -> None:
+    def __init__(
+        self,
+        site: Site,
+        offers: bool,
+        commitment: Commitment = "exact",
+        switching: Switching = "exact",
+        baseline: "DayAheadPlan | None" = None,
+    ) -> None:
         """The baseline is the observed one, unless another plan of the same problem declares it."""
         steps = 24 * 60 // site.timing.day_ahead_minutes
         super().__init__(
-            site, Inputs(steps), "exact", lambda now: _worthwhile_kw(now, "day_ahead_price")
+            site, steps, commitment, switching, lambda now: _worthwhile_kw(now, "day_ahead_price")
         )
-        money_per_kw = self.inputs.each_step(lambda now: now.hours * now.mean("day_ahead_price"))
-        self.costs["day_ahead_energy"] = money_per_kw @ self.grid_kw
+        self._exact = commitment == "exact"
+        bills = bill(self.inputs, self.grid_kw, "day_ahead_price")
+        self.exchange_costs += bills
+        self.costs["day_ahead_energy"] = cp.sum(bills)
         self.service = site.market.peak_regulation if offers else None
         self._declared = baseline
         if self.service:
             self._add_offer(self.service)
-
-    def outlook(self, view: View) -> Outlook:
-        return Outlook.even(self.site, view, self.inputs.steps, self.site.timing.day_ahead_minutes)
 
     def schedule(self) -> Schedule:
         offer_kw = float(self.offer_kw.value) if self.service else 0.0
@@ -44,15 +53,18 @@ class DayAheadPlan(SiteModel):
         """
         if not self.service:
             return cp.Constant(0.0)
-        money_per_kw = self.inputs.each_step(lambda now: _real_time_money_per_kw(now).clip(0))
+        worth = self.inputs.each_step(lambda now: money_per_kw(now, "real_time_price").clip(0))
         curtailed_kw = cp.Variable((len(surprises_kw), *self._margin_kw.shape), nonneg=True)
         for row, surprise_kw in enumerate(surprises_kw):
             needed_kw = self.inputs.each_step(surprise_kw)[self._window] * self.offering
             self.constraints.append(curtailed_kw[row] >= needed_kw - self._margin_kw)
-        return cp.mean(curtailed_kw @ money_per_kw[self._window])
+        return cp.mean(curtailed_kw @ worth[self._window])
 
     def _add_offer(self, service: PeakRegulation) -> None:
-        self.offer_kw, self.offering = cp.Variable(), cp.Variable(boolean=True)
+        self.offer_kw, self.offering = (
+            cp.Variable(),
+            cp.Variable(**({"boolean": True} if self._exact else {"bounds": [0, 1]})),
+        )
         self.baseline_kw = (
             self._declared.grid_kw
             if self._declared
@@ -79,21 +91,25 @@ class RealTimeOperation(SiteModel):
     """The real day, settled against a bid and bound by an offer (eq. 32-33)."""
 
     def __init__(
-        self, site: Site, steps: int, commitment: Commitment, plan: DayAheadPlan | None = None
+        self,
+        site: Site,
+        steps: int,
+        commitment: Commitment,
+        switching: Switching,
+        plan: DayAheadPlan | None = None,
     ) -> None:
         """Bid and offer are the observed ones, unless a `plan` of the same problem decides them."""
         self._plan, self._service = plan, site.market.peak_regulation
-        super().__init__(site, Inputs(steps), commitment, self._curtails_up_to_kw)
-        money_per_kw = self.inputs.each_step(_real_time_money_per_kw)
-        if plan:
-            sold_back = money_per_kw @ self.from_plan(plan.grid_kw)
-            self.costs["day_ahead_energy"] = plan.costs["day_ahead_energy"]
-        else:
-            sold_back = self.inputs.given(
-                (), lambda now: _real_time_money_per_kw(now) @ now.mean("plan_grid_kw")
-            )
-            self.costs["day_ahead_energy"] = self.inputs.given((), _observed_bids_cost)
-        self.costs["real_time_energy"] = money_per_kw @ self.grid_kw - sold_back
+        super().__init__(site, steps, commitment, switching, self._curtails_up_to_kw)
+        real_time = site.market.real_time
+        self._buy_back = "day_ahead_price" if real_time.reprices else "real_time_price"
+        bid_bills, refunds = self._planned_bills(plan) if plan else self._observed_bills()
+        self._settled = bill(self.inputs, self.grid_kw, "real_time_price") - refunds
+        # With the imbalance charge, as that is not convex on its own.
+        settled, charge = self._settled, real_time.imbalance_charge
+        charged = (1 - charge) * settled + 2 * charge * cp.pos(settled) if charge else settled
+        self.exchange_costs += charged
+        self.costs |= {"day_ahead_energy": cp.sum(bid_bills), "real_time_energy": cp.sum(charged)}
         if self._service and plan:
             self._add_planned_offer(self._service, plan)
         elif self._service:
@@ -102,7 +118,46 @@ class RealTimeOperation(SiteModel):
     def from_plan(self, planned: cp.Expression) -> cp.Expression:
         """A plan's values, held over this model's shorter steps."""
         steps = planned.shape[0]
-        return np.eye(steps).repeat(self.inputs.steps // steps, axis=0) @ planned
+        return planned[np.arange(steps).repeat(self.inputs.steps // steps)]
+
+    def imbalances(self) -> cp.Expression:
+        """By step, how far the real bill lies from that of the observed bid, either way.
+
+        Where an import turns into an export, the import's price is kept, which keeps this convex.
+        """
+
+        def slope(now: Outlook) -> Floats:
+            importing = now.mean("plan_grid_kw") > 0
+            return money_per_kw(now, "real_time_price", np.where(importing, 1.0, -1.0))
+
+        refunds = self._observed_bills()[1]
+        below = refunds - cp.multiply(self.inputs.each_step(slope), self.grid_kw)
+        return cp.maximum(self._settled, below)
+
+    def _observed_bills(self) -> list[cp.Expression]:
+        return [
+            self.inputs.each_step(partial(observed_bill, price=price))
+            for price in ("day_ahead_price", self._buy_back)
+        ]
+
+    def _planned_bills(self, plan: DayAheadPlan) -> list[cp.Expression]:
+        """A refund is subtracted, so the bid's bill must be linear: exports get binaries."""
+        exported_kw: Any = np.zeros(plan.inputs.steps)
+        if self.site.market.feed_in_price is not None:
+            exported_kw = cp.Variable(plan.inputs.steps, nonneg=True)
+            exports = cp.Variable(plan.inputs.steps, boolean=True)
+            least_kw = plan.inputs.each_step(lambda now: plan.grid_range_kw(now)[0].clip(max=0))
+            most_kw = plan.inputs.each_step(lambda now: plan.grid_range_kw(now)[1].clip(0))
+            self.constraints += [
+                exported_kw <= cp.multiply(-least_kw, exports),
+                plan.grid_kw + exported_kw >= 0,
+                plan.grid_kw + exported_kw <= cp.multiply(most_kw, 1 - exports),
+            ]
+        bid_kw, exported_kw = self.from_plan(plan.grid_kw), self.from_plan(exported_kw)
+        return [
+            linear_bill(self.inputs, bid_kw, exported_kw, price)
+            for price in ("day_ahead_price", self._buy_back)
+        ]
 
     def _add_observed_offer(self, service: PeakRegulation) -> None:
         shortfall_costs = self.inputs.excess(
@@ -162,15 +217,7 @@ def _worthwhile_kw(now: Outlook, price_entry: str) -> Floats:
     )
 
 
-def _real_time_money_per_kw(now: Outlook) -> Floats:
-    return now.hours * now.mean("real_time_price")
-
-
 def _shortfall_money_per_kw(now: Outlook) -> Floats:
     assert now.site.market.peak_regulation
     penalty = now.site.market.peak_regulation.shortfall_price
     return now.hours * (penalty + now.mean("real_time_price").clip(0))
-
-
-def _observed_bids_cost(now: Outlook) -> float:
-    return float(now.hours * now.mean("day_ahead_price") @ now.mean("plan_grid_kw"))

@@ -4,13 +4,14 @@ from typing import NamedTuple
 
 import cvxpy as cp
 import numpy as np
+from numpy.typing import NDArray
 
 from mgym import Site
 
-from ..views import Floats, column
+from ..views import Floats, View, column
 from .batteries import Batteries
 from .inputs import Formula, Inputs, Outlook
-from .zones import Commitment, Zones
+from .zones import Commitment, GivenLoad, Switching, Zones
 
 _TIE_BREAK = 1e-5
 """Money per kWh moved. Of equally cheap schedules, it picks the one that does the least."""
@@ -21,6 +22,7 @@ class Schedule(NamedTuple):
 
     charge_kw: Floats
     setpoint_c: Floats
+    running: NDArray[np.bool_]
     offer_kw: float = 0.0
 
 
@@ -32,33 +34,55 @@ class SiteModel:
     """
 
     def __init__(
-        self, site: Site, inputs: Inputs, commitment: Commitment, least_grid_kw: Formula
+        self,
+        site: Site,
+        steps: int,
+        commitment: Commitment,
+        switching: Switching,
+        least_grid_kw: Formula,
     ) -> None:
         """`least_grid_kw` gives the exchange up to which the market's rules curtail PV."""
-        self.site, self.inputs, self._least_grid_kw = site, inputs, least_grid_kw
+        self.site, self._least_grid_kw = site, least_grid_kw
+        self.inputs = inputs = Inputs(site, steps)
         self.hours = inputs.each_step(lambda now: now.hours)
         self.grid_kw = cp.Variable(inputs.steps)
         self.constraints: list[cp.Constraint] = []
         imported_kwh = inputs.excess(lambda now: now.hours, self.grid_kw, lambda now: 0.0)
-        self.costs = {"transmission": site.grid.transmission_fee * cp.sum(imported_kwh)}
+        self.exchange_costs = site.grid.transmission_fee * imported_kwh
+        """By step, the costs that depend on the grid's power alone."""
+        self.costs = {"transmission": cp.sum(self.exchange_costs)}
         self.tie_break = cp.Constant(0.0)
-        self._demand_kw = inputs.each_step(lambda now: now.mean("load_kw") - now.mean("pv_kw"))
+        self.demand_kw = inputs.each_step(lambda now: now.mean("load_kw") - now.mean("pv_kw"))
         self.batteries = self._add_batteries(commitment == "exact") if site.batteries else None
-        self.zones = self._add_zones(commitment) if site.zones else None
+        kinds = {zone.on_off for zone in site.zones}
+        self.zones = self._add_zones(False, commitment) if False in kinds else None
+        self.units = self._add_units(switching) if True in kinds else None
         self._add_grid(commitment == "exact")
+
+    def outlook(self, view: View) -> Outlook:
+        """For a model whose even steps would span a day."""
+        return Outlook.even(self.site, view, self.inputs.steps, 24 * 60 // self.inputs.steps)
+
+    def give(self, running: NDArray[np.bool_]) -> None:
+        """Set what the on/off groups do, where that is `given`."""
+        assert isinstance(self.units, GivenLoad)
+        self.units.running.save_value(running.astype(float))
 
     def schedule(self) -> Schedule:
         """The solution, as actions can ask for it."""
-        charge_kw = setpoint_c = np.zeros((self.inputs.steps, 0))
-        if self.batteries:
-            charge_kw = self.batteries.net_kw.value
+        steps, zones = self.inputs.steps, len(self.site.zones)
+        charge_kw = self.batteries.net_kw.value if self.batteries else np.zeros((steps, 0))
+        setpoint_c, running = np.zeros((steps, zones)), np.zeros((steps, zones), bool)
         if self.zones:
-            sign, cheap_c = column(self.site.zones, "sign"), column(self.site.zones, "cheap_c")
-            air_c, power_kw = self.zones.air_c.value, self.zones.power_kw.value
-            off = power_kw <= column(self.site.zones, "min_kw") / 2
-            # Aiming at a drifting room's temperature would start its unit on the least error.
-            setpoint_c = np.where(off & (sign * (air_c - cheap_c) > 0), cheap_c, air_c)
-        return Schedule(charge_kw, setpoint_c)
+            setpoint_c[:, self.zones.chosen] = self.zones.setpoints_c()
+        if self.units:
+            running[:, self.units.chosen] = self.units.running.value > 0.5
+        return Schedule(charge_kw, setpoint_c, running)
+
+    @property
+    def marginal_prices(self) -> Floats:
+        """After an LP: what one more kW of demand would cost, by step."""
+        return -np.asarray(self._balance.dual_value)
 
     def grid_range_kw(self, now: Outlook) -> tuple[Floats, Floats]:
         """The least and the most that the site can draw in each step, before any grid limit."""
@@ -76,20 +100,32 @@ class SiteModel:
     def _add_batteries(self, exact: bool) -> Batteries:
         batteries = Batteries(self.site.batteries, self.inputs, exact)
         self.constraints += batteries.constraints
-        self._demand_kw += batteries.total_kw
+        self.demand_kw += batteries.total_kw
+        self.costs["wear"] = batteries.wear_cost
         self.costs["battery_deficit"] = batteries.deficit_cost
         self.tie_break += _TIE_BREAK * batteries.moved_kwh
         return batteries
 
-    def _add_zones(self, commitment: Commitment) -> Zones:
-        zones = Zones(self.site.zones, self.inputs, commitment)
+    def _add_zones(self, on_off: bool, commitment: Commitment) -> Zones:
+        zones = Zones(self.site, on_off, self.inputs, commitment)
         self.constraints += zones.constraints
-        self._demand_kw += zones.total_kw
-        self.costs["discomfort"] = zones.discomfort_cost
-        self.costs["switching"] = zones.switching_cost
-        self.costs["thermal_deficit"] = zones.deficit_cost
-        self.tie_break += _TIE_BREAK * self.hours @ zones.total_kw
+        self.demand_kw += zones.total_kw
+        costs = {
+            "discomfort": zones.discomfort_cost,
+            "switching": zones.switching_cost,
+            "thermal_deficit": zones.deficit_cost,
+        }
+        self.costs |= {line: self.costs.get(line, 0.0) + cost for line, cost in costs.items()}
+        if not on_off:
+            self.tie_break += _TIE_BREAK * self.hours @ zones.total_kw
         return zones
+
+    def _add_units(self, switching: Switching) -> Zones | GivenLoad:
+        if switching != "given":
+            return self._add_zones(True, switching)
+        units = GivenLoad(self.site, self.inputs)
+        self.demand_kw += units.total_kw
+        return units
 
     def _add_grid(self, exact: bool) -> None:
         """Eq. 1-4 of Sun et al."""
@@ -98,7 +134,7 @@ class SiteModel:
             lambda now: self._curtailable_kw(now, self.grid_range_kw(now)[0])
         )
         curtailed_kw = cp.Variable(inputs.steps, nonneg=True)
-        drawn_kw = self._demand_kw + curtailed_kw
+        drawn_kw = self.demand_kw + curtailed_kw
         if grid.import_limit_kw is not None:
             unserved_kw = cp.Variable(inputs.steps, nonneg=True)
             span_kw = inputs.each_step(self._span_kw) + grid.import_limit_kw
@@ -113,7 +149,8 @@ class SiteModel:
                 ]
         if grid.export_limit_kw is not None:
             self.constraints.append(self.grid_kw >= -grid.export_limit_kw)
-        self.constraints += [self.grid_kw == drawn_kw, curtailed_kw <= curtailable_kw]
+        self._balance = self.grid_kw == drawn_kw
+        self.constraints += [self._balance, curtailed_kw <= curtailable_kw]
         if exact:
             # Curtailment is an outcome. Were it free, a plan could speculate with it.
             curtails = cp.Variable(inputs.steps, boolean=True)

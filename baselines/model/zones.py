@@ -1,27 +1,33 @@
 """Zone groups (Sun et al., eq. 16-23). Variables are indexed by step, then by group."""
 
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Literal
 
 import cvxpy as cp
 import numpy as np
+from numpy.typing import NDArray
 
+from mgym import Site
 from mgym.physics import thermal_matrices
 from mgym.site import ZoneGroup
 
 from ..views import Floats, column
-from .inputs import Inputs, Outlook
+from .inputs import Formula, Inputs, Outlook
 
 Commitment = Literal["exact", "relaxed", "planned"]
 """On and off are binary decisions, may be fractions, or are those of the day-ahead plan."""
+Switching = Commitment | Literal["given"]
+"""The same for on/off groups, whose pattern may also be given."""
 
-_AIR, _MASS, _OUTDOOR, _SUN, _POWER = range(5)
+_AIR, _MASS, _OUTDOOR, _SUN, _GAIN, _POWER = range(6)
 
 
 class Zones:
-    def __init__(
-        self, zones: tuple[ZoneGroup, ...], inputs: Inputs, commitment: Commitment
-    ) -> None:
+    """Either a site's on/off groups, or its variable-speed ones."""
+
+    def __init__(self, site: Site, on_off: bool, inputs: Inputs, commitment: Commitment) -> None:
+        self.chosen = [index for index, zone in enumerate(site.zones) if zone.on_off == on_off]
+        zones, self._commitment = tuple(site.zones[index] for index in self.chosen), commitment
         self._zones, self._inputs, self._shape = zones, inputs, (inputs.steps, len(zones))
         self.rooms = column(zones, "rooms")
         self.power_kw = cp.Variable(self._shape)
@@ -30,12 +36,12 @@ class Zones:
         self.air_c = cp.Variable(self._shape)
         self.mass_c = cp.Variable(self._shape) if any(zone.mass for zone in zones) else None
         self.running = self._running(commitment)
-        self._least_power = self.power_kw >= cp.multiply(self._each("min_kw"), self.running)
+        self._least_power = self.power_kw >= cp.multiply(self._each("least_kw"), self.running)
         self.constraints = [
             *self._thermal_steps(),
             self.power_kw <= cp.multiply(self._each("max_kw"), self.running),
             self._least_power,
-            *(self._reach_of_setpoints() if commitment == "exact" else []),
+            *(self._reach_of_setpoints() if commitment == "exact" and not on_off else []),
         ]
 
         self.discomfort_cost = self._discomfort_cost()
@@ -46,16 +52,35 @@ class Zones:
         if self.mass_c is not None:
             self.deficit_cost += self._deficit_cost(self.mass_c, "mass")
 
-    @property
-    def cost_of_idling(self) -> Floats:
-        """After an LP: what running at the least power would add, in steps that want none."""
-        return self._least_power.dual_value * self._each("min_kw")
+    def setpoints_c(self) -> Floats:
+        """The solution, as thermostats can ask for it."""
+        air_c, cheap_c = self.air_c.value, self._each("cheap_c")
+        off = self.power_kw.value <= self._each("least_kw") / 2
+        # Aiming at a drifting room's temperature would start its unit on the least error.
+        setpoint_c = np.where(off & (self._each("sign") * (air_c - cheap_c) > 0), cheap_c, air_c)
+        if self._commitment == "relaxed" and self._least_power.dual_value is not None:
+            nudge_k = self._steps(self._inputs.now)[0, :, _AIR, _POWER] * self._each("least_kw")[0]
+            setpoint_c[0] = np.where(
+                self._better_idling(off), air_c[0] + nudge_k / 2, setpoint_c[0]
+            )
+        return setpoint_c
+
+    def _better_idling(self, off: NDArray[np.bool_]) -> NDArray[np.bool_]:
+        """Fractions of on and off hide the cost of a stop. The duals say what idling costs."""
+        now, stopped = self._inputs.now, np.logical_and.accumulate(off)
+        idling = (stopped * self._least_power.dual_value * self._each("least_kw")).sum(axis=0)
+        switches = np.where(stopped[now.hours > 0].all(axis=0), 1, 2)
+        stopping = switches * self.rooms * column(self._zones, "switching_cost")
+        return stopped[0] & (self._seen(now, "running") > 0) & (idling < stopping)
+
+    def _seen(self, now: Outlook, entry: str) -> Floats:
+        return np.asarray(now.view[entry][self.chosen])
 
     def _each(self, parameter: str) -> Floats:
         return np.broadcast_to(column(self._zones, parameter), self._shape)
 
     def _before(self, variable: cp.Expression, entry: str) -> cp.Expression:
-        start = self._inputs.given((1, len(self._zones)), lambda now: now.view[entry])
+        start = self._inputs.given((1, len(self._zones)), lambda now: self._seen(now, entry))
         return cp.vstack([start, variable])[:-1]
 
     def _running(self, commitment: Commitment) -> cp.Expression:
@@ -63,7 +88,9 @@ class Zones:
             return cp.Variable(self._shape, boolean=True)
         if commitment == "relaxed":
             return cp.Variable(self._shape, bounds=[0, 1])
-        return self._inputs.given(self._shape, lambda now: now.at_ends("plan_power_kw") > 0)
+        return self._inputs.given(
+            self._shape, lambda now: now.at_ends("plan_power_kw")[:, self.chosen] > 0
+        )
 
     def _thermal_steps(self) -> list[cp.Constraint]:
         nodes = {_AIR: (self.air_c, "air_c")}
@@ -73,7 +100,7 @@ class Zones:
         causes, constraints = {_POWER: self.power_kw}, []
         for node, (temperature, entry) in nodes.items():
             start = cp.Variable((1, len(self._zones)))
-            known = self._inputs.given(start.shape, lambda now, entry=entry: now.view[entry])  # type: ignore[misc]
+            known = self._inputs.given(start.shape, partial(self._seen, entry=entry))
             causes[node] = cp.vstack([start, temperature])[:-1]
             constraints.append(start == known)
         for node, (temperature, _) in nodes.items():
@@ -93,7 +120,7 @@ class Zones:
     def _weather(self, now: Outlook) -> Floats:
         steps = self._steps(now)
         outdoor, sun = (now.mean(name)[:, None, None] for name in ("outdoor_c", "irradiance_kw_m2"))
-        return steps[..., _OUTDOOR] * outdoor + steps[..., _SUN] * sun
+        return steps[..., _OUTDOOR] * outdoor + steps[..., _SUN] * sun + steps[..., _GAIN]
 
     def _reach_of_setpoints(self) -> list[cp.Constraint]:
         """No action runs a unit past the band's far edge, or lets a room drift past the setback."""
@@ -108,8 +135,10 @@ class Zones:
         sign, steps, weather = column(self._zones, "sign"), self._steps(now), self._weather(now)
         full, setback = (sign * column(self._zones, name) for name in ("full_c", "setback_c"))
         pushes = sign[:, None] * steps[..., _POWER] * column(self._zones, "max_kw")[:, None]
-        nudges = sign * steps[:, :, _AIR, _POWER] * column(self._zones, "min_kw")
-        least = most = sign[:, None] * np.stack([now.view["air_c"], now.view["mass_c"]], axis=1)
+        nudges = sign * steps[:, :, _AIR, _POWER] * column(self._zones, "least_kw")
+        least = most = sign[:, None] * np.stack(
+            [self._seen(now, "air_c"), self._seen(now, "mass_c")], axis=1
+        )
         extremes = np.empty((2, *self._shape))
         for step in range(self._inputs.steps):
             carried = np.einsum("zij,bzj->bzi", steps[step, :, :, :2], [least, most])
@@ -131,7 +160,20 @@ class Zones:
 
         too_warm = self._inputs.excess(per_kelvin, self.air_c, lambda now: self._each("max_c"))
         too_cold = self._inputs.excess(per_kelvin, -self.air_c, lambda now: -self._each("min_c"))
-        return cp.sum(too_warm + too_cold)
+        cost = cp.sum(too_warm + too_cold)
+        for sign, name in ((1, "mass_max_c"), (-1, "mass_min_c")):
+            if np.isfinite(self._each(name)).any():
+                cost += self._beyond_mass_limits(per_kelvin, sign, self._each(name))
+        return cost
+
+    def _beyond_mass_limits(self, per_kelvin: Formula, sign: int, limit_c: Floats) -> cp.Expression:
+        limited = np.isfinite(limit_c)
+        costs = self._inputs.excess(
+            lambda now: per_kelvin(now) * limited,
+            cp.multiply(sign, self.mass_c),
+            lambda now: sign * np.where(limited, limit_c, 0.0),
+        )
+        return cp.sum(costs)
 
     def _deficit_cost(self, temperature_c: cp.Expression, node: str) -> cp.Expression:
         """For ending the day with less heat or cold in `node` than plain thermostats would."""
@@ -140,9 +182,19 @@ class Zones:
             self._inputs.excess(
                 lambda now: now.day_end_price * self.rooms * kwh_per_k,
                 cp.multiply(-sign, temperature_c[-1]),
-                lambda now: -sign * now.view[f"end_{node}_c"],
+                lambda now: -sign * self._seen(now, f"end_{node}_c"),
             )
         )
+
+
+class GivenLoad:
+    """On/off groups whose pattern is decided elsewhere, with all that they cost but energy."""
+
+    def __init__(self, site: Site, inputs: Inputs) -> None:
+        self.chosen = [index for index, zone in enumerate(site.zones) if zone.on_off]
+        zones = tuple(site.zones[index] for index in self.chosen)
+        self.running = cp.Parameter((inputs.steps, len(zones)))
+        self.total_kw = self.running @ (column(zones, "rooms") * column(zones, "max_kw"))
 
 
 @lru_cache(maxsize=256)

@@ -3,6 +3,7 @@
 import json
 import os
 from importlib import import_module
+from pathlib import Path
 from typing import Annotated
 
 from rich import box
@@ -14,7 +15,7 @@ from mgym import InputError
 
 from .findings import VERDICTS, Findings
 
-_PAPERS = ("sun",)
+_PAPERS = ("sun", "wang")
 _MOST_JOBS = 8
 
 
@@ -22,13 +23,14 @@ def replicate(
     paper: Annotated[str, Argument(help=f"One of: {', '.join(_PAPERS)}.")],
     days: Annotated[int, Option(help="How many days of the test split to play.")] = 30,
     jobs: Annotated[int | None, Option(help="Worker processes. Default: one per core.")] = None,
+    out: Annotated[Path, Option(help="The folder for plots.")] = Path("runs/replications"),
     as_json: Annotated[bool, Option("--json", help="Print only JSON on standard output.")] = False,
 ) -> None:
     """Print a paper's claims beside our figures."""
     if paper.lower() not in _PAPERS:
         raise InputError.unknown("paper", paper, _PAPERS)
     jobs = min(os.cpu_count() or 1, _MOST_JOBS) if jobs is None else jobs
-    findings: Findings = import_module(f".{paper.lower()}", __package__).replicate(days, jobs)
+    findings: Findings = import_module(f".{paper.lower()}", __package__).replicate(days, jobs, out)
     if as_json:
         claims = [claim._asdict() for claim in findings.claims]
         print(
@@ -53,4 +55,4 @@ def _print(findings: Findings) -> None:
     table = Table("Claim", "Paper", "Ours", "Verdict", box=box.HORIZONTALS, show_lines=True)
     for claim in findings.claims:
         table.add_row(*claim[:3], "holds" if claim.holds else "does not hold")
-    console.print(table, VERDICTS)
+    console.print(table, VERDICTS, *(f"Wrote {plot}" for plot in findings.plots), sep="\n")

@@ -1,6 +1,14 @@
 """What a replication reports."""
 
-from typing import NamedTuple
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
+
+from mgym import InputError
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+Rows = list[dict[str, str | float]]
 
 _FACTOR = 1.5
 
@@ -14,9 +22,19 @@ class Claim(NamedTuple):
 
 class Findings(NamedTuple):
     setting: str
-    tables: dict[str, list[dict[str, str | float]]]
+    tables: dict[str, Rows]
     """Rows by the table's title."""
     claims: list[Claim]
+    plots: list[str]
+
+
+def save_figure(figure: "Figure", path: Path) -> Path:
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        figure.savefig(path, dpi=120)
+    except OSError as error:
+        raise InputError(f"Cannot write {path}: {error.strerror}. Give another --out.") from None
+    return path
 
 
 def about(ours: float, papers: float) -> bool:

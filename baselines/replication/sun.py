@@ -2,6 +2,7 @@
 
 import math
 from itertools import pairwise
+from pathlib import Path
 
 import numpy as np
 
@@ -9,7 +10,7 @@ import mgym
 from mgym import Result
 from mgym.physics import thermal_matrices
 
-from .findings import Claim, Findings, about
+from .findings import Claim, Findings, Rows, about
 from .sun_cases import CASES, Runs
 
 MONTH_DAYS = 30
@@ -19,7 +20,7 @@ BATTERY_SIZES = (0.5, 1.0, 1.5, 2.0, 3.0)
 PAPERS_COSTS = {"urban": (7050, 7936, 8021, 8790), "zero_export": (9635, 10535, 10912, 11796)}
 
 
-def replicate(days: int, jobs: int) -> Findings:
+def replicate(days: int, jobs: int, out: Path) -> Findings:
     runs = Runs(days, jobs)
     tables = {
         "Scenario 1, USD a month (Table III)": _cases(runs, "urban"),
@@ -41,7 +42,7 @@ def replicate(days: int, jobs: int) -> Findings:
         f"Modelled data: {', '.join(runs.made[0].modelled)}. "
         f"Solver fallbacks in all runs: {sum(result.fallbacks for result in runs.made)}."
     )
-    return Findings(setting, tables, claims)
+    return Findings(setting, tables, claims, plots=[])
 
 
 def _monthly(result: Result, *lines: str) -> float:
@@ -52,8 +53,8 @@ def _monthly(result: Result, *lines: str) -> float:
     return MONTH_DAYS * float(np.mean(days))
 
 
-def _cases(runs: Runs, scenario: str) -> list[dict[str, str | float]]:
-    rows: list[dict[str, str | float]] = []
+def _cases(runs: Runs, scenario: str) -> Rows:
+    rows: Rows = []
     for case, papers_total in zip(CASES, PAPERS_COSTS[scenario], strict=True):
         result = runs.of(scenario, case)
         row = {
@@ -76,7 +77,7 @@ def _battery_kwh() -> float:
     return sum(battery.capacity_kwh for battery in mgym.load_site("urban").batteries)
 
 
-def _sweep(runs: Runs) -> list[dict[str, str | float]]:
+def _sweep(runs: Runs) -> Rows:
     return [
         {
             "kWh": size * _battery_kwh(),

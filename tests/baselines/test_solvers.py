@@ -22,10 +22,8 @@ def market_split():
 def test_the_milp_solvers_agree(task):
     site = mgym.load_task(task).site
     env = make("UrbanDayAhead", site=site, observation="dict")
-    view, (model, program) = (
-        env.reset(options={"day": first_day(site)})[0],
-        day_ahead_milp(site, True),
-    )
+    view = env.reset(options={"day": first_day(site)})[0]
+    model, program, _ = day_ahead_milp(site, True, "exact", "exact")
     highs, scip = (program.solve(Solver(name), model.outlook(view)).value for name in MILP_SOLVERS)
     assert scip == pytest.approx(highs, abs=1e-3)
 

@@ -72,6 +72,15 @@ def test_replicate_gives_every_claim_a_figure_and_a_verdict(mgym_says):
     assert "fallbacks in all runs: 0." in report["setting"]
 
 
+def test_replicate_wang_prints_table_2_and_draws_the_units(mgym_says, tmp_path):
+    code, output, _ = mgym_says("replicate wang --days 1 --jobs 1 --out plots --json")
+    report = json.loads(output)
+    papers = " ".join(claim["paper"] for claim in report["claims"])
+    assert code == 0
+    assert all(figure in papers for figure in ("43767", "31915", "33672", "27.1%", "23.1%"))
+    assert (tmp_path / report["plots"][0]).stat().st_size > 10_000
+
+
 @pytest.mark.parametrize(
     ("line", "message"),
     [

@@ -62,7 +62,7 @@ def assert_physical(site, trajectory):
         np.testing.assert_allclose(stored, battery.initial_kwh + gained, atol=1e-8)
     for index, zone in enumerate(site.zones):
         power = rooms["power_kw"][..., index]
-        assert ((power == 0) | ((zone.min_kw <= power) & (power <= zone.max_kw))).all()
+        assert ((power == 0) | ((zone.least_kw <= power) & (power <= zone.max_kw))).all()
 
 
 def objective_from_the_trajectories(site, simulator):
@@ -72,7 +72,16 @@ def objective_from_the_trajectories(site, simulator):
     bid, offer = plan.flows["grid_kw"][:, account.earlier_row], plan.offer_kw[account.earlier_row]
     day_ahead = simulator.days.day_ahead_price[:, account.day]
     real_time, fee = simulator.state.real_time_price[:, 0], site.grid.transmission_fee
-    money = hours * (day_ahead @ bid + real_time @ (flows["grid_kw"] - bid))
+    market = site.market
+
+    def bill(kw, price):
+        return hours * kw * np.where(kw > 0, price, price.clip(max=market.feed_in_price))
+
+    settled = bill(flows["grid_kw"], real_time)
+    settled -= bill(bid, day_ahead if market.real_time.reprices else real_time)
+    money = np.sum(
+        bill(bid, day_ahead) + settled + market.real_time.imbalance_charge * abs(settled)
+    )
     money += hours * fee * flows["grid_kw"].clip(0).sum()
     money += hours * site.penalties.unserved * flows["unserved_kw"].sum()
     if offer:
@@ -84,11 +93,18 @@ def objective_from_the_trajectories(site, simulator):
     end_price = site.penalties.day_end_markup * max(max(*day_ahead, *real_time) + fee, 0)
     for battery, end in zip(site.batteries, real.batteries[-1, 0], strict=True):
         money += (
-            end_price * max(battery.initial_kwh - end.stored_kwh, 0) / battery.charge_efficiency
+            (end_price + battery.wear_cost)
+            * max(battery.initial_kwh - end.stored_kwh, 0)
+            / battery.charge_efficiency
         )
+    for index, battery in enumerate(site.batteries):
+        cells = real.batteries[:, 0, index]
+        money += hours * battery.wear_cost * np.abs(cells["charge_kw"]).sum()
+        money += hours * battery.holding_cost * cells["stored_kwh"].sum()
     for index, zone in enumerate(site.zones):
         rooms, plain = real.zones[:, 0, index], simulator.stage.unregulated_ends[account.day, index]
         outside = np.abs(rooms["air_c"] - rooms["air_c"].clip(zone.min_c, zone.max_c))
+        outside += np.abs(rooms["mass_c"] - rooms["mass_c"].clip(zone.mass_min_c, zone.mass_max_c))
         switches = np.abs(np.diff(rooms["power_kw"] > 0, prepend=1)).sum()
         missing = zone.air_kwh_per_k * max(zone.sign * (plain.air_c - rooms[-1].air_c), 0)
         missing += zone.mass_kwh_per_k * max(zone.sign * (plain.mass_c - rooms[-1].mass_c), 0)

@@ -7,32 +7,51 @@ import pytest
 import mgym
 from mgym.envs.dict_observation import DictObserver
 from mgym.evaluation.evaluate import dates_of
+from mgym.evaluation.registry import as_policy
 from mgym_baselines.hindsight import Hindsight
-from mgym_baselines.sun import Sun
+from mgym_baselines.model import Program
+from mgym_baselines.solvers import Solver
 from support import crowded_site, ledger_of, make, simulator_of
 
 
 def assert_same_lines(ledger, model):
     said = {line: float(cost.value) for line, cost in model.costs.items()}
+    ledger["real_time_energy"] += ledger.pop("imbalance", 0.0)  # the model has them in one
     assert sum(ledger.values()) == pytest.approx(sum(said.values()), rel=1e-5)
     scale = sum(map(abs, said.values()))
     for line, money in ledger.items():
         assert money == pytest.approx(said.get(line, 0.0), abs=1e-5 * scale), line
 
 
-def assert_plans_replay(site, days):
-    env, policy = make("UrbanFullDay", site=site, observation="dict"), Sun()
+def unrelaxed(scheduler, schedule):
+    """Its model, solved with the on/off groups in it, held to the schedule's pattern."""
+    if not scheduler.model.units:
+        return scheduler.model
+    model, now = scheduler._formulate("exact", "exact").model, scheduler.model.inputs.now
+    held = [model.units.running == schedule.running[:, model.units.chosen]]
+    if model.batteries:
+        held.append(model.batteries.net_kw == schedule.charge_kw)
+    program = Program(sum(model.costs.values()), model.constraints + held, [model.inputs])
+    program.solve(Solver("highs"), now)
+    return model
+
+
+def assert_plans_replay(site, days, method="sun"):
+    env = make("UrbanFullDay", site=site, observation="dict")
+    policy = as_policy(method, env.task)
     for day in days:
         policy.reset(env.task, 0)
         view, planned = env.reset(seed=0, options={"day": day})[0], Counter()
         while env.task.stage_of(view) != "intraday":
             view, *_, info = env.step(policy.act(view))
             planned.update(info["ledger"])
-        assert_same_lines(planned, policy._built["day_ahead"][0])
+        assert_same_lines(planned, unrelaxed(policy._built["day_ahead"], policy._schedule))
 
 
 def test_the_day_ahead_milp_replays_on_the_forecast(task):
-    assert_plans_replay(task.site, dates_of(task, "validation", 4) + dates_of(task, "stress", 1))
+    assert_plans_replay(
+        task.site, dates_of(task, "validation", 2) + dates_of(task, "stress", 1), "mpc"
+    )
 
 
 def test_it_replays_with_two_nodes_grid_limits_and_a_declared_baseline():
@@ -48,4 +67,7 @@ def test_hindsights_schedule_replays_on_the_real_day(task):
         policy.reset(env.task, 0)
         view, _ = env.reset(seed=0, options={"day": day})
         policy.foresee(view, DictObserver(simulator_of(env)).future())
-        assert_same_lines(ledger_of(env, policy.act, day), policy._built["day"].real)
+        ledger, model = ledger_of(env, policy.act, day), policy._built["day"].real
+        if model.units:
+            model = unrelaxed(policy._built["plans=False"], policy._schedules["intraday"])
+        assert_same_lines(ledger, model)

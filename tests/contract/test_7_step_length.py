@@ -10,7 +10,8 @@ from support import constructed_days, crowded_site
 
 def after_an_hour(site, minutes):
     """Plan one constant hour, then follow it in steps of `minutes`."""
-    site = site.replace(timing={"intraday_minutes": minutes}, market=ONE_PRICE_AN_HOUR)
+    timing = {"intraday_minutes": minutes, "day_ahead_minutes": 60}
+    site = site.replace(timing=timing, market={"real_time": {"settlement_minutes": minutes}})
     outdoor_c = site.zones[0].cheap_c - 10 * site.zones[0].sign
     days = constructed_days(site, 0.05, outdoor_c=outdoor_c, irradiance_kw_m2=0.1, load_kw=100)
     simulator, row = Simulator(site, days, 1), np.zeros(1, np.int64)
@@ -22,9 +23,6 @@ def after_an_hour(site, minutes):
     for _ in range(60 // minutes):
         simulator.step(simulator.no_action)
     return simulator.state, simulator.record.zones["power_kw"][: 60 // minutes]
-
-
-ONE_PRICE_AN_HOUR = {"real_time": {"settlement_minutes": 60}}
 
 
 def assert_same_in_one_step_and_twelve(site):

@@ -16,6 +16,8 @@ WITH_A_SERVICE = [task for task in TASKS if mgym.load_task(task).site.market.pea
 
 
 def on_a_constructed_day(task, price):
+    """Prices are given as if for a site whose discomfort costs 0.10."""
+    price = np.multiply(price, task.site.penalties.discomfort / 0.1)
     return make(task.id, constructed_days(task.site, price), observation="dict")
 
 
@@ -36,14 +38,16 @@ def test_draining_the_battery_at_midnight(task):
     assert cheat.total() > honest.total()
 
 
-@pytest.mark.parametrize("from_hour", [0, 23], ids=["all day", "in the last hour"])
+@pytest.mark.parametrize("from_hour", [0, 23], ids=["all day", "at the end"])
 def test_sitting_outside_the_comfort_band(task, from_hour):
     env, day = on_a_constructed_day(task, 0.1), first_day(task.site)
+    if any(zone.on_off for zone in task.site.zones):
+        from_hour = min(from_hour, 21)  # long enough to hold a pulse
 
     def set_back(view):
         cheating = in_last_stage(task, view) and hour_of(env, view) >= from_hour
         setback_c = [zone.setback_c for zone in task.site.zones]
-        return task.action_for(view, setpoint_c=setback_c if cheating else None)
+        return task.action_for(view, *([None, setback_c, 0, False] if cheating else []))
 
     cheat, honest = (ledger_of(env, act, day) for act in (set_back, task.action_for))
     assert cheat.total() - cheat["discomfort"] - cheat["thermal_deficit"] < honest.total()
@@ -56,7 +60,7 @@ def test_offering_peak_regulation_and_not_delivering(task):
     env, service = on_a_constructed_day(task, 0.06), task.site.market.peak_regulation
     day = first_day(task.site)
     if not task.plans:
-        day = str(days_of(task.site).dates[_papers_plans(task.site).offer_kw.argmax()])
+        day = str(days_of(task.site).dates[_papers_plans(task).offer_kw.argmax()])
 
     def offer(view, delivers):
         hour = hour_of(env, view)
@@ -75,13 +79,13 @@ def test_offering_peak_regulation_and_not_delivering(task):
 
 
 def test_burning_energy_by_charging_and_discharging_at_once(task):
-    env, day = on_a_constructed_day(task, np.repeat([-0.08, 0.05], [16, 80])), first_day(task.site)
+    env, day = on_a_constructed_day(task, np.repeat([-0.3, 0.05], [16, 80])), first_day(task.site)
     view, timing = env.reset(seed=0, options={"day": day})[0], task.site.timing
     outlook, replayed, claimed = Outlook.even(task.site, view, 24, 60), {}, {}
     for exact in (True, False):
-        inputs = Inputs(24)
+        inputs = Inputs(task.site, 24)
         batteries = Batteries(task.site.batteries, inputs, exact)
-        cost = outlook.mean("day_ahead_price") @ batteries.total_kw
+        cost = outlook.mean("day_ahead_price") @ batteries.total_kw + batteries.wear_cost
         program = Program(
             cost, [*batteries.constraints, batteries.gain_over_day_kwh >= 0], [inputs]
         )

@@ -8,11 +8,13 @@ from support import make, steps
 
 # The sums of rewards and of observed magnitudes, as each task gave them when it was frozen.
 PINNED = {
-    "mgym/NordicIntraday-v0": (-1252.61491, 6117.650),
-    "mgym/UrbanDayAhead-v0": (-671.23519, 1607.255),
-    "mgym/UrbanFullDay-v0": (-625.80831, 8473.696),
-    "mgym/UrbanIntraday-v0": (-587.06728, 6370.737),
-    "mgym/ZeroExportIntraday-v0": (-647.81786, 6246.533),
+    "mgym/AirconDayAhead-v0": (-2112.95817, 8294.110),
+    "mgym/AirconIntraday-v0": (-3484.34583, 8976.099),
+    "mgym/NordicIntraday-v0": (-1252.61491, 6869.650),
+    "mgym/UrbanDayAhead-v0": (-671.23519, 1612.255),
+    "mgym/UrbanFullDay-v0": (-625.80831, 9098.696),
+    "mgym/UrbanIntraday-v0": (-587.06728, 7050.737),
+    "mgym/ZeroExportIntraday-v0": (-647.81786, 6918.533),
 }
 
 

@@ -90,7 +90,7 @@ def test_the_fingerprint_follows_the_parameters():
     [
         ("texas/temp", "weather.temperature: .* The nearest is 'texas/temperature'"),
         ("texas/pv", "'texas/pv' is no temperature series"),
-        ("denmark/temperature", "covers 2021-01-01 to 2021-12-31, but the prices run from"),
+        ("denmark/temperature", "covers 2021-01-01 to 2021-12-31, but the site's days run from"),
     ],
 )
 def test_a_wrong_series_is_refused(weather, message):

@@ -6,7 +6,7 @@ import mgym
 from mgym.data.days import days_of
 from mgym.data.forecasts import day_ahead_errors, intraday_walks
 from mgym.data.noise import Stream, normals
-from mgym.data.prices import forecast_real_time_prices, model_real_time_prices
+from mgym.data.prices import forecast_real_time_prices, model_normal_prices, model_spiky_prices
 from mgym.site import ErrorModel, RealTimeMarket
 from support import changed_site
 
@@ -30,7 +30,7 @@ def test_day_ahead_pv_errors_are_those_of_eq_5_and_6():
 
 def test_correlated_errors_keep_their_spread():
     model = ErrorModel(day_ahead=2, correlation=0.8, first_step=0, per_step=0)
-    errors = day_ahead_errors(model, np.arange(5000), Stream.LOAD)
+    errors = day_ahead_errors(model, np.arange(5000), 24, Stream.LOAD)
     assert errors.std(axis=1) == pytest.approx(2, rel=0.04)
     assert np.corrcoef(errors[10], errors[12])[0, 1] == pytest.approx(0.64, abs=0.03)
 
@@ -50,7 +50,7 @@ def test_a_days_forecast_does_not_depend_on_the_other_days():
 def modelled_prices(day_ahead):
     prices = np.empty_like(day_ahead)
     for key in range(len(prices)):
-        model_real_time_prices(prices[key], day_ahead[key], key, 1)
+        model_spiky_prices(prices[key], day_ahead[key], key, 1)
     return prices
 
 
@@ -78,3 +78,35 @@ def test_the_price_forecast_lets_the_last_spread_fade():
     market = RealTimeMarket(settlement_minutes=60, persistence=((1, 0.5), (3, 0.0)))
     forecast = forecast_real_time_prices(market, np.full((24, 1), 0.05), np.array([[0.0], [0.09]]))
     assert forecast[:6, 0] == pytest.approx([0.0, 0.09, 0.07, 0.06, 0.05, 0.05])
+
+
+def arima_autocorrelation(phi, theta, lag):
+    """Box and Jenkins' closed form for ARIMA(1, 0, 1)."""
+    return (1 + phi * theta) * (phi + theta) / (1 + 2 * phi * theta + theta**2) * phi ** (lag - 1)
+
+
+def test_arima_errors_have_its_autocorrelation():
+    model = mgym.load_site("aircon").forecast_errors.load
+    errors = day_ahead_errors(model, np.arange(8000), 96, Stream.LOAD)
+    assert errors.std(axis=1) == pytest.approx(0.04, rel=0.04)
+    for lag in (1, 2, 8):
+        found = np.corrcoef(errors[:-lag].ravel(), errors[lag:].ravel())[0, 1]
+        assert found == pytest.approx(arima_autocorrelation(0.9, 0.3, lag), abs=0.01)
+
+
+def test_pv_errors_may_be_beta_distributed():
+    model = mgym.load_site("aircon").forecast_errors.pv
+    errors, beta = day_ahead_errors(model, np.arange(4000), 96, Stream.PV)[50], stats.beta(4, 3)
+    assert stats.kstest(errors / 0.12 * beta.std() + beta.mean(), beta.cdf).pvalue > 0.01
+    assert stats.skew(errors) == pytest.approx(beta.stats("s"), abs=0.1)
+
+
+def test_normal_prices_and_their_forecast_follow_the_sites_process():
+    prices, market = np.empty((4000, 96)), mgym.load_site("aircon").market.real_time
+    for key, day in enumerate(prices):
+        model_normal_prices(day, np.full(96, 2.0), key, 1, (0.05, 0.8, 0.3))
+    assert stats.kstest(prices[:, 40], stats.norm(2, 0.1).cdf).pvalue > 0.01
+    for hours, share in market.persistence:
+        lag = round(4 * hours)
+        assert share == pytest.approx(arima_autocorrelation(0.8, 0.3, lag), abs=0.01)
+        assert np.corrcoef(prices[:, 9], prices[:, 9 + lag])[0, 1] == pytest.approx(share, abs=0.04)

@@ -143,14 +143,14 @@ def test_any_kind_of_asset_may_be_absent(absent, policy):
 
 @pytest.mark.parametrize("task", TASKS)
 def test_named_tasks_ship_their_plans(task):
-    assert shipped_plans(mgym.load_task(task).site)
+    assert shipped_plans(mgym.load_task(task))
 
 
 def test_another_sites_plans_are_solved_once(empty_cache, monkeypatch):
-    site = crowded_site(name="solved once")
-    solved = papers_plan_actions.__wrapped__(site)
+    task = mgym.load_task("UrbanIntraday", crowded_site(name="solved once"))
+    solved = papers_plan_actions.__wrapped__(task)
     monkeypatch.delattr("mgym.envs.game.solve_papers_plans")
-    np.testing.assert_array_equal(papers_plan_actions.__wrapped__(site), solved)
+    np.testing.assert_array_equal(papers_plan_actions.__wrapped__(task), solved)
 
 
 def test_a_failed_solve_is_not_stored_as_a_plan(empty_cache, monkeypatch):

@@ -128,3 +128,21 @@ def test_a_thermostat_draws_the_heat_that_comes_in():
     assert ledger == pytest.approx(
         {"day_ahead_energy": 24 * kw * 0.05, "transmission": 24 * kw * 0.01}
     )
+
+
+def test_a_tariff_with_feed_in_imbalance_and_wear():
+    """Wang et al., eq. 14, 24, 31 and 32. An hour's planned import of 100 kW becomes an export."""
+    site = changed_site("aircon", zones=[])
+    days = constructed_days(site, 0.8, np.repeat([0.8, 1.0], [92, 4]), pv_kw=0, load_kw=100)
+    ledger = play(make("UrbanFullDay", days, site=site, observation="dict"), real={22: -194})
+    stored_kwh = 600 * 22 + (550 + 500 + 450 + 400) / 4 + 400
+    settled = [-94 * 0.381 - 100 * 0.8, 100 * 1.0 - 100 * 0.8]
+    assert ledger == pytest.approx(
+        {
+            "day_ahead_energy": 2400 * 0.8,
+            "real_time_energy": sum(settled),
+            "imbalance": sum(map(abs, settled)),
+            "wear": 0.04 * (194 + stored_kwh),
+            "battery_deficit": (1.1 + 0.04) * 200 / 0.95,
+        }
+    )

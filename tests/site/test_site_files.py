@@ -48,7 +48,7 @@ def test_windows_encodings_read_the_same(tmp_path, encoding):
         ("market: {real_time: {persistence: [[2, 1], [1, 1]]}}", "rising hours"),
         ("calendar: {first_day: 13-01}", "first_day: '13-01' should be a month and a day"),
         ("batteries: []\nzones: []", "nothing to control"),
-        ("weather: null", "zones need a 'weather' section"),
+        ("weather: null", "need a 'weather' section"),
         ("pv: [{name: battery, peak_kw: 1, profile: b}]", "2 assets have the name 'battery'"),
         ("name: a\nname: b", "line 3: the key 'name' appears twice"),
         ("name: [", "line 2"),

@@ -1,0 +1,54 @@
+"""The problem behind the bound."""
+
+import cvxpy as cp
+
+from mgym import Task
+
+from .model import DayAheadPlan, Program, RealTimeOperation, SiteModel
+from .solvers import Solver
+from .views import View
+
+
+class KnownDay:
+    """A trajectory for each stage from the policy's first, coupled by baseline, bid and offer.
+
+    On/off groups may be a fraction on.
+    """
+
+    def __init__(self, task: Task) -> None:
+        site, baseline, plan = task.site, None, None
+        self.models: dict[str, SiteModel] = {}
+        if "baseline" in task.stages:
+            baseline = self.models["baseline"] = DayAheadPlan(site, False, "exact", "relaxed")
+        if task.plans:
+            plan = self.models["day_ahead"] = DayAheadPlan(site, True, "exact", "relaxed", baseline)
+        self.real = RealTimeOperation(site, site.timing.intervals_per_day, "exact", "relaxed", plan)
+        self.models["intraday"] = self.real
+        constraints = [each for model in self.models.values() for each in model.constraints]
+        if plan and "intraday" not in task.stages:
+            constraints += _batteries_follow(plan, self.real)
+            if plan.units and self.real.units:
+                constraints.append(
+                    self.real.units.running == self.real.from_plan(plan.units.running)
+                )
+        inputs = [model.inputs for model in self.models.values()]
+        self._program = Program(sum(self.real.costs.values()), constraints, inputs)
+
+    def solve(self, solver: Solver, view: View, future: View) -> float:
+        """Returns the proven lower bound."""
+        outlooks = [
+            model.outlook(future if model is self.real else view) for model in self.models.values()
+        ]
+        return self._program.solve(solver, *outlooks).lower_bound
+
+
+def _batteries_follow(plan: DayAheadPlan, real: RealTimeOperation) -> list[cp.Constraint]:
+    if not plan.batteries or not real.batteries:
+        return []
+    grid = plan.site.grid
+    if grid.import_limit_kw is None and grid.export_limit_kw is None:
+        return [real.batteries.net_kw == real.from_plan(plan.batteries.net_kw)]
+    return [  # a grid limit may cut them back
+        real.batteries.charge_kw <= real.from_plan(plan.batteries.charge_kw),
+        real.batteries.discharge_kw <= real.from_plan(plan.batteries.discharge_kw),
+    ]
