@@ -1,4 +1,4 @@
-"""Rebuild what the named tasks ship: the paper's day-ahead plans, then the official bounds.
+"""Rebuild what the named tasks ship: the paper's plans, then the official bounds.
 
     python tools/build_references.py [plans|bounds] [TASK ...]
 
@@ -9,9 +9,9 @@ files that match their site's fingerprint alone; delete one to have it rebuilt.
 import os
 import sys
 
-from mgym.envs.game import solve_papers_plans
-from mgym.envs.plans import plans_name, shipped_plans, store_plan_actions
-from mgym.envs.tasks import Task, load_task
+from mgym.envs.plan_files import plans_name, shipped_plans, store_plan_actions
+from mgym.envs.plans import solve_papers_actions
+from mgym.envs.tasks import Task, load_task, stage_before
 from mgym.evaluation.bounds import fingerprint, shipped_bounds, solve_bounds, store_bounds
 from mgym.evaluation.evaluate import dates_of
 from mgym.files import configs_folder
@@ -21,9 +21,11 @@ OFFICIAL_SPLITS = ("validation", "test", "stress")
 
 
 def build_plans(task: Task) -> None:
-    if not task.plans and not shipped_plans(task):
-        name = f"{task.site.name}-{plans_name(task)}"
-        store_plan_actions(configs_folder() / "plans" / name, solve_papers_plans(task))
+    if before := stage_before(task):
+        build_plans(before)
+        if not shipped_plans(before):
+            path = configs_folder() / "plans" / f"{task.site.name}-{plans_name(before)}"
+            store_plan_actions(path, solve_papers_actions(before))
 
 
 def build_bounds(task: Task) -> None:

@@ -10,7 +10,7 @@ from ..errors import InputError, suggestion
 
 FOLDER = Path(__file__).with_name("bundle_files")
 
-Quantity = Literal["price", "temperature", "irradiance", "pv", "load"]
+Quantity = Literal["price", "temperature", "irradiance", "pv", "wind", "load"]
 
 
 class Entry(NamedTuple):
@@ -35,11 +35,12 @@ CATALOGUE = {
     "denmark/pv_forecast": Entry("denmark", "pv", modelled=True),
     "denmark/residential_load": Entry("denmark_loads", "load", modelled=True),
     "denmark/commercial_load": Entry("denmark_loads", "load", modelled=True),
+    "france/wind": Entry("france", "wind", modelled=False),
 }
 
 
 def bundled_series(name: str, quantity: Quantity, field: str) -> "pd.Series[float]":
-    """Quarter-hour means over whole days, by their start in local standard time."""
+    """Means of equal steps over whole days, by their start in local standard time."""
     choices = [known for known, entry in CATALOGUE.items() if entry.quantity == quantity]
     if name not in choices:
         raise InputError(f"{field}: '{name}' is no {quantity} series. {suggestion(name, choices)}")

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date, datetime
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,7 @@ from ..compiled import Floats, Record, Table
 from ..errors import InputError, require_choice
 from ..site import Site
 from ..site.markets import by_hour
-from .forecasts import day_ahead_errors, with_relative_error
+from .forecasts import day_ahead_errors, hour_ahead_errors, with_relative_error
 from .noise import Stream
 from .renewables import pv_output
 from .series import SiteSeries, held, resampled
@@ -25,6 +25,7 @@ class Conditions(Record):
     outdoor_c: float
     irradiance_kw_m2: float
     pv_kw: float
+    wind_kw: float
     load_kw: float
 
 
@@ -36,8 +37,11 @@ class Days:
     splits: NDArray[np.str_]
     actual: Table[Table[Conditions]]
     day_ahead_forecast: Table[Table[Conditions]]
+    hour_ahead_forecast: Table[Table[Conditions]]
     intraday_forecast: Table[Table[Conditions]]
     """What intraday forecasts scatter around. By eq. 5 of Sun et al. that is the actual day."""
+    sources_kw: Floats
+    """The actual power of each load, PV array and wind turbine, on a site with a feeder."""
     day_ahead_price: Floats
     real_time_price: Floats | None
     """None where prices are modelled for each episode."""
@@ -77,16 +81,17 @@ class Days:
 
 @lru_cache(maxsize=16)
 def days_of(site: Site) -> Days:
-    series, day_ahead_minutes = SiteSeries(site), site.timing.day_ahead_minutes
+    series = SiteSeries(site)
     day_ahead_price, real_time_price = _prices(site, series)
-    actual, forecast = _conditions(site, series)
-    for name in Conditions.names:
-        forecast[name] = held(forecast[name], day_ahead_minutes)
+    actual, sources_kw, given_pv_kw = _actual_conditions(site, series)
+    forecast = partial(_forecast, site, series.dates, actual)
     return Days(
         dates=series.dates,
         splits=series.splits,
         actual=actual,
-        day_ahead_forecast=forecast,
+        day_ahead_forecast=forecast("day_ahead", given_pv_kw),
+        hour_ahead_forecast=forecast("hour_ahead") if site.timing.hour_ahead_minutes else actual,
+        sources_kw=sources_kw if site.feeder else sources_kw[..., :0].copy(),
         intraday_forecast=actual,
         day_ahead_price=day_ahead_price,
         real_time_price=real_time_price,
@@ -109,35 +114,56 @@ def _prices(site: Site, series: SiteSeries) -> tuple[Floats, Floats | None]:
     return day_ahead, day_ahead if market.tariff and not real_time.price_error else None
 
 
-def _conditions(site: Site, series: SiteSeries) -> tuple[Any, Any]:
-    """The actual conditions and their day-ahead forecast."""
-    shape = (site.timing.intervals_per_day, len(series.dates))
-    actual, forecast = Conditions.zeros(*shape), Conditions.zeros(*shape)
-
-    def errors(name: str) -> Floats:
-        model, steps = getattr(site.forecast_errors, name), 1440 // site.timing.day_ahead_minutes
-        drawn = day_ahead_errors(model, series.dates, steps, Stream[name.upper()])
-        return resampled(drawn, shape[0])
-
-    sun_errors = errors("pv")
+def _actual_conditions(site: Site, series: SiteSeries) -> tuple[Any, Floats, tuple[Any, Any]]:
+    """Also each source's power, and for the PV that has a forecast series, its power and that."""
+    actual = Conditions.zeros(site.timing.intervals_per_day, len(series.dates))
+    pv_kw, covered_kw, forecast_kw = [], np.zeros(actual.shape), np.zeros(actual.shape)
     for index, array in enumerate(site.pv):
         if array.module:
             profile = pv_output(array.module, *series.weather())
         else:
             profile = series.read(f"pv[{index}].profile", str(array.profile), "pv")
-        actual["pv_kw"] += array.peak_kw * profile
-        forecast["pv_kw"] += array.peak_kw * (
-            series.read(f"pv[{index}].forecast", array.forecast, "pv")
-            if array.forecast
-            else with_relative_error(profile, sun_errors)
-        )
-    for index, load in enumerate(site.loads):
-        profile = series.read(f"loads[{index}].profile", load.profile, "load")
-        actual["load_kw"] += load.mean_kw * profile
-    forecast["load_kw"] = with_relative_error(actual["load_kw"], errors("load"))
+        pv_kw.append(array.peak_kw * profile)
+        if array.forecast:
+            covered_kw += pv_kw[-1]
+            forecast_kw += array.peak_kw * series.read(
+                f"pv[{index}].forecast", array.forecast, "pv"
+            )
+    loads_kw = [
+        load.mean_kw * series.read(f"loads[{index}].profile", load.profile, "load")
+        for index, load in enumerate(site.loads)
+    ]
+    wind_kw = [
+        turbine.peak_kw * series.read(f"wind[{index}].profile", turbine.profile, "wind")
+        for index, turbine in enumerate(site.wind)
+    ]
+    actual["pv_kw"], actual["load_kw"], actual["wind_kw"] = sum(pv_kw), sum(loads_kw), sum(wind_kw)
     if site.weather:
-        outdoor, sun = series.weather()
-        actual["outdoor_c"], forecast["outdoor_c"] = outdoor, outdoor + errors("temperature")
-        actual["irradiance_kw_m2"] = sun
-        forecast["irradiance_kw_m2"] = with_relative_error(sun, sun_errors)
-    return actual, forecast
+        actual["outdoor_c"], actual["irradiance_kw_m2"] = series.weather()
+    sources_kw = np.reshape([*loads_kw, *pv_kw, *wind_kw], (-1, *actual.shape))
+    return actual, np.ascontiguousarray(np.moveaxis(sources_kw, 0, 2)), (covered_kw, forecast_kw)
+
+
+def _forecast(
+    site: Site, dates: NDArray[Any], actual: Any, stage: str, given_pv_kw: tuple[Any, Any] = (0, 0)
+) -> Any:
+    """What a planning stage runs on: the actual day with errors, held over each of its steps."""
+    minutes, forecast = site.timing.step_minutes(stage), actual.copy()
+    draw = day_ahead_errors if stage == "day_ahead" else hour_ahead_errors
+
+    def errors(name: str) -> Floats:
+        model, stream = getattr(site.forecast_errors, name), Stream[name.upper()]
+        return resampled(draw(model, dates, 24 * 60 // minutes, stream), len(actual))
+
+    covered_kw, forecast_kw = given_pv_kw
+    forecast["pv_kw"] = (
+        with_relative_error(actual["pv_kw"] - covered_kw, errors("pv")) + forecast_kw
+    )
+    forecast["load_kw"] = with_relative_error(actual["load_kw"], errors("load"))
+    forecast["wind_kw"] = with_relative_error(actual["wind_kw"], errors("wind"))
+    if site.weather:
+        forecast["outdoor_c"] += errors("temperature")
+        forecast["irradiance_kw_m2"] = with_relative_error(actual["irradiance_kw_m2"], errors("pv"))
+    for name in Conditions.names:
+        forecast[name] = held(forecast[name], minutes)
+    return forecast

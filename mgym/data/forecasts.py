@@ -12,12 +12,14 @@ from ..site import ErrorModel, ForecastErrors, Timing
 from .noise import Stream, keyed, normals
 
 _WALKS = 1024
+_LATER_KEYS = 2**32
 
 
 class IntradayError(Record, floats=np.float32):
     pv: float
     load: float
     temperature: float
+    wind: float
 
 
 def day_ahead_errors(model: ErrorModel, dates: NDArray[Any], steps: int, stream: Stream) -> Floats:
@@ -32,6 +34,11 @@ def day_ahead_errors(model: ErrorModel, dates: NDArray[Any], steps: int, stream:
         spread = math.sqrt(a * b / (a + b + 1)) / (a + b)
         errors = (betaincinv(a, b, ndtr(errors)) - a / (a + b)) / spread
     return model.day_ahead * errors
+
+
+def hour_ahead_errors(model: ErrorModel, dates: NDArray[Any], steps: int, stream: Stream) -> Floats:
+    """Likewise fixed for a day, so that the plans that were revised on them can be stored."""
+    return model.hour_ahead * normals(dates.astype(np.int64) + _LATER_KEYS, steps, stream).T
 
 
 @formula

@@ -27,6 +27,8 @@ class Stream(IntEnum):
     LOAD = 5
     TEMPERATURE = 6
     CLOUDS = 7
+    WIND = 8
+    FLICKER = 9
 
 
 @kernel

@@ -11,7 +11,12 @@ from ..compiled import Floats
 from ..errors import InputError
 from ..site import Site
 from .bundles import CATALOGUE, Quantity, bundled_series
+from .noise import Stream, normals
 from .splits import split_of
+
+_FINEST = 288
+_FLICKER = {"load": 0.01, "pv": 0.03, "wind": 0.03}
+"""The relative size of the fluctuations in a series that is played finer than its source."""
 
 
 class SiteSeries:
@@ -39,7 +44,10 @@ class SiteSeries:
         self.digest.update(values.tobytes())
         if CATALOGUE[name].modelled:
             self.modelled[name] = None
-        return resampled(values.T, self._site.timing.intervals_per_day)
+        steps = self._site.timing.intervals_per_day
+        if len(values.T) % steps and quantity in _FLICKER:
+            return resampled(_flickering(values.T, self.dates, _FLICKER[quantity]), steps)
+        return resampled(values.T, steps)
 
     def weather(self) -> tuple[Floats, Floats]:
         """Outdoor temperature and irradiance."""
@@ -57,7 +65,9 @@ class SiteSeries:
                 f"{self._site.name}: {field}: '{name}' covers {first} to {last}, but the site's "
                 f"days run from {self.dates[0]} to {self.dates[-1]}. Take series from one bundle."
             )
-        return series.to_numpy().reshape(-1, 96)[(self.dates - first).astype(int)]
+        return series.to_numpy().reshape((last - first).astype(int) + 1, -1)[
+            (self.dates - first).astype(int)
+        ]
 
     def _all_dates(self) -> NDArray[Any]:
         """Those of the first series that the site names."""
@@ -76,6 +86,8 @@ class SiteSeries:
             yield "loads[0].profile", site.loads[0].profile, "load"
         if site.pv and site.pv[0].profile:
             yield "pv[0].profile", site.pv[0].profile, "pv"
+        if site.wind:
+            yield "wind[0].profile", site.wind[0].profile, "wind"
 
     def _stressed(self) -> NDArray[np.bool_]:
         calendar, stressed = self._site.calendar, np.zeros(len(self.dates), bool)
@@ -83,7 +95,20 @@ class SiteSeries:
         for field, name, quantity in self._leading_series():
             if (limit := limits.get(quantity)) is not None:
                 stressed |= self._by_day(field, name, quantity).max(axis=1) > limit
+        if calendar.high_load_kw is not None and self._site.loads:
+            loads_kw = [
+                load.mean_kw * self._by_day(f"loads[{index}].profile", load.profile, "load")
+                for index, load in enumerate(self._site.loads)
+            ]
+            stressed |= np.sum(loads_kw, axis=0).max(axis=1) > calendar.high_load_kw
         return stressed
+
+
+def _flickering(values: Floats, dates: NDArray[Any], size: float) -> Floats:
+    """Five-minute steps with seeded fluctuations, which keep the mean of each given step."""
+    shocks = normals(dates.astype(np.int64), _FINEST, Stream.FLICKER).T
+    shocks -= resampled(resampled(shocks, len(values)), _FINEST)
+    return resampled(values, _FINEST) * (1 + size * shocks)
 
 
 def resampled(values: Floats, steps: int) -> Floats:

@@ -9,38 +9,14 @@ from ..compiled import Floats, Table, hot_kernel
 from ..data.days import Conditions
 from ..data.forecasts import IntradayError, intraday_walks, walk_of, with_relative_error
 from ..data.prices import forecast_real_time_prices
-from ..simulator.controls import standing_charge, standing_setpoint
+from ..simulator.controls import standing_charge, standing_output, standing_setpoint
 from ..simulator.plant import Plant
 from ..simulator.simulator import Simulator
-from ..simulator.stages import DAY_AHEAD, INTRADAY, STAGES, Stage, run_thermostats
+from ..simulator.stages import DAY_AHEAD, STAGES, Stage, real_stage, run_thermostats
 from ..simulator.state import State, Trajectory, ZoneState
-from .publication import published_intervals
+from .dict_entries import ENTRIES, PLANNED
+from .publication import published_intervals, start_of_hour
 from .tasks import View
-
-ENTRIES = {
-    "stored_kwh": (("battery",), "Energy in each battery"),
-    "air_c": (("zone",), "Air temperature of each zone group"),
-    "mass_c": (("zone",), "Temperature of its thermal mass; without one, of its air"),
-    "running": (("zone",), "1 if its units ran in the last step"),
-    "standing_charge_kw": (("battery",), "What a zero action asks of each battery"),
-    "standing_setpoint_c": (("zone",), "What a zero action asks of each thermostat"),
-    "end_air_c": (("zone",), "Where plain thermostats would leave the air at midnight"),
-    "end_mass_c": (("zone",), "The same for the mass"),
-    "outdoor_c": (("interval",), "Outdoor temperature: measured so far, then forecast"),
-    "irradiance_kw_m2": (("interval",), "Sunlight, likewise"),
-    "pv_kw": (("interval",), "Available PV, likewise"),
-    "load_kw": (("interval",), "Fixed load, likewise"),
-    "day_ahead_price": (("interval",), "Known all day"),
-    "real_time_price": (("interval",), "Published so far, then forecast"),
-    "baseline_kw": (("interval",), "The peak-regulation baseline"),
-    "offer_kw": (("one",), "The accepted offer, in operation"),
-    "plan_grid_kw": (("interval",), "The bid, in operation"),
-    "plan_charge_kw": (("interval", "battery"), "Planned battery power"),
-    "plan_stored_kwh": (("interval", "battery"), "Planned energy at each interval's end"),
-    "plan_power_kw": (("interval", "zone"), "Planned power per room; 0 is off"),
-    "plan_air_c": (("interval", "zone"), "Planned temperature at each interval's end"),
-}
-"""Each entry's axes and meaning. `stage` and `interval` come on top."""
 
 _BOUND = 1e9  # wrappers and learners want finite spaces
 
@@ -53,6 +29,9 @@ class DictObserver:
             "one": 1,
             "battery": len(site.batteries),
             "zone": len(site.zones),
+            "generator": len(site.generators),
+            "aggregator": len(site.aggregators),
+            "source": simulator.days.sources_kw.shape[2],
             "interval": simulator.intervals,
         }
         self._shapes = {
@@ -71,18 +50,14 @@ class DictObserver:
         )
 
     def batch(self) -> View:
-        simulator = self._simulator
-        if simulator.stage.kind == INTRADAY:
-            return self._view(simulator.stage, self._intraday_forecast(), self._price_forecast())
-        forecast = self._of_each_day(simulator.stage.conditions)
-        return self._view(simulator.stage, forecast, self._day_ahead_prices())
+        return self._view(self._simulator.stage, self._forecast(), self._price_forecast())
 
     def first(self) -> View:
         return _first_of(self.batch())
 
     def future(self) -> View:
         """The first episode's view with the real day in place of every forecast."""
-        real_day = self._simulator.stages[INTRADAY]
+        real_day = self._simulator.stages[real_stage(self._simulator.site)]
         actual = self._of_each_day(real_day.conditions)
         return _first_of(self._view(real_day, actual, self._simulator.state.real_time_price))
 
@@ -95,6 +70,10 @@ class DictObserver:
             "air_c": state.zones["air_c"],
             "mass_c": state.zones["mass_c"],
             "running": state.zones["power_kw"] > 0,
+            "output_kw": state.generators["power_kw"],
+            "hours_in_state": state.generators["hours_in_state"],
+            "hours_contracted": state.aggregators["hours_used"],
+            "shares": self._of_each_day(stage.shares).swapaxes(0, 1),
             "end_air_c": ends["air_c"],
             "end_mass_c": ends["mass_c"],
             **{name: conditions[name].T for name in Conditions.names},
@@ -115,37 +94,42 @@ class DictObserver:
             state,
             simulator.earlier,
             min(simulator.interval, simulator.intervals - 1),
-            view["standing_charge_kw"],
-            view["standing_setpoint_c"],
+            *(
+                view[f"standing_{name}"]
+                for name in ("charge_kw", "setpoint_c", "output_kw", "interrupt_kw")
+            ),
         )
         return view
 
     def _left_by_earlier_stage(self) -> View:
-        earlier, kind = self._simulator.earlier, self._simulator.stage.kind
-        rows = self._simulator.state.accounts["earlier_row"]
+        simulator, rows = self._simulator, self._simulator.state.accounts["earlier_row"]
+        if simulator.stage.kind == DAY_AHEAD:
+            return {"baseline_kw": simulator.earlier.flows["grid_kw"][:, rows].T}
+        if not simulator.stage.follows:
+            return {}
+        # The revisions of later hours may be stored already, but have not been made yet.
+        revised = slice(start_of_hour(simulator) + simulator.intervals // 24)
+        left = {"offer_kw": simulator.earlier.offer_kw[rows, None]}
+        for name, (part, field) in PLANNED.items():
+            if all(self._shapes[name]):
+                values = getattr(simulator.plan, part)[field][:, simulator.plan_rows]
+                if simulator.earlier is not simulator.plan:
+                    values[revised] = getattr(simulator.earlier, part)[field][revised, rows]
+                left[name] = values.swapaxes(0, 1)
+        return left
 
-        def by_episode(values: Floats) -> Floats:
-            return values[:, rows].swapaxes(0, 1)
-
-        if kind == DAY_AHEAD:
-            return {"baseline_kw": by_episode(earlier.flows["grid_kw"])}
-        if kind == INTRADAY:
-            return {
-                "baseline_kw": by_episode(earlier.flows["baseline_kw"]),
-                "offer_kw": earlier.offer_kw[rows, None],
-                "plan_grid_kw": by_episode(earlier.flows["grid_kw"]),
-                "plan_charge_kw": by_episode(earlier.batteries["charge_kw"]),
-                "plan_stored_kwh": by_episode(earlier.batteries["stored_kwh"]),
-                "plan_power_kw": by_episode(earlier.zones["power_kw"]),
-                "plan_air_c": by_episode(earlier.zones["air_c"]),
-            }
-        return {}
-
-    def _intraday_forecast(self) -> Any:
+    def _forecast(self) -> Any:
+        """What has happened, then the latest forecast, then the day-ahead one."""
         simulator, days, now = self._simulator, self._simulator.days, self._simulator.interval
         forecast = self._of_each_day(days.day_ahead_forecast)
-        forecast[:now] = self._of_each_day(days.actual)[:now]
-        _fill_forecasts(days.intraday_forecast, self._walks, simulator.state, now, forecast)
+        if simulator.stage.real:
+            forecast[:now] = self._of_each_day(days.actual[:now])
+            _fill_forecasts(days.intraday_forecast, self._walks, simulator.state, now, forecast)
+        elif simulator.stage.follows:
+            start = start_of_hour(simulator)
+            hour = slice(start, start + simulator.intervals // 24)
+            forecast[:start] = self._of_each_day(days.actual[:start])
+            forecast[hour] = self._of_each_day(days.hour_ahead_forecast[hour])
         return forecast
 
     def _price_forecast(self) -> Floats:
@@ -182,6 +166,7 @@ def _fill_forecasts(
             seen.outdoor_c = centre.outdoor_c + error.temperature
             seen.irradiance_kw_m2 = with_relative_error(centre.irradiance_kw_m2, error.pv)
             seen.pv_kw = with_relative_error(centre.pv_kw, error.pv)
+            seen.wind_kw = with_relative_error(centre.wind_kw, error.wind)
             seen.load_kw = with_relative_error(centre.load_kw, error.load)
 
 
@@ -194,6 +179,8 @@ def _fill_standing(
     now: int,
     charge_kw: Floats,
     setpoint_c: Floats,
+    output_kw: Floats,
+    interrupt_kw: Floats,
 ) -> None:
     for env in range(len(state.accounts)):
         row = state.accounts[env].earlier_row
@@ -202,3 +189,9 @@ def _fill_standing(
         for index in range(len(plant.zones)):
             zone = plant.zones[index]
             setpoint_c[env, index] = standing_setpoint(zone, stage, plan, now, row, index)
+        for index in range(len(plant.generators)):
+            output_kw[env, index] = standing_output(
+                plant, stage, plan, state.accounts[env], now, index
+            )
+        for index in range(len(plant.aggregators) * stage.follows):
+            interrupt_kw[env, index] = plan.aggregators[now][row][index].interrupted_kw

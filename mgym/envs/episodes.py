@@ -1,7 +1,7 @@
 """A batch of episodes: which day each plays, the order of the stages, and the rewards."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from gymnasium.error import ResetNeeded
@@ -11,39 +11,47 @@ from ..compiled import Floats, kernel
 from ..data.days import days_of
 from ..data.noise import Stream, keyed
 from ..errors import InputError
-from ..simulator.ledger import LUMP_SUMS, Ledger
+from ..simulator.ledger import lines_of
 from ..simulator.simulator import Simulator
-from ..simulator.stages import BASELINE, DAY_AHEAD, INTRADAY, STAGES
+from ..simulator.stages import BASELINE, DAY_AHEAD, HOUR_AHEAD, STAGES, real_stage
 from ..simulator.state import Trajectory
+from .bookkeeper import Bookkeeper
 from .tasks import Task
 
 Integers = NDArray[np.int64]
 
 
+class Given(NamedTuple):
+    """What the stages before a policy's first have left, by day."""
+
+    plan: Trajectory
+    """The day-ahead plan, or for a policy that makes it, the passive baseline."""
+    revised: Trajectory | None = None
+
+
 class Episodes:
     """All days have the same number of steps, so a batch starts and ends together."""
 
-    def __init__(
-        self, task: Task, split: str, size: int, given: Trajectory, recording: bool
-    ) -> None:
-        """`given` holds, by day, what the stage before the policy's first has left."""
+    def __init__(self, task: Task, split: str, size: int, given: Given, recording: bool) -> None:
         self.task, self.days = task, days_of(task.site)
-        self.simulator = Simulator(task.site, self.days, size)
+        self.simulator = simulator = Simulator(task.site, self.days, size)
         self.done = True
+        self.lines = lines_of(task.site)
         self._given, self._split_rows = given, self.days.rows_in(split)
-        self._played = [STAGES.index(name) for name in task.stages]
-        self._records = {
-            kind: self.simulator.new_trajectory(recording or kind != INTRADAY)
-            for kind in range(self._played[0], len(STAGES))
+        self._played, self._real = (
+            [STAGES.index(name) for name in task.stages],
+            real_stage(task.site),
+        )
+        self.records = {
+            kind: simulator.new_trajectory() for kind in self._played if kind != self._real
         }
+        self.records[self._real] = simulator.new_trajectory(recording)
         self._date_texts = self.days.dates.astype("U10")
         self._seeds = np.zeros(size, np.int64)
         self._resets_since_seeding = 0
         self._actions = np.zeros((size, len(task.action_names)))
-        per_plan_step = self.simulator.stages[DAY_AHEAD].intervals_per_step
-        plan_steps = self.simulator.intervals // per_plan_step if task.plans else 0
-        self._planned = np.zeros((plan_steps, *self.simulator.lines.shape))
-        self._due = _due_in_each_interval(per_plan_step)
+        self._bookkeeper = Bookkeeper(simulator, self.lines, list(self.records))
+        self._per_hour = task.site.timing.intervals_in(60)
 
     @property
     def dates(self) -> NDArray[np.str_]:
@@ -62,7 +70,8 @@ class Episodes:
         _key_episodes(self._seeds, self._resets_since_seeding, keys)
         self._resets_since_seeding += 1
         self.simulator.choose_days(rows, keys)
-        self.simulator.begin(self._played[0], self._given, rows, self._records[self._played[0]])
+        self._begin(self._played[0], self._given.revised or self._given.plan, rows)
+        self.simulator.plan = self._given.plan
         self.done = False
 
     def step(self, actions: Any, shape: tuple[int, ...]) -> tuple[Floats, Floats]:
@@ -70,8 +79,8 @@ class Episodes:
         if self.done:
             raise ResetNeeded("No episode is running. Call reset() before step().")
         booked = self._advance(self.checked(actions, shape))
-        while self.simulator.stage.kind > self._played[-1] and not self.done:
-            booked += self._advance(self.simulator.no_action)
+        while self.simulator.stage.kind not in self._played and not self.done:
+            booked += self._advance(self.simulator.unplayed_actions())
         rewards = np.empty(len(booked))
         _reward(booked, self.task.reward_scale, rewards)
         return rewards, booked
@@ -93,30 +102,28 @@ class Episodes:
         )
 
     def _advance(self, actions: Floats) -> Floats:
-        """One step of the simulator. Operation books only what planning has not booked."""
-        simulator, kind = self.simulator, self.simulator.stage.kind
-        plan_step, part = divmod(simulator.interval, len(self._due))
+        """One step of the simulator, and then on to whichever stage is next."""
+        simulator, kind, now = self.simulator, self.simulator.stage.kind, self.simulator.interval
         simulator.step(actions)
-        booked = simulator.lines.copy()
-        if kind == BASELINE:
-            booked.fill(0.0)
-        elif kind == DAY_AHEAD:
-            self._planned[plan_step] = booked
-        elif len(self._planned):
-            booked -= self._planned[plan_step] * self._due[part]
-        if simulator.finished and kind == INTRADAY:
+        booked = self._bookkeeper.news(now)
+        if simulator.interval % self._per_hour:
+            return booked
+        if kind == HOUR_AHEAD:
+            simulator.come_back(self.records[self._real])
+        elif simulator.finished and kind == self._real:
             self.done = True
         elif simulator.finished:
-            own_rows = np.arange(simulator.size)
-            simulator.begin(kind + 1, simulator.record, own_rows, self._records[kind + 1])
+            later = HOUR_AHEAD if HOUR_AHEAD in self._played else self._real
+            following = DAY_AHEAD if kind == BASELINE else later
+            self._begin(following, simulator.record, np.arange(simulator.size))
+        elif kind == self._real and HOUR_AHEAD in self._played:
+            simulator.look_ahead(self.records[HOUR_AHEAD])
         return booked
 
-
-def _due_in_each_interval(intervals: int) -> Floats:
-    """The share of a planning step's ledger lines that falls due in each of its intervals."""
-    due = np.full((intervals, len(Ledger.names)), 1 / intervals)
-    due[:, [name in LUMP_SUMS for name in Ledger.names]] = np.eye(intervals)[:, -1:]
-    return due
+    def _begin(self, kind: int, earlier: Trajectory, rows: Integers) -> None:
+        self.simulator.begin(kind, earlier, rows, self.records[kind])
+        if kind == HOUR_AHEAD:
+            self.simulator.look_ahead(self.records[kind])
 
 
 @kernel

@@ -1,79 +1,81 @@
-"""The stages that come before a policy's turn, played once for all of a site's days.
+"""The stages that come before a policy's turn, played once for all of a site's days."""
 
-A plan is stored as the actions that make it, so the simulator vouches for every stored plan.
-"""
-
-import contextlib
-import io
 from functools import lru_cache
-from importlib.metadata import version
-from pathlib import Path
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..data.days import days_of
 from ..errors import InputError
-from ..files import cache_folder, configs_folder, require_format, write_atomically
+from ..plugins import plugins
+from ..progress import progress_bar
 from ..simulator.simulator import Simulator
-from ..simulator.stages import BASELINE, DAY_AHEAD
-from ..simulator.state import Trajectory
+from ..simulator.stages import BASELINE, DAY_AHEAD, HOUR_AHEAD
 from ..site import Site
-from .tasks import Task, declares_baseline
-
-FORMAT = 1
-
-PlanActions = NDArray[np.float32]
-"""By step, day and entry of the action."""
+from .dict_observation import DictObserver
+from .episodes import Episodes, Given
+from .plan_files import PlanActions, cache_plan_actions, stored_plan_actions
+from .tasks import Task, stage_before
 
 
-def plans_name(task: Task) -> str:
-    return f"{task.method}-{days_of(task.site).fingerprint}.npz"
-
-
-def shipped_plans(task: Task) -> Path | None:
-    return next((configs_folder() / "plans").glob(f"*-{plans_name(task)}"), None)
-
-
-def cached_plans(task: Task) -> Path:
-    return cache_folder() / "plans" / version("mgym") / plans_name(task)
-
-
-def stored_plan_actions(task: Task) -> PlanActions | None:
-    path = shipped_plans(task) or cached_plans(task)
-    if not path.exists():
-        return None
-    with np.load(path) as stored:
-        require_format(path, int(stored["format"]), FORMAT)
-        return np.asarray(stored["actions"])
-
-
-def store_plan_actions(path: Path, actions: PlanActions) -> None:
-    content = io.BytesIO()
-    np.savez_compressed(content, format=FORMAT, actions=actions)
-    write_atomically(path, content.getvalue())
-
-
-def cache_plan_actions(task: Task, actions: PlanActions) -> None:
-    with contextlib.suppress(InputError):  # a cache that cannot be written only costs time
-        store_plan_actions(cached_plans(task), actions)
+def given_to(task: Task) -> Given:
+    before = stage_before(task)
+    return _passive_baselines(task.site) if before is None else _left_by_paper(before)
 
 
 @lru_cache(maxsize=16)
-def passive_baselines(site: Site) -> Trajectory:
-    """No regulation on the forecast, by day."""
-    return replay(site, None)
+def papers_actions(task: Task) -> PlanActions:
+    """Shipped for the named tasks; for another site, solved once and cached."""
+    actions = stored_plan_actions(task)
+    if actions is None:
+        actions = solve_papers_actions(task)
+        cache_plan_actions(task, actions)
+    return actions
 
 
-def replay(site: Site, actions: PlanActions | None) -> Trajectory:
-    """The plans that `actions` make, by day; without any, the passive baselines."""
+def solve_papers_actions(task: Task) -> PlanActions:
+    episodes, policy = _episodes_of(task, 1), plugins("policies")[task.method].load()()
+    observer, plans, stage = DictObserver(episodes.simulator), [], task.stages[-1].replace("_", "-")
+    with progress_bar(f"Making {task.site.name}'s {stage} plans", len(episodes.days)) as advance:
+        for day in episodes.days.dates:
+            episodes.reset([0], [day])
+            policy.reset(task, 0)
+            actions = []
+            while not episodes.done:
+                actions.append(policy.act(observer.first()))
+                episodes.step(actions[-1], actions[-1].shape)
+            if policy.fallbacks:
+                raise InputError(
+                    f"The paper's optimiser found no {stage} plan for {task.site.name} on {day}, "
+                    "so there is none to follow. Check the site, or use a task that plans."
+                )
+            plans.append(actions)
+            advance(1)
+    return np.ascontiguousarray(np.array(plans).swapaxes(0, 1))
+
+
+@lru_cache(maxsize=16)
+def _passive_baselines(site: Site) -> Given:
+    """No regulation on the forecast."""
     days = days_of(site)
     simulator, rows = Simulator(site, days, len(days)), np.arange(len(days))
     simulator.choose_days(rows, rows)
-    steps = iter(() if actions is None else actions.astype(np.float64))
-    for kind in (BASELINE,) if actions is None else (BASELINE, DAY_AHEAD):
-        played = actions is not None and (kind == DAY_AHEAD or declares_baseline(site))
-        simulator.begin(kind, simulator.record, rows, simulator.new_trajectory())
-        while not simulator.finished:
-            simulator.step(next(steps) if played else simulator.no_action)
-    return simulator.record
+    simulator.begin(BASELINE, simulator.record, rows, simulator.new_trajectory())
+    while not simulator.finished:
+        simulator.step(simulator.no_action)
+    return Given(simulator.record)
+
+
+@lru_cache(maxsize=16)
+def _left_by_paper(task: Task) -> Given:
+    dates = days_of(task.site).dates
+    episodes = _episodes_of(task, len(dates))
+    episodes.reset([0] * len(dates), list(dates))
+    for actions in papers_actions(task):
+        episodes.step(actions, actions.shape)
+    if task.plans:
+        return Given(episodes.records[DAY_AHEAD])
+    return Given(given_to(task).plan, episodes.records[HOUR_AHEAD])
+
+
+def _episodes_of(task: Task, size: int) -> Episodes:
+    return Episodes(task, str(days_of(task.site).splits[0]), size, given_to(task), recording=False)

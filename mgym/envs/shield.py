@@ -8,7 +8,7 @@ from ..physics.hvac import Zone
 from ..physics.thermal import temperature_after
 from ..simulator.controls import SWITCH_THRESHOLD, standing_setpoint
 from ..simulator.plant import Plant
-from ..simulator.stages import INTRADAY, Stage
+from ..simulator.stages import Stage
 from ..simulator.state import State, Trajectory
 from .episodes import Episodes
 
@@ -29,8 +29,8 @@ class Shield:
         if not self._episodes.done:
             stage, now = simulator.stage, simulator.interval
             weather = simulator.days.day_ahead_forecast[now]
-            if stage.kind == INTRADAY and now > 0:
-                weather = stage.conditions[now - 1]
+            if not stage.real or now > 0:
+                weather = stage.conditions[now - stage.real]
             _guard(simulator.plant, stage, simulator.state, simulator.earlier, weather, now, safe)
         return safe.reshape(self._shape)
 
@@ -52,10 +52,10 @@ def _guard(
             if not zone.on_off:
                 standing_c = standing_setpoint(zone, stage, plan, now, row, index)
                 wishes[index] = max(wishes[index], _at_the_cheap_edge(zone, standing_c))
-            elif stage.kind == INTRADAY or abs(wishes[index]) > SWITCH_THRESHOLD:
+            elif stage.follows or abs(wishes[index]) > SWITCH_THRESHOLD:
                 air = stage.thermal_steps[index][0]
                 idle_c = temperature_after(air, room.air_c, room.mass_c, weather[account.day], 0.0)
-                margin_k = _MARGIN_K * (stage.kind == INTRADAY)
+                margin_k = _MARGIN_K * stage.follows
                 if zone.sign * (idle_c + air.power * zone.max_kw - zone.full_c) > -margin_k:
                     wishes[index] = -1.0
                 elif zone.sign * (zone.cheap_c - idle_c) > -margin_k:

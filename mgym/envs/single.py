@@ -7,7 +7,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import require_choice
-from ..simulator.ledger import Ledger
 from ..site.yaml_files import SiteLike
 from .game import METADATA, day_option, set_up
 from .tasks import Action, load_task
@@ -50,7 +49,7 @@ class MicrogridEnv(gym.Env[Any, Any]):
 
     def step(self, action: Action) -> tuple[Any, float, bool, bool, dict[str, Any]]:
         rewards, booked = self._episodes.step(action, self._action_shape)
-        info = {"ledger": dict(zip(Ledger.names, booked[0].tolist(), strict=True))}
+        info = {"ledger": dict(zip(self._episodes.lines, booked[0].tolist(), strict=True))}
         return self._observer.first(), rewards.item(), self._episodes.done, False, info
 
     def render(self) -> NDArray[np.uint8] | None:

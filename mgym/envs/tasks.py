@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from ..errors import InputError
 from ..registration import task_files
 from ..simulator.controls import action_requesting
-from ..simulator.stages import STAGES
+from ..simulator.stages import DAY_AHEAD, STAGES
 from ..site import Site, load_site
 from ..site.parameters import Parameters, Positive
 from ..site.yaml_files import SiteLike, read_yaml
@@ -40,14 +40,23 @@ class Task:
         return "day_ahead" in self.stages
 
     @property
+    def operates(self) -> bool:
+        """Whether the policy plays the real day itself."""
+        return self.stages[-1] in ("intraday", "real_time")
+
+    @property
     def offers(self) -> bool:
         return self.plans and self.site.market.peak_regulation is not None
 
     @property
     def action_names(self) -> tuple[str, ...]:
+        site = self.site
         return (
-            *(f"{battery.name}.charge" for battery in self.site.batteries),
-            *(f"{zone.name}.{'on' if zone.on_off else 'setpoint'}" for zone in self.site.zones),
+            *(f"{battery.name}.charge" for battery in site.batteries),
+            *(f"{zone.name}.{'on' if zone.on_off else 'setpoint'}" for zone in site.zones),
+            *(f"{generator.name}.output" for generator in site.generators),
+            *(f"{aggregator.name}.interrupt" for aggregator in site.aggregators),
+            *(f"{aggregator.name}.capacity" for aggregator in site.aggregators if self.plans),
             *(["offer"] if self.offers else []),
         )
 
@@ -56,12 +65,8 @@ class Task:
         return Box(-1.0, 1.0, (len(self.action_names),), np.float32)
 
     def stage_of(self, view: View) -> str:
-        """`baseline`, `day_ahead` or `intraday`."""
+        """`baseline`, `day_ahead`, `intraday`, `hour_ahead` or `real_time`."""
         return STAGES[int(view["stage"])]
-
-    def step_minutes(self, stage: str) -> int:
-        timing = self.site.timing
-        return timing.intraday_minutes if stage == "intraday" else timing.day_ahead_minutes
 
     def action_for(
         self,
@@ -70,13 +75,16 @@ class Task:
         setpoint_c: ArrayLike | None = None,
         offer_kw: float = 0.0,
         running: ArrayLike | None = None,
+        output_kw: ArrayLike | None = None,
+        interrupt_kw: ArrayLike | None = None,
+        capacity_kw: ArrayLike | None = None,
     ) -> Action:
         """The action that asks for these physical values. What is left out follows the plan.
 
-        Each takes one value, or one for each battery or zone group. On/off groups heed `running`,
-        and the others `setpoint_c`.
+        Each takes one value, or one for each asset of its kind. On/off groups heed `running`, and
+        the other zone groups `setpoint_c`. `interrupt_kw` includes what earlier stages ordered.
         """
-        site, action = self.site, []
+        site, action, follows = self.site, [], view["stage"] > DAY_AHEAD
         charges = _one_each("charge_kw", charge_kw, view["standing_charge_kw"])
         for battery, (wanted, standing) in zip(site.batteries, charges, strict=True):
             least, most = -battery.max_discharge_kw, battery.max_charge_kw
@@ -88,6 +96,17 @@ class Task:
                 action.append(float(np.sign(on - 0.5)))
             else:
                 action.append(action_requesting(wanted, zone.setback_c, standing, zone.full_c))
+        outputs = _one_each("output_kw", output_kw, view["standing_output_kw"])
+        for generator, (wanted, standing) in zip(site.generators, outputs, strict=True):
+            least = follows * generator.min_kw
+            action.append(action_requesting(wanted, least, standing, generator.max_kw))
+        interrupts = _one_each("interrupt_kw", interrupt_kw, view["standing_interrupt_kw"])
+        for aggregator, (wanted, standing) in zip(site.aggregators, interrupts, strict=True):
+            action.append(action_requesting(wanted, standing, standing, aggregator.max_kw))
+        if self.plans:
+            capacities = _one_each("capacity_kw", capacity_kw, np.zeros(len(site.aggregators)))
+            for aggregator, (wanted, _) in zip(site.aggregators, capacities, strict=True):
+                action.append(action_requesting(wanted, 0, 0, aggregator.max_kw))
         if self.plans and site.market.peak_regulation:
             action.append(action_requesting(offer_kw, 0, 0, site.market.peak_regulation.max_kw))
         if not np.isfinite(offer_kw):
@@ -100,7 +119,7 @@ class _TaskFile(Parameters):
     paper: str
     method: str
     site: str
-    stages: tuple[Literal["day_ahead", "intraday"], ...]
+    stages: tuple[Literal["day_ahead", "intraday", "hour_ahead", "real_time"], ...]
     reward_scale: Positive
 
 
@@ -110,19 +129,31 @@ def load_task(task: str, site: SiteLike | None = None) -> Task:
     path = task_files()[task_id]
     described = _TaskFile.from_mapping(read_yaml(path), str(path))
     chosen = load_site(described.site if site is None else site)
-    stages = _with_baseline(chosen, described.stages)
+    stages = _on_site(chosen, described.stages)
     return Task(
         id=task_id, site=chosen, stages=stages, **described.model_dump(exclude={"site", "stages"})
     )
 
 
-def planning_only(task: Task) -> Task:
-    """The same site and method, with the policy making the day-ahead plan and nothing more."""
-    return replace(task, stages=_with_baseline(task.site, ("day_ahead",)))
+def stage_before(task: Task) -> Task | None:
+    """The task whose outcome `task` is given: the same site and method, one stage earlier."""
+    if task.plans:
+        return None
+    before = "hour_ahead" if task.stages[0] == "real_time" else "day_ahead"
+    return replace(task, stages=_on_site(task.site, (before,)))
 
 
-def _with_baseline(site: Site, stages: tuple[str, ...]) -> tuple[str, ...]:
-    return ("baseline", *stages) if "day_ahead" in stages and declares_baseline(site) else stages
+def _on_site(site: Site, stages: tuple[str, ...]) -> tuple[str, ...]:
+    """The site's own stages for those named, as sites divide their day differently."""
+    hourly = ("hour_ahead", "real_time")
+    others: dict[str, tuple[str, ...]] = (
+        {"intraday": hourly}
+        if site.timing.hour_ahead_minutes
+        else dict.fromkeys(hourly, ("intraday",))
+    )
+    if declares_baseline(site):
+        others["day_ahead"] = ("baseline", "day_ahead")
+    return tuple(dict.fromkeys(own for stage in stages for own in others.get(stage, (stage,))))
 
 
 def declares_baseline(site: Site) -> bool:

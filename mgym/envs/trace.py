@@ -3,7 +3,6 @@
 import numpy as np
 
 from ..compiled import Floats
-from ..simulator.stages import INTRADAY
 from .episodes import Episodes
 from .publication import published_intervals
 
@@ -15,29 +14,39 @@ def trace_of(episodes: Episodes, env: int) -> Trace:
     """The current stage so far. It shows no more than the policy has seen."""
     simulator, site = episodes.simulator, episodes.task.site
     record, now, accounts = simulator.record, simulator.interval, simulator.state.accounts
-    day, plan_row = accounts["day"][env], accounts["earlier_row"][env]
+    day, plan_row = accounts["day"][env], simulator.plan_rows[env]
 
     def so_far(values: Floats) -> Floats:
         return np.array(values[:now, env])
 
     flows = record.flows
     power = {
-        "PV used": so_far(flows["pv_kw"]) - so_far(flows["curtailed_kw"]),
-        "PV curtailed": so_far(flows["curtailed_kw"]),
-        "fixed load": so_far(flows["load_kw"]),
-        "HVAC": so_far(flows["hvac_kw"]),
-        "battery charge": so_far(flows["charge_kw"]),
+        name: so_far(flows[field])
+        for name, field, present in (
+            ("PV", "pv_kw", site.pv),
+            ("wind", "wind_kw", site.wind),
+            ("curtailed", "curtailed_kw", site.pv or site.wind),
+            ("fixed load", "load_kw", site.loads),
+            ("HVAC", "hvac_kw", site.zones),
+            ("battery charge", "charge_kw", site.batteries),
+            ("interrupted", "interrupted_kw", site.aggregators),
+        )
+        if present
     }
     grid = {"import": so_far(flows["grid_kw"])}
     prices = {"day-ahead": simulator.days.day_ahead_price[:, day] * 1000}
-    if simulator.stage.kind == INTRADAY:
-        grid["bid"] = np.array(simulator.earlier.flows["grid_kw"][:, plan_row])
+    if simulator.stage.follows:
+        grid["bid"] = np.array(simulator.plan.flows["grid_kw"][:, plan_row])
         name = "real-time (modelled)" if simulator.days.real_time_price is None else "real-time"
         prices[name] = simulator.state.real_time_price[: published_intervals(simulator), env] * 1000
     stored, air = so_far(record.batteries["stored_kwh"]), so_far(record.zones["air_c"])
+    outputs = so_far(record.generators["power_kw"])
+    voltages = {"lowest": so_far(flows["lowest_pu"]), "highest": so_far(flows["highest_pu"])}
     panels = {
         "Power, kW": power,
+        "Generators, kW": {asset.name: outputs[:, at] for at, asset in enumerate(site.generators)},
         "Grid, kW": grid,
+        "Voltage, p.u.": voltages if site.feeder else {},
         "Stored, kWh": {asset.name: stored[:, at] for at, asset in enumerate(site.batteries)},
         "Indoors, °C": {asset.name: air[:, at] for at, asset in enumerate(site.zones)},
         f"Price, {site.currency}/MWh": prices,

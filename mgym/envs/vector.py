@@ -9,7 +9,6 @@ from gymnasium.vector.utils import batch_space, iterate
 
 from ..compiled import Floats
 from ..errors import InputError, require_choice, require_whole_number
-from ..simulator.ledger import Ledger
 from ..site.yaml_files import SiteLike
 from .game import METADATA, day_option, set_up
 from .tasks import load_task
@@ -77,7 +76,7 @@ class MicrogridVectorEnv(VectorEnv[Any, Any, Any]):
             return observations, np.zeros(self.num_envs), never.copy(), never, info
         rewards, booked = self._episodes.step(actions, self._action_shape)
         observations, ended = self._observer.batch(), np.full(self.num_envs, self._episodes.done)
-        ledger = self._with_masks(dict(zip(Ledger.names, booked.T, strict=True)))
+        ledger = self._with_masks(dict(zip(self._episodes.lines, booked.T, strict=True)))
         info = self._with_masks({"ledger": ledger})
         if self._episodes.done and self.metadata["autoreset_mode"] is AutoresetMode.SAME_STEP:
             last = np.fromiter(iterate(self.observation_space, observations), object, self.num_envs)

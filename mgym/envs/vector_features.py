@@ -49,6 +49,33 @@ class ZoneFeatures(Record, floats=np.float32):
     planned_on: float
 
 
+class SupplyFeatures(Record, floats=np.float32):
+    """Only on a site with generators, aggregators, wind, a feeder or an hour-ahead stage."""
+
+    revising: float
+    wind: float
+    imbalance: float
+    plan_over_bid: float
+    spare_reserve: float
+    lowest_voltage: float
+    highest_voltage: float
+
+
+class GeneratorFeatures(Record, floats=np.float32):
+    output: float
+    standing_output: float
+    hours_in_state: float
+    hours_to_stop: float
+    margin: float
+
+
+class AggregatorFeatures(Record, floats=np.float32):
+    capacity: float
+    ordered: float
+    hours_left: float
+    price: float
+
+
 class DayScale(Record):
     mean_price: float
     price_level: float
@@ -57,6 +84,8 @@ class DayScale(Record):
 def power_unit_kw(site: Site) -> float:
     installed_kw = (
         sum(array.peak_kw for array in site.pv)
+        + sum(turbine.peak_kw for turbine in site.wind)
+        + sum(generator.max_kw for generator in site.generators)
         + sum(load.mean_kw for load in site.loads)
         + sum(battery.max_charge_kw for battery in site.batteries)
         + sum(zone.rooms * zone.max_kw for zone in site.zones)

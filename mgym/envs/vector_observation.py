@@ -7,14 +7,13 @@ from gymnasium.spaces import Box
 from numpy.typing import NDArray
 
 from ..compiled import Table, as_floats, hot_kernel, kernel
-from ..data.days import Conditions
-from ..data.forecasts import IntradayError, intraday_walks, walk_of, with_relative_error
+from ..data.forecasts import IntradayError, intraday_walks, walk_of
 from ..markets.peak_regulation import in_window
 from ..physics.hvac import Zone
 from ..simulator.controls import standing_charge, standing_setpoint
 from ..simulator.plant import Plant
 from ..simulator.simulator import Simulator
-from ..simulator.stages import BASELINE, DAY_AHEAD, INTRADAY, Stage
+from ..simulator.stages import BASELINE, DAY_AHEAD, Stage
 from ..simulator.state import State, Trajectory
 from .publication import published_intervals
 from .vector_features import (
@@ -26,18 +25,12 @@ from .vector_features import (
     power_unit_kw,
     price_level,
 )
+from .vector_sources import Sources, latest_forecast
+from .vector_supply import SupplyDescriber
 
 Singles = NDArray[np.float32]
 
 BOUND = 5.0
-
-
-class _Sources(NamedTuple):
-    forecast_centres: Table[Table[Conditions]]
-    day_ahead_forecast: Table[Table[Conditions]]
-    walks: Table[Table[IntradayError]]
-    scales: Table[DayScale]
-    power_unit_kw: float
 
 
 class _Features(NamedTuple):
@@ -54,7 +47,7 @@ class VectorObserver:
         scales["mean_price"] = days.day_ahead_price.mean(axis=0)
         scales["price_level"] = price_level(days.day_ahead_price)
         walks = intraday_walks(site.forecast_errors, site.timing)
-        self._sources = _Sources(
+        self._sources = Sources(
             days.intraday_forecast, days.day_ahead_forecast, walks, scales, power_unit_kw(site)
         )
         self._features = _Features(
@@ -62,13 +55,19 @@ class VectorObserver:
             BatteryFeatures.zeros(simulator.size, len(site.batteries)),
             ZoneFeatures.zeros(simulator.size, len(site.zones)),
         )
-        self._rows = tuple(as_floats(part).reshape(simulator.size, -1) for part in self._features)
+        self._supply = SupplyDescriber(simulator, self._sources)
+        parts: tuple[Any, ...] = (*self._features, *self._supply.features)
+        self._rows = tuple(
+            as_floats(part).reshape(simulator.size, -1) for part in parts if part.size
+        )
         self.names = (
             *calendar_names,
             *SiteFeatures.names,
             *(f"{asset.name}.{name}" for asset in site.batteries for name in BatteryFeatures.names),
             *(f"{asset.name}.{name}" for asset in site.zones for name in ZoneFeatures.names),
+            *self._supply.names,
         )
+        self._join = hot_kernel(_join)  # its own, as the number of parts differs by site
         self.space = Box(-BOUND, BOUND, (len(self.names),), np.float32)
 
     def batch(self) -> Singles:
@@ -84,8 +83,10 @@ class VectorObserver:
             now,
             min(published_intervals(simulator), now + 1),
         )
+        if self._supply.names:
+            self._supply.describe(now)
         observations = np.empty((simulator.size, len(self.names)), np.float32)
-        _join(self._calendar[now], state.accounts, self._rows, observations)
+        self._join(self._calendar[now], state.accounts, self._rows, observations)
         return observations
 
     def first(self) -> Singles:
@@ -99,14 +100,14 @@ def _describe(
     stage: Stage,
     state: State,
     earlier: Trajectory,
-    sources: _Sources,
+    sources: Sources,
     features: _Features,
     now: int,
     published: int,
 ) -> None:
     for env in range(len(state.accounts)):
         seen = features.site[env]
-        seen.planning, seen.declaring_baseline = stage.kind != INTRADAY, stage.kind == BASELINE
+        seen.planning, seen.declaring_baseline = not stage.follows, stage.kind == BASELINE
         _describe_prices(stage, state, sources, seen, now, published, env)
         _describe_forecasts(stage, state, sources, seen, now, env)
         _describe_promises(plant, stage, state, earlier, sources, seen, now, env)
@@ -118,7 +119,7 @@ def _describe(
 def _describe_prices(
     stage: Stage,
     state: State,
-    sources: _Sources,
+    sources: Sources,
     seen: SiteFeatures,
     now: int,
     published: int,
@@ -138,14 +139,15 @@ def _describe_prices(
 
 @kernel
 def _describe_forecasts(
-    stage: Stage, state: State, sources: _Sources, seen: SiteFeatures, now: int, env: int
+    stage: Stage, state: State, sources: Sources, seen: SiteFeatures, now: int, env: int
 ) -> None:
     account, per_kw = state.accounts[env], 1 / sources.power_unit_kw
     walk = sources.walks[walk_of(account.key, now)]
-    outdoor_c, pv_kw, load_kw = _forecast(stage, sources, walk, account.day, now, 0)
+    outdoor_c, pv_kw, wind_kw, load_kw = latest_forecast(stage, sources, walk, account.day, now, 0)
     seen.outdoor, seen.pv, seen.load = (outdoor_c - 20) / 10, pv_kw * per_kw, load_kw * per_kw
     planned = sources.day_ahead_forecast[now][account.day]
-    seen.net_load_over_plan = (load_kw - pv_kw - planned.load_kw + planned.pv_kw) * per_kw
+    planned_kw = planned.load_kw - planned.pv_kw - planned.wind_kw
+    seen.net_load_over_plan = (load_kw - pv_kw - wind_kw - planned_kw) * per_kw
     per_hour = len(stage.conditions) // 24
     seen.net_load_in_1h = _net_load(stage, sources, walk, account.day, now, per_hour) * per_kw
     seen.net_load_in_2h = _net_load(stage, sources, walk, account.day, now, 2 * per_hour) * per_kw
@@ -154,28 +156,12 @@ def _describe_forecasts(
 
 @kernel
 def _net_load(
-    stage: Stage, sources: _Sources, walk: Table[IntradayError], day: int, now: int, ahead: int
+    stage: Stage, sources: Sources, walk: Table[IntradayError], day: int, now: int, ahead: int
 ) -> float:
     """In the step that ends `ahead` intervals from now, or at midnight."""
     lead = min(ahead, len(stage.conditions) - now) - 1
-    _, pv_kw, load_kw = _forecast(stage, sources, walk, day, now, lead)
-    return load_kw - pv_kw
-
-
-@kernel
-def _forecast(
-    stage: Stage, sources: _Sources, walk: Table[IntradayError], day: int, now: int, lead: int
-) -> tuple[float, float, float]:
-    """Outdoor temperature, PV and load."""
-    if stage.kind != INTRADAY or lead >= len(walk):
-        archived = sources.day_ahead_forecast[now + lead][day]
-        return archived.outdoor_c, archived.pv_kw, archived.load_kw
-    centre, error = sources.forecast_centres[now + lead][day], walk[lead]
-    return (
-        centre.outdoor_c + error.temperature,
-        with_relative_error(centre.pv_kw, error.pv),
-        with_relative_error(centre.load_kw, error.load),
-    )
+    _, pv_kw, wind_kw, load_kw = latest_forecast(stage, sources, walk, day, now, lead)
+    return load_kw - pv_kw - wind_kw
 
 
 @kernel
@@ -184,7 +170,7 @@ def _describe_promises(
     stage: Stage,
     state: State,
     earlier: Trajectory,
-    sources: _Sources,
+    sources: Sources,
     seen: SiteFeatures,
     now: int,
     env: int,
@@ -195,9 +181,9 @@ def _describe_promises(
         seen.baseline = earlier.flows[now][account.earlier_row].grid_kw * per_kw
         if in_window(plant.service, now) and now > plant.service.first_interval:
             seen.offer = account.smallest_excess_kw * per_kw  # the most that it can still be
-    elif stage.kind == INTRADAY:
+    elif stage.follows:
         planned = earlier.flows[now][account.earlier_row]
-        seen.bid, seen.baseline = planned.grid_kw * per_kw, planned.baseline_kw * per_kw
+        seen.bid, seen.baseline = planned.bid_kw * per_kw, planned.baseline_kw * per_kw
         seen.offer = earlier.offer_kw[account.earlier_row] * per_kw
         if seen.offer > 0 and in_window(plant.service, now):
             seen.margin_over_promise = (
@@ -219,7 +205,7 @@ def _describe_batteries(
     for index in range(len(features)):
         battery, seen = plant.batteries[index], features[index]
         stored_kwh, planned_kwh = state.batteries[env][index].stored_kwh, battery.initial_kwh
-        if stage.kind == INTRADAY and now > 0:
+        if stage.follows and now > 0:
             planned_kwh = plan.batteries[now - 1][row][index].stored_kwh
         per_kwh = 2 / max(battery.max_kwh - battery.min_kwh, 1e-9)
         seen.soc = (stored_kwh - battery.min_kwh) * per_kwh - 1
@@ -243,7 +229,7 @@ def _describe_zones(
         standing_c = standing_setpoint(zone, stage, plan, now, row, index)
         seen.air, seen.mass = _in_band(zone, room.air_c), _in_band(zone, room.mass_c)
         seen.standing_setpoint, seen.running = _in_band(zone, standing_c), room.power_kw > 0
-        seen.planned_on = stage.kind == INTRADAY and plan.zones[now][row][index].power_kw > 0
+        seen.planned_on = stage.follows and plan.zones[now][row][index].power_kw > 0
 
 
 @kernel
@@ -251,7 +237,6 @@ def _in_band(zone: Zone, temperature_c: float) -> float:
     return (temperature_c - zone.cheap_c) * (1 / (zone.full_c - zone.cheap_c))
 
 
-@hot_kernel
 def _join(calendar: Singles, accounts: Any, parts: tuple[Singles, ...], out: Singles) -> None:
     for env in range(len(out)):
         filled = _append(calendar[accounts[env].day], out[env], 0)

@@ -8,8 +8,8 @@ from importlib.metadata import version
 from pathlib import Path
 
 from ..data.days import days_of
-from ..envs.game import papers_plan_actions
-from ..envs.tasks import Task
+from ..envs.plans import papers_actions
+from ..envs.tasks import Task, stage_before
 from ..errors import InputError
 from ..files import cache_folder, configs_folder, require_format, write_atomically
 from ..progress import progress_bar
@@ -21,8 +21,10 @@ FORMAT = 1
 def fingerprint(task: Task, seed: int) -> str:
     """Names all that decides a day's episode: site, data, stages, the given plans, the noise."""
     digest = hashlib.sha256(f"{days_of(task.site).fingerprint} {task.stages} {seed}".encode())
-    if not task.plans:
-        digest.update(papers_plan_actions(task).tobytes())
+    before = stage_before(task)
+    while before:
+        digest.update(papers_actions(before).tobytes())
+        before = stage_before(before)
     return digest.hexdigest()[:16]
 
 

@@ -20,21 +20,29 @@ class _Stored(BaseModel):
     model_config = ConfigDict(frozen=True, allow_inf_nan=False)
 
 
+class FeederFigures(_Stored):
+    losses_kwh: float
+    lowest_pu: float
+    highest_pu: float
+    unsolved_flows: int
+
+
 class Episode(_Stored):
     """One policy on one day."""
 
     day: str
     ledger: dict[str, float]
-    pv_kwh: float
+    renewable_kwh: float
     curtailed_kwh: float
-    exported_pv_kwh: float
+    exported_renewable_kwh: float
     discomfort_kh: float
     """Kelvin-hours outside the band, per room."""
     uncomfortable_share: float
     peak_import_kw: float
-    unserved_kwh: float
-    undelivered_kwh: float
+    violations_kwh: dict[str, float]
     corrected_kwh: float
+    adjustments: dict[str, float]
+    feeder: FeederFigures | None
     fallbacks: int
     decisions: int
     decision_seconds: dict[str, float]
@@ -88,6 +96,8 @@ class Result(_Stored):
     peak_import: float
     violations: float
     corrected: float
+    adjustments: dict[str, float]
+    feeder: FeederFigures | None
     fallbacks: int
     decision_ms: float
 

@@ -11,18 +11,15 @@ import numpy as np
 
 from ..data.days import days_of
 from ..envs.dict_observation import DictObserver
-from ..envs.episodes import Episodes
 from ..envs.game import set_up
 from ..envs.shield import Shield
 from ..envs.tasks import Task
 from ..envs.trace import Trace, trace_of
-from ..simulator.ledger import Ledger
 from ..simulator.stages import STAGES
+from .figures import physical_figures
 from .policy import Clairvoyant
 from .registry import as_policy
 from .results import Episode
-
-_NOTICEABLE_K = 0.1
 
 
 class Played(NamedTuple):
@@ -54,7 +51,7 @@ class Player:
             door, started = DictObserver(episodes.simulator), time.perf_counter()
             bound = policy.foresee(door.first(), door.future())
             seconds[task.stages[0]] += time.perf_counter() - started
-        lines, decisions = np.zeros(len(Ledger.names)), 0
+        lines, decisions = np.zeros(len(episodes.lines)), 0
         while not episodes.done:
             observation, started = self._observer.first(), time.perf_counter()
             action = policy.act(observation)
@@ -65,11 +62,11 @@ class Player:
             decisions += 1
         episode = Episode(
             day=day,
-            ledger=dict(zip(Ledger.names, lines.tolist(), strict=True)),
+            ledger=dict(zip(episodes.lines, lines.tolist(), strict=True)),
             fallbacks=policy.fallbacks,
             decisions=decisions,
             decision_seconds=seconds,
-            **_physical_figures(episodes),
+            **physical_figures(episodes.simulator),
         )
         return Played(episode, trace_of(episodes, 0), bound)
 
@@ -103,23 +100,3 @@ def _start_worker(arguments: bytes) -> None:
 
 def _play_in_worker(day: str) -> Played:
     return _workers_player.play(day)
-
-
-def _physical_figures(episodes: Episodes) -> dict[str, float]:
-    simulator = episodes.simulator
-    record, zones, hours = simulator.record, simulator.plant.zones, simulator.plant.interval_hours
-    flows, air_c = record.flows, record.zones["air_c"][:, 0]
-    outside_k = np.maximum(np.maximum(air_c - zones["max_c"], zones["min_c"] - air_c), 0.0)
-    share_of_rooms = zones["rooms"] / zones["rooms"].sum()
-    exported_kw = np.clip(-flows["grid_kw"], 0.0, flows["pv_kw"] - flows["curtailed_kw"])
-    return {
-        "pv_kwh": flows["pv_kw"].sum() * hours,
-        "curtailed_kwh": flows["curtailed_kw"].sum() * hours,
-        "exported_pv_kwh": exported_kw.sum() * hours,
-        "discomfort_kh": (outside_k @ share_of_rooms).sum() * hours,
-        "uncomfortable_share": ((outside_k > _NOTICEABLE_K) @ share_of_rooms).mean(),
-        "peak_import_kw": max(flows["grid_kw"].max(), 0.0),
-        "unserved_kwh": flows["unserved_kw"].sum() * hours,
-        "undelivered_kwh": flows["undelivered_kw"].sum() * hours,
-        "corrected_kwh": simulator.state.accounts["corrected_kwh"][0],
-    }

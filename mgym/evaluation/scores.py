@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 from datetime import date
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..compiled import Floats
 from ..data.splits import week_of
-from .results import Episode, Reference
+from .results import Episode, FeederFigures, Reference
 
 _RESAMPLES = 10_000
 _FEWEST_DAYS = 14
@@ -39,9 +39,7 @@ def score_of(days: Sequence[str], objective: Floats, passive: Floats, bound: Flo
     return Score(score, float(low), float(high))
 
 
-def figures_of(
-    episodes: Sequence[Episode], references: Sequence[Reference]
-) -> dict[str, float | None]:
+def figures_of(episodes: Sequence[Episode], references: Sequence[Reference]) -> dict[str, Any]:
     def total(name: str) -> float:
         return float(sum(getattr(episode, name) for episode in episodes))
 
@@ -52,20 +50,38 @@ def figures_of(
         return part / whole if whole > 0 else None
 
     unregulated = sum(reference.unregulated_cost for reference in references)
-    pv_kwh, curtailed_kwh = total("pv_kwh"), total("curtailed_kwh")
+    renewable_kwh, curtailed_kwh = total("renewable_kwh"), total("curtailed_kwh")
     seconds = sum(sum(episode.decision_seconds.values()) for episode in episodes)
     return {
         "objective": mean("objective"),
         "cost": mean("cost"),
         "saving": share(unregulated - total("cost"), unregulated),
         "curtailment": mean("curtailed_kwh"),
-        "curtailment_share": share(curtailed_kwh, pv_kwh),
-        "self_consumption": share(pv_kwh - curtailed_kwh - total("exported_pv_kwh"), pv_kwh),
+        "curtailment_share": share(curtailed_kwh, renewable_kwh),
+        "self_consumption": share(
+            renewable_kwh - curtailed_kwh - total("exported_renewable_kwh"), renewable_kwh
+        ),
         "discomfort": mean("discomfort_kh"),
         "discomfort_share": mean("uncomfortable_share"),
         "peak_import": mean("peak_import_kw"),
-        "violations": mean("unserved_kwh") + mean("undelivered_kwh"),
+        "violations": float(np.mean([sum(each.violations_kwh.values()) for each in episodes])),
         "corrected": mean("corrected_kwh"),
+        "adjustments": {
+            name: float(np.mean([episode.adjustments[name] for episode in episodes]))
+            for name in episodes[0].adjustments
+        },
+        "feeder": _over_all_days([each.feeder for each in episodes if each.feeder]),
         "fallbacks": total("fallbacks"),
         "decision_ms": 1000 * seconds / total("decisions"),
     }
+
+
+def _over_all_days(days: list[FeederFigures]) -> FeederFigures | None:
+    if not days:
+        return None
+    return FeederFigures(
+        losses_kwh=float(np.mean([day.losses_kwh for day in days])),
+        lowest_pu=min(day.lowest_pu for day in days),
+        highest_pu=max(day.highest_pu for day in days),
+        unsolved_flows=sum(day.unsolved_flows for day in days),
+    )

@@ -4,6 +4,7 @@ from ..compiled import Record, kernel
 
 
 class Battery(Record):
+    bus: int
     min_kwh: float
     max_kwh: float
     initial_kwh: float
@@ -27,6 +28,15 @@ def stored_after(battery: Battery, stored_kwh: float, charge_kw: float, hours: f
 def wear(battery: Battery, stored_kwh: float, charge_kw: float, hours: float) -> float:
     """The cost of a step that ends with `stored_kwh` (Wang et al., eq. 14)."""
     return hours * (battery.wear_cost * abs(charge_kw) + battery.holding_cost * stored_kwh)
+
+
+@kernel
+def battery_reserve(
+    battery: Battery, stored_kwh: float, charge_kw: float, response_hours: float
+) -> float:
+    """What it could add at once and keep up (Fan et al., eq. 19)."""
+    usable_kwh = max(stored_kwh - battery.min_kwh, 0.0) * battery.discharge_efficiency
+    return min(usable_kwh / response_hours, battery.max_discharge_kw + charge_kw)
 
 
 @kernel

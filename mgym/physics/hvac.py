@@ -7,6 +7,7 @@ _NEGLIGIBLE_K = 1e-5
 
 
 class Zone(Record):
+    bus: int
     rooms: float
     on_off: int
     least_kw: float

@@ -32,6 +32,11 @@ class Board:
         if any(result.sees_future for result in self.results):
             notes.append("* Knows the future: a yardstick, not an entry.")
         notes += sorted({f"Left out: {result.note}." for result in self.results if result.note})
+        notes += [
+            f"{result.policy}: {result.feeder.unsolved_flows} power flows had no solution."
+            for result in self.results
+            if result.feeder and result.feeder.unsolved_flows
+        ]
         if first.modelled:
             notes.append(f"Modelled data: {', '.join(first.modelled)}.")
         return notes

@@ -3,8 +3,11 @@
 import csv
 import io
 import re
+from typing import Any
 
 from .boards import COLUMNS, Board
+
+_SECTIONS = ("adjustments", "feeder")
 
 
 def as_markdown(boards: list[Board]) -> str:
@@ -20,12 +23,19 @@ def as_markdown(boards: list[Board]) -> str:
 
 
 def as_csv(boards: list[Board]) -> str:
-    summaries = [result.summary() for board in boards for result in board.results]
+    summaries = [_flat(result.summary()) for board in boards for result in board.results]
     text = io.StringIO()
-    writer = csv.DictWriter(text, list(summaries[0]))
+    writer = csv.DictWriter(text, list({key: None for each in summaries for key in each}))
     writer.writeheader()
     writer.writerows({key: _cell(value) for key, value in each.items()} for each in summaries)
     return text.getvalue()
+
+
+def _flat(summary: dict[str, Any]) -> dict[str, Any]:
+    flat = {key: value for key, value in summary.items() if key not in _SECTIONS}
+    for section in _SECTIONS:
+        flat |= {f"{section}_{key}": value for key, value in (summary[section] or {}).items()}
+    return flat
 
 
 def _escaped(text: str) -> str:

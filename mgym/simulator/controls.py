@@ -1,12 +1,14 @@
 """What an action asks for. Zero follows the standing plan; -1 and +1 reach the limits.
 
-An action holds one entry for each battery, then one for each zone group, then the offer.
+An action holds one entry for each battery, zone group, generator and aggregator, in that order.
+Where it plans, each aggregator's capacity and the offer follow.
 """
 
-from ..compiled import kernel
+from ..compiled import formula, kernel
 from ..physics.hvac import Zone
-from .stages import INTRADAY, Stage
-from .state import Trajectory
+from .plant import Plant
+from .stages import Stage
+from .state import Account, Trajectory
 
 SWITCH_THRESHOLD = 1 / 3
 """An on/off group is switched by an action beyond this, either way."""
@@ -19,6 +21,7 @@ def requested(action: float, at_minus_one: float, standing: float, at_plus_one: 
     return standing + min(-action, 1.0) * (at_minus_one - standing)
 
 
+@formula
 def action_requesting(
     wanted: float, at_minus_one: float, standing: float, at_plus_one: float
 ) -> float:
@@ -31,7 +34,7 @@ def action_requesting(
 
 @kernel
 def standing_charge(stage: Stage, plan: Trajectory, interval: int, row: int, index: int) -> float:
-    if stage.kind != INTRADAY:
+    if not stage.follows:
         return 0.0
     return plan.batteries[interval][row][index].charge_kw
 
@@ -40,7 +43,7 @@ def standing_charge(stage: Stage, plan: Trajectory, interval: int, row: int, ind
 def standing_setpoint(
     zone: Zone, stage: Stage, plan: Trajectory, interval: int, row: int, index: int
 ) -> float:
-    if stage.kind != INTRADAY:
+    if not stage.follows:
         return zone.cheap_c
     planned = plan.zones[interval][row][index]
     # In this frame, more is more stored heat or cold, for heating and cooling alike.
@@ -48,3 +51,21 @@ def standing_setpoint(
     # A unit that is planned off only guards comfort: tracking a drift would switch it on.
     most_c = zone.full_c if planned.power_kw > 0 else zone.cheap_c
     return zone.sign * min(stored, zone.sign * most_c)
+
+
+@kernel
+def standing_output(
+    plant: Plant, stage: Stage, plan: Trajectory, account: Account, interval: int, index: int
+) -> float:
+    """With no plan, all generators run, and share the net load as far as the reserve allows."""
+    if stage.follows:
+        return plan.generators[interval][account.earlier_row][index].power_kw
+    outside, generator, terms = (
+        stage.conditions[interval][account.day],
+        plant.generators[index],
+        plant.terms,
+    )
+    net_kw = min(
+        outside.load_kw - outside.pv_kw - outside.wind_kw, terms.generation_kw - terms.reserve_kw
+    )
+    return max(generator.max_kw * net_kw / terms.generation_kw, generator.min_kw)

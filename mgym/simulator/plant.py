@@ -4,12 +4,19 @@ import math
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-from ..compiled import Record, Table
+import numpy as np
+
+from ..compiled import Floats, Record, Table
+from ..data.series import resampled
+from ..markets.demand_response import Aggregator
 from ..markets.peak_regulation import NO_SERVICE, Service
 from ..physics.battery import Battery
+from ..physics.feeder import Branch, Placement, branches_of, placements
+from ..physics.generator import Generator
 from ..physics.hvac import Zone
 from ..physics.thermal import NodeStep, node_steps
 from ..site import Site
+from ..site.assets import Asset
 
 
 class Terms(NamedTuple):
@@ -24,11 +31,30 @@ class Terms(NamedTuple):
     discomfort_price: float
     unserved_price: float
     day_end_markup: float
+    deviation_factor: float
+    wind_cost: float
+    generation_kw: float
+    reserve_kw: float
+    response_hours: float
+    reserve_price: float
+    loads: int
+    pv_arrays: int
+    source_pu: float
+    min_pu: float
+    max_pu: float
+    voltage_price: float
+    overload_price: float
 
 
 class Plant(NamedTuple):
     batteries: Table[Battery]
     zones: Table[Zone]
+    generators: Table[Generator]
+    aggregators: Table[Aggregator]
+    capacity_prices: Floats
+    """By interval and aggregator."""
+    branches: Table[Branch]
+    placements: Table[Table[Placement]]
     interval_steps: Table[Table[NodeStep]]
     interval_hours: float
     terms: Terms
@@ -37,9 +63,15 @@ class Plant(NamedTuple):
 
 def plant_of(site: Site) -> Plant:
     hours = site.timing.interval_hours
+    hourly_prices = np.reshape([each.hourly_prices for each in site.aggregators], (-1, 24)).T
     return Plant(
-        batteries=_records(Battery, site.batteries),
-        zones=_records(Zone, site.zones),
+        batteries=_records(Battery, site, site.batteries),
+        zones=_records(Zone, site, site.zones),
+        generators=_records(Generator, site, site.generators),
+        aggregators=_records(Aggregator, site, site.aggregators),
+        capacity_prices=resampled(hourly_prices, site.timing.intervals_per_day),
+        branches=branches_of(site.feeder),
+        placements=placements(site),
         interval_steps=node_steps(site.zones, hours),
         interval_hours=hours,
         terms=_terms(site),
@@ -47,13 +79,19 @@ def plant_of(site: Site) -> Plant:
     )
 
 
-def _records(record: type[Record], assets: Iterable[object]) -> Any:
-    """Each field of a record is the asset's parameter of the same name."""
-    return record.table([{name: getattr(asset, name) for name in record.names} for asset in assets])
+def _records(record: type[Record], site: Site, assets: Iterable[Asset]) -> Any:
+    """Each field of a record is the asset's parameter of the same name. A bus becomes its index."""
+    return record.table(
+        [
+            {name: getattr(asset, name) for name in record.names}
+            | {"bus": site.feeder.index_of(asset.bus) if site.feeder else 0}
+            for asset in assets
+        ]
+    )
 
 
 def _terms(site: Site) -> Terms:
-    grid, real_time = site.grid, site.market.real_time
+    grid, real_time, reserve, feeder = site.grid, site.market.real_time, site.reserve, site.feeder
     return Terms(
         import_limit_kw=_or_infinite(grid.import_limit_kw),
         export_limit_kw=_or_infinite(grid.export_limit_kw),
@@ -66,6 +104,19 @@ def _terms(site: Site) -> Terms:
         discomfort_price=site.penalties.discomfort,
         unserved_price=site.penalties.unserved,
         day_end_markup=site.penalties.day_end_markup,
+        deviation_factor=site.penalties.deviation,
+        wind_cost=site.wind_maintenance_cost,
+        generation_kw=float(sum(generator.max_kw for generator in site.generators)),
+        reserve_kw=reserve.kw if reserve else 0.0,
+        response_hours=reserve.response_minutes / 60 if reserve else 1.0,
+        reserve_price=reserve.shortfall_price if reserve else 0.0,
+        loads=len(site.loads),
+        pv_arrays=len(site.pv),
+        source_pu=feeder.source_pu if feeder else 1.0,
+        min_pu=feeder.min_pu if feeder else 1.0,
+        max_pu=feeder.max_pu if feeder else 1.0,
+        voltage_price=site.penalties.voltage,
+        overload_price=site.penalties.overload,
     )
 
 

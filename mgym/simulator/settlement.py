@@ -23,7 +23,8 @@ def book_running_costs(plant: Plant, stage: Stage, state: State, env: int) -> No
         ledger.wear += wear(battery, cell.stored_kwh, cell.charge_kw, stage.step_hours)
     ledger.discomfort = terms.discomfort_price * room_kelvins * stage.step_hours
     ledger.transmission = terms.transmission_fee * max(flows.grid_kw, 0.0) * stage.step_hours
-    ledger.unserved = terms.unserved_price * flows.unserved_kw * stage.step_hours
+    ledger.unserved = terms.unserved_price * abs(flows.unserved_kw) * stage.step_hours
+    ledger.wear += terms.wind_cost * flows.wind_kw * stage.step_hours
 
 
 @kernel
@@ -59,14 +60,18 @@ def settle_real_time(
 ) -> None:
     """Money moves when a period ends, so that no reward shows a price before it is published."""
     account, flows, ledger = state.accounts[env], state.flows[env], state.ledger[env]
-    bid_kw = plan.flows[now][account.earlier_row].grid_kw
+    bid_kw, end = flows.bid_kw, now + stage.intervals_per_step
+    day_ahead_price = stage.day_ahead_price[now, account.day]
+    deviation_kwh = abs(flows.grid_kw - bid_kw) * stage.step_hours
+    ledger.deviation = plant.terms.deviation_factor * abs(day_ahead_price) * deviation_kwh
     book_bid(plant, stage, state, bid_kw, now, env)
     account.unsettled_kwh += flows.grid_kw * stage.step_hours
     account.unsettled_bid_kwh += bid_kw * stage.step_hours
     account.unsettled_shortfall_kwh += flows.undelivered_kw * stage.step_hours
-    if (now + 1) % plant.terms.settlement_intervals == 0:
-        price, terms = state.real_time_price[now, env], plant.terms
-        buy_back_price = stage.day_ahead_price[now, account.day] if terms.reprices else price
+    if end % plant.terms.settlement_intervals == 0:
+        terms = plant.terms
+        price = state.real_time_price[now, env] if stage.real else day_ahead_price
+        buy_back_price = day_ahead_price if terms.reprices else price
         refund = exchange_cost(account.unsettled_bid_kwh, buy_back_price, terms.feed_in_price)
         bill = exchange_cost(account.unsettled_kwh, price, terms.feed_in_price)
         ledger.real_time_energy = bill - refund
@@ -74,7 +79,7 @@ def settle_real_time(
         ledger.undelivered = shortfall_cost(plant.service, account.unsettled_shortfall_kwh, price)
         account.unsettled_kwh = account.unsettled_bid_kwh = account.unsettled_shortfall_kwh = 0.0
         account.highest_price = max(account.highest_price, price)
-    if now + 1 == plant.service.end_interval:
+    if end == plant.service.end_interval:
         ledger.peak_regulation = -revenue(plant.service, plan.offer_kw[account.earlier_row])
 
 

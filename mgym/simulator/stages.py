@@ -2,43 +2,69 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from ..compiled import Floats, Table, kernel
 from ..data.days import Conditions, Days
+from ..data.series import held
 from ..physics.hvac import Zone, thermostat_power
 from ..physics.thermal import NodeStep, node_steps, temperature_after
 from ..site import Site
 from .plant import Plant
 from .state import ZoneState
 
-STAGES = ("baseline", "day_ahead", "intraday")
-BASELINE, DAY_AHEAD, INTRADAY = range(len(STAGES))
+STAGES = ("baseline", "day_ahead", "intraday", "hour_ahead", "real_time")
+BASELINE, DAY_AHEAD, INTRADAY, HOUR_AHEAD, REAL_TIME = range(len(STAGES))
 
 
 class Stage(NamedTuple):
     kind: int
+    follows: bool
+    """It has a plan to follow, and a bid to settle."""
+    real: bool
     intervals_per_step: int
     step_hours: float
     thermal_steps: Table[Table[NodeStep]]
     conditions: Table[Table[Conditions]]
+    shares: Floats
+    """Each source's part of all load, PV or wind, by interval and day. It counts as known."""
     day_ahead_price: Floats
     unregulated_ends: Table[Table[ZoneState]]
     """Where plain thermostats leave the zones at midnight, by day."""
 
 
+def real_stage(site: Site) -> int:
+    return REAL_TIME if site.timing.hour_ahead_minutes else INTRADAY
+
+
 def stage_of(kind: int, site: Site, plant: Plant, days: Days) -> Stage:
-    planning = kind != INTRADAY
-    minutes = site.timing.day_ahead_minutes if planning else site.timing.intraday_minutes
+    minutes, real = site.timing.step_minutes(STAGES[kind]), kind in (INTRADAY, REAL_TIME)
+    forecast = days.hour_ahead_forecast if kind == HOUR_AHEAD else days.day_ahead_forecast
     stage = Stage(
         kind=kind,
+        follows=kind > DAY_AHEAD,
+        real=real,
         intervals_per_step=site.timing.intervals_in(minutes),
         step_hours=minutes / 60,
         thermal_steps=node_steps(site.zones, minutes / 60),
-        conditions=days.day_ahead_forecast if planning else days.actual,
+        conditions=days.actual if real else forecast,
+        shares=_shares(site, days.sources_kw, minutes),
         day_ahead_price=days.day_ahead_price,
         unregulated_ends=ZoneState.zeros(len(days), len(plant.zones)),
     )
     run_thermostats(plant.zones, stage, stage.conditions, stage.unregulated_ends)
     return stage
+
+
+def _shares(site: Site, sources_kw: Floats, minutes: int) -> Floats:
+    if site.feeder is None:
+        return sources_kw
+    shares = (
+        held(sources_kw.reshape(len(sources_kw), -1), minutes).reshape(sources_kw.shape) + 1e-12
+    )
+    for kind in np.split(shares, np.cumsum([len(site.loads), len(site.pv)]), axis=2):
+        kind /= kind.sum(axis=2, keepdims=True)
+    return shares
 
 
 @kernel

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..compiled import Floats, Record, Table
+from ..physics.feeder import BusState
 from .ledger import Ledger
 from .plant import Plant
 
@@ -22,8 +23,28 @@ class ZoneState(Record):
     """Per room, over the step that has just ended. Zero is off."""
 
 
+class GeneratorState(Record):
+    power_kw: float
+    """Over the step that has just ended. Zero is off."""
+    hours_in_state: float
+    stop_hour: float
+    """When the plan stops it next."""
+
+
+class AggregatorState(Record):
+    capacity_kw: float
+    interrupted_kw: float
+    paid_kw: float
+    """What the capacity price is paid on: the capacity, and each order times its factor."""
+    hours_used: float
+
+
 class Flows(Record):
-    """One step's powers: grid + pv - curtailed + unserved = load + hvac + charge."""
+    """One step's powers.
+
+    grid + pv + wind - curtailed + generated + interrupted + unserved
+    = load + hvac + charge + losses
+    """
 
     grid_kw: float
     pv_kw: float
@@ -34,6 +55,15 @@ class Flows(Record):
     charge_kw: float
     baseline_kw: float
     undelivered_kw: float
+    bid_kw: float
+    wind_kw: float
+    generated_kw: float
+    interrupted_kw: float
+    spare_reserve_kw: float
+    losses_kw: float
+    lowest_pu: float
+    highest_pu: float
+    overload_kva: float
 
 
 class Account(Record):
@@ -57,6 +87,9 @@ class State(NamedTuple):
     accounts: Table[Account]
     batteries: Table[Table[BatteryState]]
     zones: Table[Table[ZoneState]]
+    generators: Table[Table[GeneratorState]]
+    aggregators: Table[Table[AggregatorState]]
+    buses: Table[Table[BusState]]
     flows: Table[Flows]
     ledger: Table[Ledger]
     """Of the step that has just ended."""
@@ -72,6 +105,8 @@ class Trajectory(NamedTuple):
     flows: Table[Table[Flows]]
     batteries: Table[Table[Table[BatteryState]]]
     zones: Table[Table[Table[ZoneState]]]
+    generators: Table[Table[Table[GeneratorState]]]
+    aggregators: Table[Table[Table[AggregatorState]]]
     offer_kw: Floats
 
 
@@ -80,6 +115,9 @@ def blank_state(plant: Plant, size: int, intervals: int) -> State:
         accounts=Account.zeros(size),
         batteries=BatteryState.zeros(size, len(plant.batteries)),
         zones=ZoneState.zeros(size, len(plant.zones)),
+        generators=GeneratorState.zeros(size, len(plant.generators)),
+        aggregators=AggregatorState.zeros(size, len(plant.aggregators)),
+        buses=BusState.zeros(size, len(plant.branches)),
         flows=Flows.zeros(size),
         ledger=Ledger.zeros(size),
         real_time_price=np.zeros((intervals, size)),
@@ -91,5 +129,7 @@ def blank_trajectory(plant: Plant, size: int, intervals: int) -> Trajectory:
         flows=Flows.zeros(intervals, size),
         batteries=BatteryState.zeros(intervals, size, len(plant.batteries)),
         zones=ZoneState.zeros(intervals, size, len(plant.zones)),
+        generators=GeneratorState.zeros(intervals, size, len(plant.generators)),
+        aggregators=AggregatorState.zeros(intervals, size, len(plant.aggregators)),
         offer_kw=np.zeros(size),
     )

@@ -4,21 +4,27 @@ Units throughout mgym are kW, kWh, hours, °C and money per kWh. Grid power is p
 import, battery power for charging, and money for a cost.
 """
 
-from .assets import Battery, Grid, Load, PvArray, PvModule
+from .assets import Battery, Grid, Load, PvArray, PvModule, WindTurbine
 from .conditions import Calendar, ErrorModel, ForecastErrors, Timing, Weather
+from .feeder import Feeder, Line
 from .houses import Houses
 from .markets import Market, PeakRegulation, Penalties, PriceError, RealTimeMarket
 from .site import Site
+from .supply import Aggregator, Generator, Reserve
 from .yaml_files import load_site, save_site
 from .zones import ThermalMass, ZoneGroup
 
 __all__ = [
+    "Aggregator",
     "Battery",
     "Calendar",
     "ErrorModel",
+    "Feeder",
     "ForecastErrors",
+    "Generator",
     "Grid",
     "Houses",
+    "Line",
     "Load",
     "Market",
     "PeakRegulation",
@@ -27,10 +33,12 @@ __all__ = [
     "PvArray",
     "PvModule",
     "RealTimeMarket",
+    "Reserve",
     "Site",
     "ThermalMass",
     "Timing",
     "Weather",
+    "WindTurbine",
     "ZoneGroup",
     "load_site",
     "save_site",

@@ -4,7 +4,13 @@ from typing import Self
 
 from pydantic import model_validator
 
-from .parameters import Efficiency, Name, NonNegative, Number, Parameters, Positive, Share
+from .parameters import Bus, Efficiency, Name, NonNegative, Number, Parameters, Positive, Share
+
+
+class Asset(Parameters):
+    name: Name
+    bus: Bus | None = None
+    """Where it connects, on a site with a feeder."""
 
 
 class PvModule(Parameters):
@@ -17,10 +23,9 @@ class PvModule(Parameters):
     inverter_efficiency: Efficiency = 0.96
 
 
-class PvArray(Parameters):
+class PvArray(Asset):
     """Panels whose available power is `peak_kw` times a series, or times a module's output."""
 
-    name: Name
     peak_kw: NonNegative
     profile: Name | None = None
     """A series."""
@@ -34,18 +39,35 @@ class PvArray(Parameters):
         return self
 
 
-class Load(Parameters):
+class Load(Asset):
     """Demand that nobody controls: `mean_kw` times the series `profile`."""
 
-    name: Name
     mean_kw: NonNegative
     profile: Name
+    power_factor: Efficiency = 0.95
+    """Lagging. All other assets exchange active power alone."""
+    spread: tuple[tuple[Bus, Positive, Number], ...] = ()
+    """In place of `bus` and `power_factor`: triples of a bus, kW and kvar, taken as shares."""
+
+    @model_validator(mode="after")
+    def _has_one_place(self) -> Self:
+        if self.spread and self.bus is not None:
+            raise ValueError("give either bus or spread")
+        return self
 
 
-class Battery(Parameters):
+class WindTurbine(Asset):
+    """Its available power is `peak_kw` times the series `profile`."""
+
+    peak_kw: NonNegative
+    profile: Name
+    maintenance_cost: NonNegative = 0.0
+    """Money per available kWh."""
+
+
+class Battery(Asset):
     """Powers are measured on the grid's side of the converter."""
 
-    name: Name
     capacity_kwh: Positive
     max_charge_kw: Positive
     max_discharge_kw: Positive

@@ -16,11 +16,17 @@ class Weather(Parameters):
 
 class Timing(Parameters):
     day_ahead_minutes: Minutes = 60
+    hour_ahead_minutes: Minutes | None = None
+    """With it, the day has an `hour_ahead` and a `real_time` stage in place of `intraday`."""
     intraday_minutes: Minutes = 15
+    """The step of the real day."""
 
     @model_validator(mode="after")
     def _plans_are_no_finer_than_operation(self) -> Self:
         self._require_order("intraday_minutes", "day_ahead_minutes")
+        if self.hour_ahead_minutes:
+            self._require_order("intraday_minutes", "hour_ahead_minutes")
+            self._require_order("hour_ahead_minutes", "day_ahead_minutes")
         return self
 
     @property
@@ -31,6 +37,12 @@ class Timing(Parameters):
     @property
     def intervals_per_day(self) -> int:
         return 24 * 60 // self.intraday_minutes
+
+    def step_minutes(self, stage: str) -> int:
+        if stage in ("intraday", "real_time"):
+            return self.intraday_minutes
+        revising = stage == "hour_ahead" and self.hour_ahead_minutes
+        return revising or self.day_ahead_minutes
 
     def intervals_in(self, minutes: float) -> int:
         return int(minutes // self.intraday_minutes)
@@ -45,6 +57,8 @@ class Calendar(Parameters):
     """A day whose day-ahead price passes this belongs to `stress`, in any season."""
     heat_wave_c: Number | None = None
     """So does a day whose outdoor temperature passes this."""
+    high_load_kw: Positive | None = None
+    """And one whose fixed load passes this."""
 
     @field_validator("first_day", "last_day")
     @classmethod
@@ -65,6 +79,8 @@ class ErrorModel(Parameters):
     """Their moving-average coefficient. Together they make an ARIMA(1, 0, 1) process."""
     beta_shapes: tuple[Positive, Positive] | None = None
     """Makes them Beta-distributed instead of normal (Wang et al., eq. 21), with mean zero."""
+    hour_ahead: NonNegative = 0.0
+    """Of the forecast on which the coming hour is revised."""
     first_step: NonNegative
     """Of the intraday forecast for the interval that is starting."""
     per_step: NonNegative
@@ -79,5 +95,6 @@ class ForecastErrors(Parameters):
     temperature: ErrorModel = ErrorModel(
         day_ahead=1.0, correlation=0.9, first_step=0.1, per_step=0.1
     )
+    wind: ErrorModel = ErrorModel(day_ahead=0.05, hour_ahead=0.02, first_step=0.0, per_step=0.02)
     intraday_hours: Annotated[Number, Field(ge=1, le=24)] = 4.0
     """How far intraday forecasts reach. Beyond that, the day-ahead forecast stands."""

@@ -122,6 +122,12 @@ class Penalties(Parameters):
     discomfort: NonNegative = 0.10
     """Money per room and kelvin-hour outside the comfort band."""
     unserved: NonNegative = 10.0
-    """Money per kWh of demand beyond the import limit."""
+    """Money per kWh of demand beyond the import limit, or of generation beyond the export limit."""
+    deviation: NonNegative = 0.0
+    """Straying from the bid, either way, costs this many times the day-ahead price."""
+    voltage: NonNegative = 1000.0
+    """Money per bus, hour and p.u. outside the feeder's limits."""
+    overload: NonNegative = 1.0
+    """Money per line, hour and kVA above its limit."""
     day_end_markup: Annotated[Number, Field(ge=1)] = 1.1
     """Energy missing at midnight costs this many times the day's highest purchase price."""

@@ -22,6 +22,7 @@ Share = Annotated[Number, Field(ge=0, le=1)]
 Correlation = Annotated[Number, Field(ge=0, lt=1)]
 Efficiency = Annotated[Number, Field(gt=0, le=1)]
 Count = Annotated[int, BeforeValidator(_no_truth_value), Field(ge=1)]
+Bus = Annotated[int, BeforeValidator(_no_truth_value), Field(ge=0)]
 Name = Annotated[str, Field(min_length=1)]
 
 

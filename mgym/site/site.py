@@ -5,10 +5,12 @@ from typing import Self
 
 from pydantic import model_validator
 
-from .assets import Battery, Grid, Load, PvArray
+from .assets import Asset, Battery, Grid, Load, PvArray, WindTurbine
 from .conditions import Calendar, ForecastErrors, Timing, Weather
+from .feeder import Feeder
 from .markets import Market, Penalties
 from .parameters import Name, Parameters
+from .supply import Aggregator, Generator, Reserve
 from .zones import ZoneGroup
 
 
@@ -18,9 +20,14 @@ class Site(Parameters):
     name: Name
     currency: Name
     pv: tuple[PvArray, ...] = ()
+    wind: tuple[WindTurbine, ...] = ()
     loads: tuple[Load, ...] = ()
     batteries: tuple[Battery, ...] = ()
     zones: tuple[ZoneGroup, ...] = ()
+    generators: tuple[Generator, ...] = ()
+    aggregators: tuple[Aggregator, ...] = ()
+    reserve: Reserve | None = None
+    feeder: Feeder | None = None
     grid: Grid = Grid()
     market: Market
     penalties: Penalties = Penalties()
@@ -29,20 +36,75 @@ class Site(Parameters):
     calendar: Calendar = Calendar()
     forecast_errors: ForecastErrors = ForecastErrors()
 
+    @property
+    def controlled(self) -> tuple[Asset, ...]:
+        """In the order of their entries in an action."""
+        return self.batteries + self.zones + self.generators + self.aggregators
+
+    @property
+    def sources(self) -> tuple[Asset, ...]:
+        """The assets that follow a series."""
+        return self.loads + self.pv + self.wind
+
+    @property
+    def wind_maintenance_cost(self) -> float:
+        """Per kWh of all turbines together, which count by their size."""
+        total_kw = sum(turbine.peak_kw for turbine in self.wind)
+        return sum(each.maintenance_cost * each.peak_kw for each in self.wind) / (total_kw or 1.0)
+
     @model_validator(mode="after")
     def _parts_fit_together(self) -> Self:
-        if not self.batteries and not self.zones:
-            raise ValueError("there is nothing to control: add an entry to batteries or zones")
+        if not self.controlled:
+            raise ValueError(
+                "there is nothing to control: add batteries, zones, generators or aggregators"
+            )
         needs_weather = self.zones or any(array.module for array in self.pv)
         if (needs_weather or self.calendar.heat_wave_c is not None) and self.weather is None:
             raise ValueError(
                 "zones, PV modules and heat_wave_c need a 'weather' section with temperature and "
                 "irradiance"
             )
-        names = Counter(asset.name for asset in self.pv + self.loads + self.batteries + self.zones)
+        names = Counter(asset.name for asset in self.sources + self.controlled)
         name, uses = names.most_common(1)[0]
         if uses > 1:
             raise ValueError(f"{uses} assets have the name '{name}': give each its own")
+        return self
+
+    @model_validator(mode="after")
+    def _buses_exist(self) -> Self:
+        buses = set(self.feeder.buses if self.feeder else ())
+        for asset in self.sources + self.controlled:
+            spread = [bus for bus, _, _ in getattr(asset, "spread", ())]
+            # Without a feeder they are ignored, so that `feeder: null` gives a copper plate.
+            for bus in {asset.bus, *spread} - {None} - buses if buses else ():
+                raise ValueError(
+                    f"'{asset.name}' is on bus {bus}, which no line of the feeder reaches. The "
+                    f"nearest is bus {min(buses, key=lambda each: abs(each - (bus or 0)))}"
+                )
+        return self
+
+    @model_validator(mode="after")
+    def _reserve_can_be_met(self) -> Self:
+        if self.reserve is None:
+            return self
+        hours = self.reserve.response_minutes / 60
+        most_kw = sum(
+            min(each.max_kw - each.min_kw, each.ramp_kw_per_hour * hours)
+            for each in self.generators
+        )
+        for battery in self.batteries:
+            usable_kwh = (battery.max_kwh - battery.min_kwh) * battery.discharge_efficiency
+            most_kw += min(battery.max_discharge_kw, usable_kwh / hours)
+        offered_kw = [
+            sum(each.max_kw for each in self.aggregators if each.start_hour <= hour < each.end_hour)
+            for hour in range(24)
+        ]
+        if most_kw + min(offered_kw) < self.reserve.kw:
+            raise ValueError(
+                f"reserve.kw ({self.reserve.kw:g}) cannot be met: in the hour from "
+                f"{offered_kw.index(min(offered_kw))}:00, generators, batteries and aggregators "
+                f"hold at most {most_kw + min(offered_kw):g} kW"
+            )
         return self
 
     @model_validator(mode="after")

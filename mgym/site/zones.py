@@ -5,8 +5,9 @@ from typing import Any, Literal, Self
 
 from pydantic import ValidationError, model_serializer, model_validator
 
+from .assets import Asset
 from .houses import Houses
-from .parameters import Count, Name, NonNegative, Number, Parameters, Positive, Share
+from .parameters import Count, NonNegative, Number, Parameters, Positive, Share
 
 _SETBACK_K = 2.0
 _FROM_HOUSES = (
@@ -43,10 +44,9 @@ class _Drawn(Parameters, extra="ignore"):
     houses: Houses
 
 
-class ZoneGroup(Parameters):
+class ZoneGroup(Asset):
     """Identical rooms under one thermostat. Every figure is for one room."""
 
-    name: Name
     rooms: Count
     houses: Houses | None = None
     """Makes each room a drawn house. Their mean then gives `max_kw`, `heat_capacity_kj_per_k`,

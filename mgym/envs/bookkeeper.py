@@ -1,0 +1,43 @@
+"""Each stage books only what the one before has not, so an episode adds up to its objective."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from ..compiled import Floats
+from ..simulator.ledger import LUMP_SUMS, Ledger
+from ..simulator.simulator import Simulator
+from ..simulator.stages import BASELINE
+
+
+class Bookkeeper:
+    def __init__(self, simulator: Simulator, lines: tuple[str, ...], kinds: list[int]) -> None:
+        """`kinds` are the stages of an episode, from the coarsest to the real day."""
+        self._simulator = simulator
+        self._columns = np.array([Ledger.names.index(line) for line in lines])
+        self._foreseen: dict[int, Floats] = {}
+        self._follows: dict[int, tuple[Floats, int, Floats]] = {}
+        for before, kind in pairwise(kind for kind in kinds if kind != BASELINE):
+            long, short = (simulator.stages[each].intervals_per_step for each in (before, kind))
+            foreseen = np.zeros((simulator.intervals // long, simulator.size, len(lines)))
+            self._foreseen[before] = foreseen
+            self._follows[kind] = foreseen, long, _shares_due(lines, long // short).repeat(short, 0)
+
+    def news(self, start: int) -> Floats:
+        """What the step that began at the interval `start` adds, by episode and line."""
+        stage, booked = self._simulator.stage, self._simulator.lines.take(self._columns, axis=1)
+        if stage.kind == BASELINE:
+            booked.fill(0.0)
+        if stage.kind in self._foreseen:
+            self._foreseen[stage.kind][start // stage.intervals_per_step] = booked
+        if stage.kind in self._follows:
+            foreseen, intervals, due = self._follows[stage.kind]
+            booked -= foreseen[start // intervals] * due[start % intervals]
+        return booked
+
+
+def _shares_due(lines: tuple[str, ...], parts: int) -> Floats:
+    """How much of a long step's lines falls due in each of its parts."""
+    due = np.full((parts, len(lines)), 1 / parts)
+    due[:, [line in LUMP_SUMS for line in lines]] = np.eye(parts)[:, -1:]
+    return due

@@ -1,0 +1,63 @@
+"""The entries of the dict observation, with their axes. `stage` and `interval` come on top."""
+
+ENTRIES = {
+    "stored_kwh": (("battery",), "Energy in each battery"),
+    "air_c": (("zone",), "Air temperature of each zone group"),
+    "mass_c": (("zone",), "Temperature of its thermal mass; without one, of its air"),
+    "running": (("zone",), "1 if its units ran in the last step"),
+    "output_kw": (("generator",), "Each generator's power in the last step; 0 is off"),
+    "hours_in_state": (("generator",), "For how long it has been on, or off"),
+    "hours_contracted": (("aggregator",), "For how long each aggregator was contracted today"),
+    "standing_charge_kw": (("battery",), "What a zero action asks of each battery"),
+    "standing_setpoint_c": (("zone",), "What it asks of each thermostat"),
+    "standing_output_kw": (("generator",), "What it asks of each generator"),
+    "standing_interrupt_kw": (("aggregator",), "What earlier stages have ordered for this step"),
+    "end_air_c": (("zone",), "Where plain thermostats would leave the air at midnight"),
+    "end_mass_c": (("zone",), "The same for the mass"),
+    "outdoor_c": (("interval",), "Outdoor temperature: measured so far, then forecast"),
+    "irradiance_kw_m2": (("interval",), "Sunlight, likewise"),
+    "pv_kw": (("interval",), "Available PV, likewise"),
+    "wind_kw": (("interval",), "Available wind power, likewise"),
+    "load_kw": (("interval",), "Fixed load, likewise"),
+    "shares": (
+        ("interval", "source"),
+        "On a feeder, each load's, array's or turbine's part of those",
+    ),
+    "day_ahead_price": (("interval",), "Known all day"),
+    "real_time_price": (("interval",), "Published so far, then forecast"),
+    "baseline_kw": (("interval",), "The peak-regulation baseline"),
+    "offer_kw": (("one",), "The accepted offer, once planned"),
+    "bid_kw": (("interval",), "The day-ahead plan's exchange with the grid"),
+    "plan_grid_kw": (
+        ("interval",),
+        "The standing plan's: the bid, or its revision up to this hour",
+    ),
+    "plan_losses_kw": (("interval",), "Planned losses in the feeder"),
+    "plan_charge_kw": (("interval", "battery"), "Planned battery power"),
+    "plan_stored_kwh": (("interval", "battery"), "Planned energy at each interval's end"),
+    "plan_power_kw": (("interval", "zone"), "Planned power per room; 0 is off"),
+    "plan_air_c": (("interval", "zone"), "Planned temperature at each interval's end"),
+    "plan_output_kw": (("interval", "generator"), "Planned output; 0 is off, and binds"),
+    "plan_capacity_kw": (("interval", "aggregator"), "Contracted capacity"),
+    "plan_interrupt_kw": (("interval", "aggregator"), "Ordered interruption"),
+    "plan_paid_kw": (
+        ("interval", "aggregator"),
+        "Both, weighted by their prices over the capacity price",
+    ),
+}
+
+PLANNED = {
+    "baseline_kw": ("flows", "baseline_kw"),
+    "bid_kw": ("flows", "bid_kw"),
+    "plan_grid_kw": ("flows", "grid_kw"),
+    "plan_losses_kw": ("flows", "losses_kw"),
+    "plan_charge_kw": ("batteries", "charge_kw"),
+    "plan_stored_kwh": ("batteries", "stored_kwh"),
+    "plan_power_kw": ("zones", "power_kw"),
+    "plan_air_c": ("zones", "air_c"),
+    "plan_output_kw": ("generators", "power_kw"),
+    "plan_capacity_kw": ("aggregators", "capacity_kw"),
+    "plan_interrupt_kw": ("aggregators", "interrupted_kw"),
+    "plan_paid_kw": ("aggregators", "paid_kw"),
+}
+"""Where a trajectory holds each entry that comes from the plan."""

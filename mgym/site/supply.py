@@ -1,0 +1,91 @@
+"""Generators, interruptible load, and the reserve that they hold (Fan et al., section 3.1)."""
+
+from typing import Self
+
+from pydantic import model_validator
+
+from .assets import Asset
+from .markets import Hour, Schedule, by_hour
+from .parameters import NonNegative, Parameters, Positive
+
+
+class Generator(Asset):
+    """A diesel engine, micro-turbine or fuel cell. It starts the day off, and free to start."""
+
+    max_kw: Positive
+    min_kw: Positive
+    """The least power while it runs."""
+    ramp_kw_per_minute: Positive
+    min_up_hours: NonNegative = 0.0
+    min_down_hours: NonNegative = 0.0
+    fuel_per_hour: NonNegative = 0.0
+    """An hour at P kW costs `fuel_per_hour + fuel_per_kwh × P + fuel_per_kw2h × P²`."""
+    fuel_per_kwh: NonNegative
+    fuel_per_kw2h: NonNegative = 0.0
+    maintenance_cost: NonNegative = 0.0
+    """Money per kWh."""
+    start_cost: NonNegative = 0.0
+    stop_cost: NonNegative = 0.0
+
+    @model_validator(mode="after")
+    def _is_consistent(self) -> Self:
+        self._require_order("min_kw", "max_kw")
+        return self
+
+    @property
+    def ramp_kw_per_hour(self) -> float:
+        return 60 * self.ramp_kw_per_minute
+
+    @property
+    def cost_per_kwh(self) -> float:
+        """The linear part of its running cost."""
+        return self.fuel_per_kwh + self.maintenance_cost
+
+    @property
+    def full_load_cost(self) -> float:
+        """Money per kWh."""
+        return (
+            self.fuel_per_hour / self.max_kw + self.cost_per_kwh + self.fuel_per_kw2h * self.max_kw
+        )
+
+
+class Aggregator(Asset):
+    """Load that may be interrupted, as far as capacity was contracted a day ahead."""
+
+    max_kw: Positive
+    min_kw: Positive
+    """The least capacity that can be contracted."""
+    start_hour: Hour = 0
+    end_hour: Hour = 24
+    """It is available between these hours."""
+    max_hours: NonNegative = 24.0
+    """For how long in a day capacity can be contracted."""
+    capacity_price: Schedule
+    """Money per kW and hour, as pairs of an hour and the price from then on."""
+    day_ahead_factor: NonNegative
+    """Interrupted energy costs the capacity price times the factor of the stage that orders it."""
+    hour_ahead_factor: NonNegative
+    real_time_factor: NonNegative
+
+    @property
+    def hourly_prices(self) -> list[float]:
+        return by_hour(self.capacity_price)
+
+    @model_validator(mode="after")
+    def _is_consistent(self) -> Self:
+        self._require_order("min_kw", "max_kw")
+        self._require_order("start_hour", "end_hour")
+        self._require_order("day_ahead_factor", "hour_ahead_factor")
+        self._require_order("hour_ahead_factor", "real_time_factor")
+        if any(price < 0 for _, price in self.capacity_price):
+            raise ValueError("capacity_price should hold no negative price")
+        return self
+
+
+class Reserve(Parameters):
+    """Power that generators, batteries and aggregators must be able to add at short notice."""
+
+    kw: Positive
+    response_minutes: Positive = 10.0
+    shortfall_price: NonNegative
+    """Money per missing kW and hour."""
