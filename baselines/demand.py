@@ -8,8 +8,8 @@ from .views import Floats, View
 
 
 def unregulated_demand_kw(site: Site, view: View) -> Floats:
-    """By interval: load, less PV, plus the steady power that keeps rooms just comfortable."""
-    demand_kw = np.asarray(view["load_kw"] - view["pv_kw"])
+    """By interval: net load, plus the steady power that keeps rooms just comfortable."""
+    demand_kw = np.asarray(view["load_kw"] - view["pv_kw"] - view["wind_kw"])
     for zone in site.zones:
         kw_per_k = 1 / zone.resistance_k_per_kw
         if zone.mass and (outer := zone.mass.resistance_to_outdoor_k_per_kw):

@@ -4,8 +4,9 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from mgym import Clairvoyant, Site
+from mgym import Clairvoyant, Site, Task
 
 from .demand import unregulated_demand_kw
 from .known_day import KnownDay
@@ -18,21 +19,27 @@ from .model import (
     SiteModel,
     Switching,
 )
+from .mpc import Mpc
 from .optimiser import Optimiser
 from .scheduling import Effort, Formulation, Scheduler
-from .solvers import MILP_SOLVERS, SolveError, Solver, require_number, solver_named
+from .solvers import CONE_SOLVERS, MILP_SOLVERS, SolveError, Solver, require_number, solver_named
 from .views import Floats, View
 
 _RELAXED_GAP = 0.02
 _FORECASTS = (
-    *("outdoor_c", "irradiance_kw_m2", "pv_kw", "load_kw"),
+    *("outdoor_c", "irradiance_kw_m2", "pv_kw", "wind_kw", "load_kw", "shares"),
     *("real_time_price", "end_air_c", "end_mass_c"),
 )
 
 
 class Hindsight(Optimiser, Clairvoyant):
     def __init__(
-        self, milp_solver: str = "highs", nodes: int = 1, gap: float = 1e-4, seconds: float = 300.0
+        self,
+        milp_solver: str = "highs",
+        cone_solver: str = "clarabel",
+        nodes: int = 1,
+        gap: float = 1e-4,
+        seconds: float = 300.0,
     ) -> None:
         """The search stops after `nodes`, or within `gap` of the money at stake."""
         super().__init__()
@@ -41,6 +48,8 @@ class Hindsight(Optimiser, Clairvoyant):
         self._solver = solver_named(
             "milp_solver", milp_solver, MILP_SOLVERS, nodes=nodes, seconds=seconds
         )
+        self._cone_solver = solver_named("cone_solver", cone_solver, CONE_SOLVERS)
+        self._mpc = Mpc(milp_solver, seconds, comfort="priced")
         self._schedules: dict[str, Schedule] = {}
 
     def foresee(self, view: View, future: View) -> float:
@@ -49,34 +58,52 @@ class Hindsight(Optimiser, Clairvoyant):
         # Fractions of on and off are far from any schedule, so a long search would buy little.
         gap = max(self._gap, _RELAXED_GAP) if day.real.units else self._gap
         gap *= _money_at_stake(day.real, day.real.outlook(future))
+        solver = self._cone_solver if day.convex else replace(self._solver, gap=gap)
         try:
-            bound = day.solve(replace(self._solver, gap=gap), view, future)
+            bound = day.solve(solver, view, future)
         except SolveError:
             self.fallbacks += 1
             return float("-inf")
-        if not day.real.units:
+        self._relaxed = day.convex or bool(day.real.units)
+        if not self._relaxed:
             self._schedules = {stage: model.schedule() for stage, model in day.models.items()}
         return bound
 
+    def reset(self, task: Task, seed: int) -> None:
+        super().reset(task, seed)
+        self._mpc.reset(task, seed)
+        self._relaxed = False
+
+    def act(self, view: View) -> ArrayLike:
+        """Where stages take turns, `mpc` plays: a day ahead on the forecast, then foreseeing."""
+        if not self.task.site.timing.hour_ahead_minutes:
+            return super().act(view)
+        before, plans = self._mpc.fallbacks, self.task.stage_of(view) in ("baseline", "day_ahead")
+        action = self._mpc.act(view if plans else self._known(view))
+        self.fallbacks += self._mpc.fallbacks - before
+        return action
+
     def plan(self, view: View) -> Schedule:
         stage = self.task.stage_of(view)
-        if any(zone.on_off for zone in self.task.site.zones):
+        if self._relaxed:
             if stage not in self._schedules:
                 self._schedules[stage] = self._scheduled_with_foresight(view)
         elif not self._schedules:
             raise SolveError("the day was not solved")
-        elif stage == "day_ahead" and "intraday" not in self.task.stages:
+        elif stage == "day_ahead" and not self.task.operates:
             return self._followable_plan(view)
         return self._schedules[stage]
 
     def operate(self, view: View) -> Schedule:
-        day, ahead = self.plan(view), slice(view["interval"], None)
-        return Schedule(day.charge_kw[ahead], day.setpoint_c[ahead], day.running[ahead])
+        return self.plan(view).since(view["interval"])
+
+    def _known(self, view: View) -> View:
+        return view | {name: self._future[name] for name in _FORECASTS}
 
     def _scheduled_with_foresight(self, view: View) -> Schedule:
         """The bound's fractions are no schedule. So plan, or operate, for the real day."""
         site, plans = self.task.site, self.task.stage_of(view) != "intraday"
-        known = view | {name: self._future[name] for name in _FORECASTS} | {"interval": 0}
+        known = self._known(view) | {"interval": 0}
         if plans:
             known["day_ahead_price"] = known["real_time_price"]
         formulate = partial(_real_day, site, plans)
@@ -103,7 +130,7 @@ class Hindsight(Optimiser, Clairvoyant):
 
 def _money_at_stake(model: SiteModel, day: Outlook) -> float:
     """What the site's whole range of power is worth over the day."""
-    least_kw, most_kw = model.grid_range_kw(day)
+    least_kw, most_kw = model.connection.range_kw(day)
     return float(day.hours * np.abs(day.mean("day_ahead_price")) @ (most_kw - least_kw))
 
 

@@ -4,7 +4,7 @@ import cvxpy as cp
 
 from mgym import Task
 
-from .model import DayAheadPlan, Program, RealTimeOperation, SiteModel
+from .model import Commitment, DayAheadPlan, Program, RealTimeOperation, SiteModel, Switching
 from .solvers import Solver
 from .views import View
 
@@ -17,15 +17,20 @@ class KnownDay:
 
     def __init__(self, task: Task) -> None:
         site, baseline, plan = task.site, None, None
+        self.convex = bool(site.feeder or site.timing.hour_ahead_minutes)
+        """Then nothing is binary, and the feeder is cones."""
+        form: tuple[Commitment, Switching] = ("convex" if self.convex else "exact", "relaxed")
         self.models: dict[str, SiteModel] = {}
         if "baseline" in task.stages:
-            baseline = self.models["baseline"] = DayAheadPlan(site, False, "exact", "relaxed")
+            baseline = self.models["baseline"] = DayAheadPlan(site, False, *form)
         if task.plans:
-            plan = self.models["day_ahead"] = DayAheadPlan(site, True, "exact", "relaxed", baseline)
-        self.real = RealTimeOperation(site, site.timing.intervals_per_day, "exact", "relaxed", plan)
+            plan = self.models["day_ahead"] = DayAheadPlan(site, True, *form, baseline)
+        # Interruptions that are known an hour ahead could be ordered then.
+        stage = "hour_ahead" if site.timing.hour_ahead_minutes else "real_time"
+        self.real = RealTimeOperation(site, site.timing.intervals_per_day, *form, stage, plan)
         self.models["intraday"] = self.real
         constraints = [each for model in self.models.values() for each in model.constraints]
-        if plan and "intraday" not in task.stages:
+        if plan and not task.operates and not site.timing.hour_ahead_minutes:
             constraints += _batteries_follow(plan, self.real)
             if plan.units and self.real.units:
                 constraints.append(

@@ -2,12 +2,21 @@
 
 from functools import partial
 
+import cvxpy as cp
 import numpy as np
 from scipy.stats import norm
 
 from mgym import InputError, Site
 
-from .model import Commitment, DayAheadPlan, Outlook, RealTimeOperation, Schedule, Switching
+from .model import (
+    Commitment,
+    DayAheadPlan,
+    Outlook,
+    RealTimeOperation,
+    Scenarios,
+    Schedule,
+    Switching,
+)
 from .optimiser import Optimiser
 from .scheduling import Care, Effort, Formulation, Scheduler
 from .solvers import MILP_SOLVERS, solver_named
@@ -16,6 +25,10 @@ from .views import Floats, View
 _FINE_HOURS = 2
 """At least this far ahead, steps are intervals. Later ones are hours, which solve faster."""
 _ERROR_QUANTILES = norm.ppf((np.arange(7) + 0.5) / 7)
+_SCENARIO_WEIGHTS, _SCENARIO_QUANTILES = np.array([0.3, 0.4, 0.3]), np.array([-1.16, 0.0, 1.16])
+"""The lowest, middle and highest part of a normal distribution, each by its mean."""
+_WITHIN_THE_HOUR, _UNSURE_SHARE = 0.1, 0.5
+"""Chosen on the validation split."""
 _COMFORT_WEIGHTS = {"kept": (1.5, 4.0), "priced": (1.0, 1.0)}
 """In planning and in operation. Chosen on the validation split."""
 _LASTING_ERROR = 3**0.5
@@ -35,24 +48,27 @@ class Mpc(Optimiser):
 
     def plan(self, view: View) -> Schedule:
         stage, site = self.task.stage_of(view), self.task.site
-        formulate = partial(planning_milp, site, stage == "day_ahead")
         # Later stages that follow the plan switch on/off groups whatever the real weather.
-        followed = "intraday" not in self.task.stages
+        followed = not self.task.operates
         doubt_c = followed * _LASTING_ERROR * site.forecast_errors.temperature.day_ahead
         care = Care(self._planning_weight, doubt_c)
+        if followed and site.timing.hour_ahead_minutes:
+            site = self.once("cautious", lambda: _with_room_for_the_rule(self.task.site))
+        formulate = partial(planning_milp, site, stage == "day_ahead")
         scheduler = self.once(stage, lambda: Scheduler(site, formulate, "exact", Effort(), care))
-        return scheduler.solve(self._solver, scheduler.model.outlook(view))
+        return scheduler.solve(self._solver.for_committing(site), scheduler.model.outlook(view))
+
+    def revise(self, view: View) -> Schedule:
+        return self.operate(view)
 
     def operate(self, view: View) -> Schedule:
-        site, formulate = self.task.site, partial(operating_lp, self.task.site)
+        site, stage = self.task.site, self.task.stage_of(view)
+        formulate, care = partial(operating_lp, site, stage), Care(self._operating_weight)
         scheduler = self.once(
-            "intraday",
-            lambda: Scheduler(
-                site, formulate, "relaxed", Effort.rolling(), Care(self._operating_weight)
-            ),
+            stage, lambda: Scheduler(site, formulate, "relaxed", Effort.rolling(), care)
         )
-        outlook = Outlook(site, view, _edges(site, view["interval"]))
-        return scheduler.solve(self._solver, outlook, self.last_pattern(view))
+        outlook = Outlook(site, view, _edges(site, stage, view["interval"]))
+        return scheduler.solve(self._solver, outlook, self.last_pattern(outlook))
 
 
 def planning_milp(
@@ -61,23 +77,50 @@ def planning_milp(
     """The paper's plan with the day's end priced, and with the risk that an offer curtails PV."""
     model = DayAheadPlan(site, offers, commitment, switching)
     risk = model.cost_of_delivering([partial(_forecast_error_kw, q) for q in _ERROR_QUANTILES])
+    if model.generators and site.penalties.deviation:
+        scenarios = Scenarios(model, _SCENARIO_WEIGHTS, _scenario_errors, site.penalties.deviation)
+        model.costs["fuel"], model.costs["reserve"] = scenarios.cost, cp.Constant(0.0)
+        model.constraints += scenarios.constraints
     return Formulation.of(model, risk)
 
 
-def operating_lp(site: Site, commitment: Commitment, switching: Switching) -> Formulation:
-    return Formulation.of(RealTimeOperation(site, len(_edges(site, 0)) - 1, commitment, switching))
+def operating_lp(
+    site: Site, stage: str, commitment: Commitment, switching: Switching
+) -> Formulation:
+    steps, pays = len(_edges(site, stage, 0)) - 1, stage.replace("intraday", "real_time")
+    return Formulation.of(RealTimeOperation(site, steps, commitment, switching, pays))
 
 
-def _edges(site: Site, now: int) -> np.ndarray:
-    """Always as many edges: single intervals up to a full hour, then hours, then midnight again."""
-    intervals, per_hour = site.timing.intervals_per_day, site.timing.intervals_in(60)
+def _with_room_for_the_rule(site: Site) -> Site:
+    """The real-time rule spends the batteries on every error, so they are no sure reserve."""
+    if site.reserve is None:
+        return site
+    unsure_kw = _UNSURE_SHARE * sum(battery.max_discharge_kw for battery in site.batteries)
+    reserve = site.reserve.replace(kw=site.reserve.kw + unsure_kw)
+    # Unvalidated, as a larger reserve that cannot be met is merely priced.
+    return site.model_copy(update={"reserve": reserve})
+
+
+def _edges(site: Site, stage: str, now: int) -> np.ndarray:
+    """Always as many edges: steps up to a full hour, then hours, then midnight again."""
+    timing = site.timing
+    intervals, per_hour = timing.intervals_per_day, timing.intervals_in(60)
+    step = timing.intervals_in(timing.step_minutes(stage))
     if any(zone.on_off for zone in site.zones):  # a pulse of an hour would be no model of them
-        return np.minimum(now + np.arange(intervals + 1), intervals)
-    fine = now + np.arange((_FINE_HOURS + 1) * per_hour)
+        return np.minimum(now + np.arange(0, intervals + 1, step), intervals)
+    fine_hours = 1 if stage == "real_time" else _FINE_HOURS
+    fine = now + np.arange(0, (fine_hours + 1) * per_hour, step)
     first_hour = fine[-1] // per_hour
-    hourly = (first_hour + 1 + np.arange(24 - _FINE_HOURS)) * per_hour
-    edges = np.concatenate([np.minimum(fine, first_hour * per_hour), hourly])
-    return np.minimum(edges, intervals)
+    hourly = (first_hour + 1 + np.arange(24 - fine_hours)) * per_hour
+    return np.minimum(np.concatenate([np.minimum(fine, first_hour * per_hour), hourly]), intervals)
+
+
+def _scenario_errors(now: Outlook) -> Floats:
+    """The net load above and below its forecast, also for what an hour's mean hides."""
+    spread = np.hypot(now.site.forecast_errors.load.day_ahead, _WITHIN_THE_HOUR)
+    errors = np.zeros((3, len(_SCENARIO_WEIGHTS), len(now.hours)))
+    errors[0] = spread * _SCENARIO_QUANTILES[:, None]
+    return errors
 
 
 def _forecast_error_kw(quantile: float, now: Outlook) -> Floats:

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from mgym import Policy, Task
 
-from .model import Schedule
+from .model import Outlook, Schedule
 from .solvers import SolveError
 from .views import View
 
@@ -17,10 +17,10 @@ Built = TypeVar("Built")
 
 
 class Optimiser(Policy):
-    """Plans each planning stage at its start, and decides anew at each step of operation.
+    """Decides at the start of a planning stage or an hour, and anew at each step of operation.
 
-    Where a solve fails, it counts a fallback and takes the zero action: for the whole stage when
-    planning, for one step in operation.
+    Where a solve fails, it counts a fallback and takes the zero action: until it
+    decides next.
     """
 
     observation = "dict"
@@ -31,10 +31,14 @@ class Optimiser(Policy):
         self._schedule: Schedule | None = None
 
     @abstractmethod
-    def plan(self, view: View) -> Schedule: ...
+    def plan(self, view: View) -> Schedule | None: ...
+
+    def revise(self, view: View) -> Schedule | None:
+        """A schedule for the coming hour. A method without that stage keeps its plan."""
+        return None
 
     @abstractmethod
-    def operate(self, view: View) -> Schedule:
+    def operate(self, view: View) -> Schedule | None:
         """A schedule from now on. Only its first step is carried out."""
 
     def reset(self, task: Task, seed: int) -> None:
@@ -43,24 +47,25 @@ class Optimiser(Policy):
             self._built, self._built_for = {}, task
 
     def act(self, view: View) -> ArrayLike:
-        timing, step = self.task.site.timing, 0
-        if self.task.stage_of(view) == "intraday":
-            self._schedule = self._attempt(self.operate, view)
-        elif view["interval"] == 0:
-            self._schedule = self._attempt(self.plan, view)
+        stage, timing = self.task.stage_of(view), self.task.site.timing
+        if stage in ("intraday", "real_time"):
+            decide, since = self.operate, 0
+        elif stage == "hour_ahead":
+            decide, since = self.revise, view["interval"] % timing.intervals_in(60)
         else:
-            step = view["interval"] // timing.intervals_in(timing.day_ahead_minutes)
+            decide, since = self.plan, view["interval"]
+        if since == 0:
+            self._schedule = self._attempt(decide, view)
         if self._schedule is None:
             return self.task.action_for(view)
-        charge_kw, setpoint_c, running, offer_kw = self._schedule
-        return self.task.action_for(
-            view, charge_kw[step], setpoint_c[step], offer_kw, running[step]
-        )
+        step = since // timing.intervals_in(timing.step_minutes(stage))
+        return self._schedule.action(self.task, view, step)
 
-    def last_pattern(self, view: View) -> NDArray[np.bool_]:
+    def last_pattern(self, now: Outlook) -> NDArray[np.bool_]:
         """What runs from now on, by the last step's schedule; for want of one, by the plan."""
-        if self._schedule is None or view["interval"] == 0:
-            return np.roll(view["plan_power_kw"] > 0, -view["interval"], axis=0)
+        rolling = self.task.stage_of(now.view) == "intraday" and now.view["interval"] > 0
+        if self._schedule is None or not rolling:
+            return now.at_ends("plan_power_kw") > 0
         return np.roll(self._schedule.running, -1, axis=0)
 
     def once(self, name: str, build: Callable[[], Built]) -> Built:
@@ -69,7 +74,7 @@ class Optimiser(Policy):
             self._built[name] = build()
         return self._built[name]
 
-    def _attempt(self, solve: Callable[[View], Schedule], view: View) -> Schedule | None:
+    def _attempt(self, solve: Callable[[View], Schedule | None], view: View) -> Schedule | None:
         try:
             return solve(view)
         except SolveError:

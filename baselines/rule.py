@@ -18,25 +18,31 @@ class Rule(Policy):
     """Plans to charge in the cheapest hours and discharge in the dearest, if the spread pays.
 
     On the day it follows the plan, and stores what PV would be curtailed: in batteries first, then
-    in the rooms. Where imbalance is charged, batteries hold the bid. It makes no offer.
+    in the rooms. Where straying is charged, it holds the bid. It makes no offer, and no contract.
     """
 
     observation = "dict"
 
     def act(self, view: View) -> ArrayLike:
         site, now = self.task.site, int(view["interval"])
-        if self.task.stage_of(view) == "intraday":
-            charge_kw = self._back_to_the_plan(view)
-            hvac_kw = view["plan_power_kw"][now] @ column(site.zones, "rooms")
-            demand_kw = view["load_kw"][now] - view["pv_kw"][now] + hvac_kw
-            if site.market.real_time.imbalance_charge:
-                charge_kw = self._holding_the_bid(view, demand_kw, charge_kw)
-        else:
+        output_kw = view["standing_output_kw"].copy()
+        if self.task.stage_of(view) in ("baseline", "day_ahead"):
             stored = zip(site.batteries, view["stored_kwh"], strict=True)
             charge_kw = np.array([self._by_the_clock(view, *each) for each in stored])
-            demand_kw = unregulated_demand_kw(site, view)[now]
+            output_kw = self._where_they_pay(view)
+            demand_kw = unregulated_demand_kw(site, view)[now] - output_kw.sum()
             if site.market.feed_in_price is not None and charge_kw.sum() < -max(demand_kw, 0):
                 charge_kw *= max(demand_kw, 0) / -charge_kw.sum()  # exports would earn too little
+        else:
+            charge_kw = self._back_to_the_plan(view)
+            demand_kw = view["load_kw"][now] - view["pv_kw"][now] - view["wind_kw"][now]
+            demand_kw += view["plan_power_kw"][now] @ column(site.zones, "rooms")
+            demand_kw += (
+                view["plan_losses_kw"][now] - output_kw.sum() - view["standing_interrupt_kw"].sum()
+            )
+            if site.market.real_time.imbalance_charge or site.penalties.deviation:
+                charge_kw, output_kw = self._holding_the_bid(view, demand_kw, charge_kw)
+                demand_kw -= (output_kw - view["standing_output_kw"]).sum()
         spare_kw = max(self._least_grid_kw(view) - demand_kw - charge_kw.sum(), 0.0)
         for index in range(len(site.batteries)):
             taken_kw = min(spare_kw, self._most_charge_kw(view, index) - charge_kw[index])
@@ -48,11 +54,14 @@ class Rule(Policy):
         if spare_kw > 0 and site.zones:
             sign = column(site.zones, "sign")
             setpoint_c = setpoint_c + sign * spare_kw * self._hours(view) / kwh_per_k
-        return self.task.action_for(view, charge_kw, setpoint_c)
+        return self.task.action_for(view, charge_kw, setpoint_c, output_kw=output_kw)
 
     def _back_to_the_plan(self, view: View) -> np.ndarray:
         """The power that ends this step with the planned energy."""
-        missing_kwh = view["plan_stored_kwh"][int(view["interval"])] - view["stored_kwh"]
+        last = (
+            int(view["interval"]) + self.task.site.timing.intervals_in(60 * self._hours(view)) - 1
+        )
+        missing_kwh = view["plan_stored_kwh"][last] - view["stored_kwh"]
         powers = [
             kwh / battery.charge_efficiency if kwh > 0 else kwh * battery.discharge_efficiency
             for battery, kwh in zip(self.task.site.batteries, missing_kwh, strict=True)
@@ -60,12 +69,35 @@ class Rule(Policy):
         most_kw = column(self.task.site.batteries, "max_discharge_kw")
         return np.maximum(np.array(powers) / self._hours(view), -most_kw)
 
-    def _holding_the_bid(self, view: View, demand_kw: float, charge_kw: np.ndarray) -> np.ndarray:
-        """Batteries take the error of the forecast, and drift back to their plan."""
-        wanted_kw = view["plan_grid_kw"][int(view["interval"])] - demand_kw
-        wanted_kw += _RETURN_SHARE * (charge_kw - view["standing_charge_kw"]).sum()
-        sizes_kw = column(self.task.site.batteries, "max_charge_kw")
-        return charge_kw + (wanted_kw - charge_kw.sum()) * sizes_kw / sizes_kw.sum()
+    def _holding_the_bid(
+        self, view: View, demand_kw: float, charge_kw: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Generators take the forecast's error, then batteries, which drift back to their plan."""
+        site, planned_kw, output_kw = (
+            self.task.site,
+            view["standing_charge_kw"],
+            view["standing_output_kw"],
+        )
+        charge_kw = planned_kw + _RETURN_SHARE * (charge_kw - planned_kw)
+        missing_kw = demand_kw + charge_kw.sum() - view["bid_kw"][int(view["interval"])]
+        limits_kw = (output_kw > 0) * column(
+            site.generators, "max_kw" if missing_kw > 0 else "min_kw"
+        )
+        room_kw = limits_kw - output_kw
+        taken_kw = room_kw * min(missing_kw / room_kw.sum(), 1.0) if room_kw.any() else room_kw
+        sizes_kw = column(site.batteries, "max_charge_kw")
+        charge_kw -= (missing_kw - taken_kw.sum()) * sizes_kw / sizes_kw.sum()
+        return charge_kw, output_kw + taken_kw
+
+    def _where_they_pay(self, view: View) -> np.ndarray:
+        """A generator runs where the price is above its cost, and keeps room for the reserve."""
+        site, price = self.task.site, view["day_ahead_price"][int(view["interval"])]
+        sizes_kw = column(site.generators, "max_kw") * (
+            column(site.generators, "full_load_cost") < price
+        )
+        reserve_kw = site.reserve.kw if site.reserve else 0.0
+        reserve_kw -= column(site.batteries, "max_discharge_kw").sum()
+        return sizes_kw * max(1 - max(reserve_kw, 0.0) / max(sizes_kw.sum(), 1.0), 0.5)
 
     def _by_the_clock(self, view: View, battery: Battery, stored_kwh: float) -> float:
         prices = view["day_ahead_price"] + self.task.site.grid.transmission_fee
@@ -106,4 +138,4 @@ class Rule(Policy):
         return least_kw
 
     def _hours(self, view: View) -> float:
-        return self.task.step_minutes(self.task.stage_of(view)) / 60
+        return self.task.site.timing.step_minutes(self.task.stage_of(view)) / 60

@@ -1,17 +1,22 @@
 """Solvers behind one call, which never passes a failed solve off as a plan."""
 
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib.util import find_spec
 from typing import Any, NamedTuple
 
 import cvxpy as cp
 
-from mgym import InputError
+from mgym import InputError, Site
 
 MILP_SOLVERS = ("highs", "scip")
 QP_SOLVERS = ("piqp", "clarabel", "ecos")
+CONE_SOLVERS = ("clarabel", "ecos")
 
+_INTERIOR_POINT_GAP = 1e-6
+"""Relative. A hundred times the gap at which those solvers stop."""
+_COMMITMENT_GAP = 0.004
+"""Of what the generators would cost at full load all day."""
 _HIGHS_FEASIBLE = 2
 
 
@@ -34,6 +39,11 @@ class Solver:
     """In money. A relative gap would be taken of an objective without its constant part."""
     seconds: float = 300.0
     """A last resort against a hang, for the solvers of MILPs."""
+
+    def for_committing(self, site: Site) -> "Solver":
+        """Proving the last part of a commitment takes ten times as long as finding it."""
+        per_day = 24 * sum(each.max_kw * each.full_load_cost for each in site.generators)
+        return replace(self, gap=max(self.gap, _COMMITMENT_GAP * per_day))
 
     def solve(self, problem: cp.Problem) -> Solution:
         try:
@@ -71,7 +81,7 @@ class Solver:
             if self.name == "scip" and stats["model"].getNSols():
                 return float(stats["model"].getPrimalbound() - stats["model"].getDualbound())
         elif problem.status == cp.OPTIMAL:
-            return 0.0
+            return 0.0 if self.name in MILP_SOLVERS else _INTERIOR_POINT_GAP * abs(problem.value)
         raise SolveError(f"{self.name} ended with the status '{problem.status}'")
 
 

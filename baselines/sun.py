@@ -81,7 +81,7 @@ def day_ahead_milp(
     model = DayAheadPlan(site, offers, commitment, switching)
     ends_as_it_began = [model.batteries.gain_over_day_kwh == 0] if model.batteries else []
     program = Program(
-        minimise=sum(model.costs.values()) + model.tie_break,
+        minimise=sum(model.costs.values()) + model.steering,
         subject_to=[*model.constraints, *ends_as_it_began],
         inputs=[model.inputs],
     )
@@ -101,7 +101,7 @@ def rolling_qp(site: Site, weights: Weights) -> tuple[RealTimeOperation, Program
 class _HeldToItsBid(RealTimeOperation):
     def promised_kw(self, now: Outlook) -> Floats:
         """Eq. 33 promises the whole bid, which may be more than the baseline and the offer."""
-        return np.where(np.isfinite(super().promised_kw(now)), now.mean("plan_grid_kw"), -np.inf)
+        return np.where(np.isfinite(super().promised_kw(now)), now.mean("bid_kw"), -np.inf)
 
 
 def _distance_from_plan(model: RealTimeOperation, weights: Weights) -> cp.Expression:

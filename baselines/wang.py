@@ -48,7 +48,8 @@ class Wang(Optimiser):
             partial(rolling_milp, site),
         )
         scheduler = self.once("intraday", lambda: Scheduler(site, formulate, "relaxed", effort))
-        return scheduler.solve(self._solver, scheduler.model.outlook(view), self.last_pattern(view))
+        outlook = scheduler.model.outlook(view)
+        return scheduler.solve(self._solver, outlook, self.last_pattern(outlook))
 
 
 def with_hard_comfort(site: Site) -> Site:
@@ -66,9 +67,9 @@ def rolling_milp(site: Site, commitment: Commitment, switching: Switching) -> Fo
     """Eq. 31-32 over the rest of the day: each step's bill as near to the planned one as can be."""
     model = RealTimeOperation(site, site.timing.intervals_per_day, commitment, switching)
     imbalances = model.imbalances()
-    limits = ("discomfort", "unserved", "undelivered", "battery_deficit", "thermal_deficit")
-    priced_limits = sum(model.costs.get(line, 0.0) for line in limits)
+    left_out = ("day_ahead_energy", "real_time_energy", "transmission", "wear", "switching")
+    priced_limits = sum(money for line, money in model.costs.items() if line not in left_out)
     program = Program(
-        cp.sum(imbalances) + priced_limits + model.tie_break, model.constraints, [model.inputs]
+        cp.sum(imbalances) + priced_limits + model.steering, model.constraints, [model.inputs]
     )
     return Formulation(model, program, imbalances)

@@ -1,10 +1,13 @@
 """Each asset's and each market's constraints, written once and assembled by every optimiser."""
 
+from .day_ahead import DayAheadPlan
 from .inputs import Inputs, Outlook
-from .markets import DayAheadPlan, RealTimeOperation
-from .program import Program
-from .site import Schedule, SiteModel
-from .zones import Commitment, Switching
+from .operation import RealTimeOperation
+from .program import Program, Rounds
+from .scenarios import Scenarios
+from .schedule import Schedule
+from .site import SiteModel
+from .variables import Commitment, Switching
 
 __all__ = [
     "Commitment",
@@ -13,6 +16,8 @@ __all__ = [
     "Outlook",
     "Program",
     "RealTimeOperation",
+    "Rounds",
+    "Scenarios",
     "Schedule",
     "SiteModel",
     "Switching",

@@ -11,11 +11,8 @@ from .inputs import Inputs
 
 class Batteries:
     def __init__(self, batteries: tuple[Battery, ...], inputs: Inputs, exact: bool) -> None:
-        shape = (inputs.steps, len(batteries))
-
-        def each(parameter: str) -> np.ndarray:
-            return np.broadcast_to(column(batteries, parameter), shape)
-
+        self._batteries, shape = batteries, (inputs.steps, len(batteries))
+        self._shape, each = shape, self._each
         self.charge_kw = cp.Variable(shape, bounds=[0, each("max_charge_kw")])
         self.discharge_kw = cp.Variable(shape, bounds=[0, each("max_discharge_kw")])
         self.stored_kwh = cp.Variable(shape, bounds=[each("min_kwh"), each("max_kwh")])
@@ -52,3 +49,12 @@ class Batteries:
                 lambda now: 0.0,
             )
         )
+
+    def reserve_kw(self, response_hours: float) -> cp.Expression:
+        """Eq. 19 of Fan et al."""
+        per_kwh = self._each("discharge_efficiency") / response_hours
+        lasting_kw = cp.multiply(per_kwh, self.stored_kwh - self._each("min_kwh"))
+        return cp.sum(cp.minimum(lasting_kw, self._each("max_discharge_kw") + self.net_kw), axis=1)
+
+    def _each(self, parameter: str) -> np.ndarray:
+        return np.broadcast_to(column(self._batteries, parameter), self._shape)

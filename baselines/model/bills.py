@@ -3,6 +3,8 @@
 import cvxpy as cp
 import numpy as np
 
+from mgym.site import PeakRegulation
+
 from ..views import Floats
 from .inputs import Inputs, Outlook
 
@@ -34,8 +36,20 @@ def linear_bill(
 
 def observed_bill(now: Outlook, price: str) -> Floats:
     """Of the bid in the observation."""
-    bid_kw = now.mean("plan_grid_kw")
+    bid_kw = now.mean("bid_kw")
     return money_per_kw(now, price, bid_kw) * bid_kw
+
+
+def window_of(service: PeakRegulation, steps_per_day: int) -> slice:
+    return slice(service.start_hour * steps_per_day // 24, service.end_hour * steps_per_day // 24)
+
+
+def worthwhile_kw(now: Outlook, price_entry: str) -> Floats:
+    """The exchange below which a negative price pays for curtailing."""
+    price = now.mean(price_entry)
+    return np.select(
+        [price + now.site.grid.transmission_fee < 0, price < 0], [np.inf, 0.0], -np.inf
+    )
 
 
 def _discount(now: Outlook, price: str) -> Floats:

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import cvxpy as cp
 import numpy as np
@@ -11,6 +12,9 @@ from numpy.typing import ArrayLike, NDArray
 from mgym import Site
 
 from ..views import Floats, View
+
+if TYPE_CHECKING:
+    from .feeder import LinearFeeder
 
 
 @dataclass(frozen=True)
@@ -74,6 +78,8 @@ class Inputs:
 
     def __init__(self, site: Site, steps: int) -> None:
         self.site, self.steps = site, steps
+        self.feeders: list[LinearFeeder] = []
+        """Their parameters come from AC flows."""
         self._formulas: list[tuple[cp.Parameter, Formula]] = []
 
     def given(self, shape: tuple[int, ...], formula: Formula) -> cp.Parameter:

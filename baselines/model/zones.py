@@ -1,7 +1,6 @@
 """Zone groups (Sun et al., eq. 16-23). Variables are indexed by step, then by group."""
 
 from functools import lru_cache, partial
-from typing import Literal
 
 import cvxpy as cp
 import numpy as np
@@ -13,11 +12,7 @@ from mgym.site import ZoneGroup
 
 from ..views import Floats, column
 from .inputs import Formula, Inputs, Outlook
-
-Commitment = Literal["exact", "relaxed", "planned"]
-"""On and off are binary decisions, may be fractions, or are those of the day-ahead plan."""
-Switching = Commitment | Literal["given"]
-"""The same for on/off groups, whose pattern may also be given."""
+from .variables import Commitment, binary
 
 _AIR, _MASS, _OUTDOOR, _SUN, _GAIN, _POWER = range(6)
 
@@ -32,6 +27,7 @@ class Zones:
         self.rooms = column(zones, "rooms")
         self.power_kw = cp.Variable(self._shape)
         """Per room."""
+        self.groups_kw = cp.multiply(self._each("rooms"), self.power_kw)
         self.total_kw = self.power_kw @ self.rooms
         self.air_c = cp.Variable(self._shape)
         self.mass_c = cp.Variable(self._shape) if any(zone.mass for zone in zones) else None
@@ -84,10 +80,8 @@ class Zones:
         return cp.vstack([start, variable])[:-1]
 
     def _running(self, commitment: Commitment) -> cp.Expression:
-        if commitment == "exact":
-            return cp.Variable(self._shape, boolean=True)
-        if commitment == "relaxed":
-            return cp.Variable(self._shape, bounds=[0, 1])
+        if commitment != "planned":
+            return binary(self._shape, commitment == "exact")
         return self._inputs.given(
             self._shape, lambda now: now.at_ends("plan_power_kw")[:, self.chosen] > 0
         )
@@ -194,7 +188,11 @@ class GivenLoad:
         self.chosen = [index for index, zone in enumerate(site.zones) if zone.on_off]
         zones = tuple(site.zones[index] for index in self.chosen)
         self.running = cp.Parameter((inputs.steps, len(zones)))
-        self.total_kw = self.running @ (column(zones, "rooms") * column(zones, "max_kw"))
+        # A variable, as the feeder multiplies it by parameters.
+        self.groups_kw = cp.Variable(self.running.shape)
+        self.total_kw = cp.sum(self.groups_kw, axis=1)
+        pulses_kw = np.diag(column(zones, "rooms") * column(zones, "max_kw"))
+        self.constraints = [self.groups_kw == self.running @ pulses_kw]
 
 
 @lru_cache(maxsize=256)

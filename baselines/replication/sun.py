@@ -49,7 +49,7 @@ def _monthly(result: Result, *lines: str) -> float:
     """The sum of some ledger lines, or the cost. The paper's totals leave switching out."""
     if not lines:
         return MONTH_DAYS * result.cost - _monthly(result, "switching")
-    days = [sum(episode.ledger[line] for line in lines) for episode in result.episodes]
+    days = [sum(episode.ledger.get(line, 0.0) for line in lines) for episode in result.episodes]
     return MONTH_DAYS * float(np.mean(days))
 
 

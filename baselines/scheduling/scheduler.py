@@ -30,7 +30,7 @@ class Formulation(NamedTuple):
     @classmethod
     def of(cls, model: SiteModel, further_cost: cp.Expression | float = 0.0) -> "Formulation":
         """The problem whose objective is the ledger's."""
-        objective = sum(model.costs.values()) + further_cost + model.tie_break
+        objective = sum(model.costs.values()) + further_cost + model.steering
         return cls(
             model, Program(objective, model.constraints, [model.inputs]), model.exchange_costs
         )
@@ -139,7 +139,7 @@ class Scheduler:
         model.give(running)
         value = form.program.solve(solver, now).value
         value += sum(own_cost(group, running[live, at]) for at, group in enumerate(groups))
-        prices = model.marginal_prices if form is self._search else np.zeros(0)
+        prices = model.connection.marginal_prices if form is self._search else np.zeros(0)
         return _Trial(running, value, prices, model.demand_kw.value, model.schedule())
 
     def _proposal(

@@ -1,0 +1,100 @@
+"""The connection to the main grid (Sun et al., eq. 1-4)."""
+
+import cvxpy as cp
+import numpy as np
+
+from ..views import Floats, column
+from .inputs import Formula, Inputs, Outlook
+
+_LOSS_ALLOWANCE = 0.5
+"""No flow that has a solution loses more than about this share of all that is connected."""
+
+
+class Connection:
+    def __init__(self, inputs: Inputs, least_grid_kw: Formula) -> None:
+        """`least_grid_kw` gives the exchange up to which the market's rules curtail renewables."""
+        self._site, self._inputs, self._least_grid_kw = inputs.site, inputs, least_grid_kw
+        self.grid_kw = cp.Variable(inputs.steps)
+        self.curtailed_kw = cp.Variable(inputs.steps, nonneg=True)
+        self.unserved_cost = cp.Constant(0.0)
+
+    def balancing(self, demand_kw: cp.Expression, exact: bool) -> list[cp.Constraint]:
+        """Without `exact`, renewables may be curtailed wherever some could."""
+        grid, inputs = self._site.grid, self._inputs
+        curtailable_kw = inputs.each_step(
+            lambda now: self._curtailable_kw(now, self.range_kw(now)[0])
+        )
+        constraints, drawn_kw = [self.curtailed_kw <= curtailable_kw], demand_kw + self.curtailed_kw
+        if grid.import_limit_kw is not None:
+            drawn_kw -= self._beyond(grid.import_limit_kw, self.grid_kw, exact, constraints)
+        if grid.export_limit_kw is not None and (self._site.generators or self._site.aggregators):
+            drawn_kw += self._beyond(grid.export_limit_kw, -self.grid_kw, exact, constraints)
+        elif grid.export_limit_kw is not None:
+            constraints.append(self.grid_kw >= -grid.export_limit_kw)
+        self._balance = self.grid_kw == drawn_kw
+        if exact:
+            # Curtailment is an outcome. Were it free, a plan could speculate with it.
+            curtails = cp.Variable(inputs.steps, boolean=True)
+            least_kw = inputs.each_step(self._reachable_least_kw)
+            span_kw = inputs.each_step(
+                lambda now: self.range_kw(now)[1] - self._reachable_least_kw(now)
+            )
+            constraints += [
+                self.curtailed_kw <= cp.multiply(curtailable_kw, curtails),
+                self.grid_kw <= least_kw + cp.multiply(span_kw, 1 - curtails),
+            ]
+        return [self._balance, *constraints]
+
+    @property
+    def marginal_prices(self) -> Floats:
+        """After an LP: what one more kW of demand would cost, by step."""
+        return -np.asarray(self._balance.dual_value)
+
+    def range_kw(self, now: Outlook) -> tuple[Floats, Floats]:
+        """The least and the most that the site can draw in each step, before any grid limit."""
+        site, load_kw, renewable_kw = self._site, now.mean("load_kw"), _renewable_kw(now)
+        supply_kw = column(site.generators + site.aggregators, "max_kw").sum()
+        supply_kw += column(site.batteries, "max_discharge_kw").sum()
+        taken_kw = column(site.zones, "rooms") @ column(site.zones, "max_kw")
+        taken_kw += column(site.batteries, "max_charge_kw").sum()
+        least, most = load_kw - renewable_kw - supply_kw, load_kw - renewable_kw + taken_kw
+        if site.feeder:
+            most += _LOSS_ALLOWANCE * (load_kw + renewable_kw + supply_kw + taken_kw)
+        return least, most + self._curtailable_kw(now, least)
+
+    def least_kw(self, now: Outlook) -> Floats:
+        """Where even the least demand is beyond the import limit, load is shed down to it."""
+        limit_kw = self._site.grid.import_limit_kw
+        return np.minimum(self.range_kw(now)[0], np.inf if limit_kw is None else limit_kw)
+
+    def _beyond(
+        self, limit_kw: float, flow_kw: cp.Expression, exact: bool, constraints: list[cp.Constraint]
+    ) -> cp.Expression:
+        """The priced power that a limit keeps from flowing."""
+        inputs, beyond_kw = self._inputs, cp.Variable(self._inputs.steps, nonneg=True)
+        span_kw = inputs.each_step(lambda now: np.abs(self.range_kw(now)).max(axis=0) + limit_kw)
+        constraints += [flow_kw <= limit_kw, beyond_kw <= span_kw]
+        self.unserved_cost += (
+            inputs.each_step(lambda now: now.site.penalties.unserved * now.hours) @ beyond_kw
+        )
+        if exact:
+            at_limit = cp.Variable(inputs.steps, boolean=True)
+            constraints += [
+                beyond_kw <= cp.multiply(span_kw, at_limit),
+                flow_kw >= limit_kw - cp.multiply(span_kw, 1 - at_limit),
+            ]
+        return beyond_kw
+
+    def _floor_kw(self, now: Outlook) -> Floats:
+        limit_kw = self._site.grid.export_limit_kw
+        return np.maximum(self._least_grid_kw(now), -np.inf if limit_kw is None else -limit_kw)
+
+    def _curtailable_kw(self, now: Outlook, least_demand_kw: Floats) -> Floats:
+        return np.clip(self._floor_kw(now) - least_demand_kw, 0.0, _renewable_kw(now))
+
+    def _reachable_least_kw(self, now: Outlook) -> Floats:
+        return np.clip(self._floor_kw(now), *self.range_kw(now))
+
+
+def _renewable_kw(now: Outlook) -> Floats:
+    return now.mean("pv_kw") + now.mean("wind_kw")
