@@ -13,6 +13,6 @@ settings.load_profile("seeded")
 
 @pytest.fixture
 def empty_cache(tmp_path, monkeypatch):
-    monkeypatch.setattr("mgym.envs.plans.cache_folder", lambda: tmp_path / "cache")
+    monkeypatch.setattr("mgym.envs.plan_files.cache_folder", lambda: tmp_path / "cache")
     monkeypatch.setattr("mgym.evaluation.bounds.cache_folder", lambda: tmp_path / "cache")
     return tmp_path / "cache"

@@ -3,7 +3,6 @@
 from collections import Counter
 from contextlib import ExitStack
 from dataclasses import replace
-from functools import partial
 from unittest.mock import patch
 
 import gymnasium as gym
@@ -11,7 +10,7 @@ import numpy as np
 
 import mgym
 from mgym.data.days import days_of
-from mgym.envs.plans import replay
+from mgym.envs.plans import _passive_baselines
 from mgym.registration import task_files
 
 TASKS = list(task_files())
@@ -48,7 +47,7 @@ def make(task, days=None, **options):
         if days is not None and mgym.load_task(task).plans:
             stack.enter_context(patch("mgym.envs.plans.days_of", lambda _: days))
             stack.enter_context(
-                patch("mgym.envs.game.passive_baselines", partial(replay, actions=None))
+                patch("mgym.envs.plans._passive_baselines", _passive_baselines.__wrapped__)
             )
         return gym.make(mgym.load_task(task).id, **options).unwrapped
 
@@ -69,6 +68,7 @@ def constructed_days(site, price=None, real_time_price=None, **conditions):
         days,
         actual=forecast,
         day_ahead_forecast=forecast,
+        hour_ahead_forecast=forecast,
         intraday_forecast=forecast,
         day_ahead_price=day_ahead,
         real_time_price=day_ahead if real_time_price is None else table(real_time_price),

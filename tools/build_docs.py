@@ -9,7 +9,7 @@ from pydantic.fields import FieldInfo
 
 from mgym.data.days import days_of
 from mgym.data.splits import SPLITS
-from mgym.envs.dict_observation import ENTRIES
+from mgym.envs.dict_entries import ENTRIES
 from mgym.envs.tasks import Task, load_task
 from mgym.registration import task_files
 from mgym.site import Site
@@ -50,11 +50,11 @@ def tasks_page() -> str:
 def task_section(task: Task) -> str:
     site, splits = task.site, days_of(task.site).splits
     names = gym.make(task.id).get_wrapper_attr("observation_names")
-    stages = (f"`{stage}` ({task.step_minutes(stage)} min)" for stage in task.stages)
+    stages = (f"`{stage}` ({site.timing.step_minutes(stage)} min)" for stage in task.stages)
     facts = {
         "Site": f"[`{site.name}`](../configs/sites/{site.name}.yaml), in {site.currency}",
         "Stages": ", then ".join(stages),
-        "Steps": sum(24 * 60 // task.step_minutes(stage) for stage in task.stages),
+        "Steps": sum(24 * 60 // site.timing.step_minutes(stage) for stage in task.stages),
         "Days": ", ".join(f"{(splits == split).sum()} {split}" for split in SPLITS),
         "Reward scale": task.reward_scale,
         "Action": listed(task.action_names),

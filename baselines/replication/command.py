@@ -15,13 +15,15 @@ from mgym import InputError
 
 from .findings import VERDICTS, Findings
 
-_PAPERS = ("sun", "wang")
+_PAPERS = ("sun", "wang", "fan")
 _MOST_JOBS = 8
 
 
 def replicate(
     paper: Annotated[str, Argument(help=f"One of: {', '.join(_PAPERS)}.")],
-    days: Annotated[int, Option(help="How many days of the test split to play.")] = 30,
+    days: Annotated[
+        int | None, Option(help="Days of the test split, if not the usual number.")
+    ] = None,
     jobs: Annotated[int | None, Option(help="Worker processes. Default: one per core.")] = None,
     out: Annotated[Path, Option(help="The folder for plots.")] = Path("runs/replications"),
     as_json: Annotated[bool, Option("--json", help="Print only JSON on standard output.")] = False,
@@ -30,7 +32,8 @@ def replicate(
     if paper.lower() not in _PAPERS:
         raise InputError.unknown("paper", paper, _PAPERS)
     jobs = min(os.cpu_count() or 1, _MOST_JOBS) if jobs is None else jobs
-    findings: Findings = import_module(f".{paper.lower()}", __package__).replicate(days, jobs, out)
+    study = import_module(f".{paper.lower()}", __package__)
+    findings: Findings = study.replicate(study.DAYS if days is None else days, jobs, out)
     if as_json:
         claims = [claim._asdict() for claim in findings.claims]
         print(

@@ -39,7 +39,7 @@ def save_figure(figure: "Figure", path: Path) -> Path:
 
 def about(ours: float, papers: float) -> bool:
     """The papers' time series are not published, so a size can only agree roughly."""
-    return 1 / _FACTOR <= ours / papers <= _FACTOR
+    return bool(1 / _FACTOR <= ours / papers <= _FACTOR)
 
 
 VERDICTS = f"An order holds if ours is the same; a size, if ours is within a factor of {_FACTOR}."

@@ -13,7 +13,7 @@ from mgym.physics import thermal_matrices
 from .findings import Claim, Findings, Rows, about
 from .sun_cases import CASES, Runs
 
-MONTH_DAYS = 30
+DAYS = MONTH_DAYS = 30
 BATTERY_SIZES = (0.5, 1.0, 1.5, 2.0, 3.0)
 
 # Tables III and IV, in USD a month and in the order of CASES.

@@ -10,6 +10,8 @@ from mgym import Result
 from .findings import Claim, Findings, Rows, about
 from .wang_cases import Thermostats, aggregation_errors, papers_plans, plot_day
 
+DAYS = 30
+
 # Table 2, in CNY a day.
 UNCOORDINATED, DAY_AHEAD, REAL_TIME_OPERATION, IMBALANCE = 43_767, 31_915, 28_798, 4_874
 REAL_TIME = REAL_TIME_OPERATION + IMBALANCE

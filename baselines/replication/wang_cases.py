@@ -49,7 +49,7 @@ def papers_plans(dates: Sequence[str]) -> Plans:
         wear += battery.holding_cost * view["plan_stored_kwh"].sum()
         outside_k = np.average(_outside_k(site, view["plan_air_c"]).sum(0), weights=_rooms(site))
         figures.append((hours * (bill + wear), bid_kw.max(), hours * outside_k))
-    return Plans(*np.mean(figures, axis=0))
+    return Plans(*np.mean(figures, axis=0).tolist())
 
 
 def aggregation_errors(dates: Sequence[str]) -> Rows:
@@ -70,7 +70,8 @@ def aggregation_errors(dates: Sequence[str]) -> Rows:
         rows.append(
             {
                 "Group": zone.name,
-                "Own thermostats: energy error %": round(100 * (group_kwh / houses_kwh - 1), 1),
+                "Own thermostats: energy error %": round(100 * (group_kwh / houses_kwh - 1), 1)
+                + 0.0,
                 "One switch: largest error of the mean K": round(max(common), 2),
                 "One switch: spread of houses K": round(float(np.mean(spread)), 2),
             }

@@ -101,6 +101,11 @@ class Scheduler:
         self.value = best.value
         return best.schedule
 
+    @property
+    def rounds(self) -> int:
+        """How often the last problem was solved before a feeder's losses settled."""
+        return max((len(feeder.history_kwh) for feeder in self._whole.program.feeders), default=1)
+
     def relaxed_value(self, solver: Solver, now: Outlook) -> float:
         """A proven lower bound, from letting units be a fraction on."""
         return self._formulate("relaxed", "relaxed").program.solve(solver, now).value

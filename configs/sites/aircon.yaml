@@ -13,7 +13,7 @@ pv:
       noct_c: 45
       inverter_efficiency: 0.96
 
-loads:                            # assumed: gives about the paper's cost without control and PV
+loads:                            # assumed: near the paper's cost without control and PV
   - {name: servers and lights, mean_kw: 1450, profile: texas/residential_load}
 
 batteries:

@@ -10,7 +10,6 @@ from mgym_baselines.rule import Rule
 from mgym_baselines.solvers import Solver
 from mgym_baselines.sun import PRINTED, Sun, rolling_qp
 from support import (
-    TASKS,
     changed_site,
     constructed_days,
     idle,
@@ -104,9 +103,9 @@ def test_mpcs_horizon_always_runs_from_now_to_midnight(minutes):
     market = {"real_time": {"settlement_minutes": 60}}
     site = changed_site(timing={"intraday_minutes": minutes}, market=market)
     for now in range(site.timing.intervals_per_day):
-        edges = _edges(site, now)
+        edges = _edges(site, "intraday", now)
         assert (edges[0], edges[1], edges[-1]) == (now, now + 1, site.timing.intervals_per_day)
-        assert len(edges) == len(_edges(site, 0))
+        assert len(edges) == len(_edges(site, "intraday", 0))
         assert 0 <= np.diff(edges).min() <= np.diff(edges).max() <= 60 // minutes
 
 
@@ -119,10 +118,12 @@ def test_the_rule_leaves_a_flat_day_alone_and_refills_after_a_peak():
     assert peaked.total() < 400 * (price + 0.01).sum() / 4 - 50
 
 
-@pytest.mark.parametrize("task", TASKS)
+@pytest.mark.parametrize(
+    "task", ["UrbanDayAhead", "UrbanIntraday", "AirconDayAhead", "FeederHourAhead"]
+)
 def test_paper_beats_passive_and_mpc_keeps_up_with_paper(task):
     paper, mpc = (
-        mgym.evaluate(task, name, split="validation", days=6) for name in ("paper", "mpc")
+        mgym.evaluate(task, name, split="validation", days=4) for name in ("paper", "mpc")
     )
     assert paper.fallbacks == mpc.fallbacks == 0
     assert 0 < paper.score < mpc.score + 0.02

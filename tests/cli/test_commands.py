@@ -2,6 +2,7 @@ import json
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 
 from mgym.cli import main
@@ -79,6 +80,25 @@ def test_replicate_wang_prints_table_2_and_draws_the_units(mgym_says, tmp_path):
     assert code == 0
     assert all(figure in papers for figure in ("43767", "31915", "33672", "27.1%", "23.1%"))
     assert (tmp_path / report["plots"][0]).stat().st_size > 10_000
+
+
+def test_replicate_fan_gives_every_claim_a_figure_and_a_verdict(mgym_says, monkeypatch):
+    two_scenarios = np.array([0.5, 0.5]), np.full((3, 2, 24), 0.02) * [[1], [-1]]
+    monkeypatch.setattr("mgym_baselines.fan.problems.reduced_errors", lambda *_: two_scenarios)
+    code, output, _ = mgym_says("replicate fan --days 1 --jobs 1 --json")
+    papers = " ".join(claim["paper"] for claim in json.loads(output)["claims"])
+    assert code == 0
+    for figure in (
+        "4 9",
+        "6.8 s",
+        "15.5 s",
+        "0.22 s",
+        "0.95",
+        "51, 51, 282",
+        "3, 5, 11, 20",
+        "falls",
+    ):
+        assert figure in papers
 
 
 @pytest.mark.parametrize(

@@ -9,6 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from mgym.data.days import days_of
+from mgym.physics import placements, power_flow
 from support import TASKS, crowded_site, make, simulator_of, steps
 
 entries = st.sampled_from([-1.0, 0.0, 1.0]) | st.floats(-1.5, 1.5)
@@ -35,8 +36,9 @@ def test_any_actions_keep_the_physics_and_the_books(task, crowded, data):
         assert reward == pytest.approx(-env.task.reward_scale * sum(info["ledger"].values()))
         total += reward
     simulator = simulator_of(env)
-    for trajectory in (simulator.earlier, simulator.record):
+    for trajectory in (simulator.plan, simulator.record):
         assert_physical(site, trajectory)
+    assert_within_supply_limits(site, simulator)
     expected = objective_from_the_trajectories(site, simulator)
     assert total == pytest.approx(-env.task.reward_scale * expected, rel=1e-9, abs=1e-8)
 
@@ -45,9 +47,13 @@ def assert_physical(site, trajectory):
     flows, cells, rooms = trajectory.flows, trajectory.batteries, trajectory.zones
     hvac = rooms["power_kw"] @ [zone.rooms for zone in site.zones]
     supply = flows["grid_kw"] + flows["pv_kw"] - flows["curtailed_kw"] + flows["unserved_kw"]
-    demand = flows["load_kw"] + hvac + cells["charge_kw"].sum(axis=-1)
+    supply += flows["wind_kw"] + trajectory.generators["power_kw"].sum(axis=-1)
+    supply += trajectory.aggregators["interrupted_kw"].sum(axis=-1)
+    demand = flows["load_kw"] + flows["losses_kw"] + hvac + cells["charge_kw"].sum(axis=-1)
     np.testing.assert_allclose(supply, demand, atol=1e-8)
-    assert ((flows["curtailed_kw"] >= 0) & (flows["curtailed_kw"] <= flows["pv_kw"])).all()
+    assert (
+        (flows["curtailed_kw"] >= 0) & (flows["curtailed_kw"] <= flows["pv_kw"] + flows["wind_kw"])
+    ).all()
     if site.grid.import_limit_kw is not None:
         assert flows["grid_kw"].max() <= site.grid.import_limit_kw + 1e-8
     if site.grid.export_limit_kw is not None:
@@ -68,8 +74,8 @@ def assert_physical(site, trajectory):
 def objective_from_the_trajectories(site, simulator):
     """docs/scoring.md over whole arrays, using none of the simulator's bookkeeping."""
     account, real, hours = simulator.state.accounts[0], simulator.record, site.timing.interval_hours
-    plan, flows = simulator.earlier, real.flows[:, 0]
-    bid, offer = plan.flows["grid_kw"][:, account.earlier_row], plan.offer_kw[account.earlier_row]
+    plan, row, flows = simulator.plan, simulator.plan_rows[0], real.flows[:, 0]
+    bid, offer = plan.flows["grid_kw"][:, row], plan.offer_kw[row]
     day_ahead = simulator.days.day_ahead_price[:, account.day]
     real_time, fee = simulator.state.real_time_price[:, 0], site.grid.transmission_fee
     market = site.market
@@ -83,7 +89,10 @@ def objective_from_the_trajectories(site, simulator):
         bill(bid, day_ahead) + settled + market.real_time.imbalance_charge * abs(settled)
     )
     money += hours * fee * flows["grid_kw"].clip(0).sum()
-    money += hours * site.penalties.unserved * flows["unserved_kw"].sum()
+    money += hours * site.penalties.unserved * np.abs(flows["unserved_kw"]).sum()
+    money += hours * site.penalties.deviation * day_ahead @ np.abs(flows["grid_kw"] - bid)
+    money += hours * site.wind_maintenance_cost * flows["wind_kw"].sum()
+    money += supply_cost(site, simulator) + (feeder_cost(site, simulator) if site.feeder else 0)
     if offer:
         service, hour = site.market.peak_regulation, np.arange(len(bid)) * hours
         window = (service.start_hour <= hour) & (hour < service.end_hour)
@@ -111,3 +120,78 @@ def objective_from_the_trajectories(site, simulator):
         money += zone.rooms * site.penalties.discomfort * hours * outside.sum()
         money += zone.rooms * (zone.switching_cost * switches + end_price * missing)
     return money
+
+
+def assert_within_supply_limits(site, simulator):
+    real, plan, row = simulator.record, simulator.plan, simulator.plan_rows[0]
+    hours = site.timing.interval_hours
+    for index, generator in enumerate(site.generators):
+        power = np.r_[0, real.generators["power_kw"][:, 0, index]]
+        assert ((power[1:] > 0) == (plan.generators["power_kw"][:, row, index] > 0)).all()
+        assert ((power == 0) | ((generator.min_kw <= power) & (power <= generator.max_kw))).all()
+        assert np.abs(np.diff(power)).max() <= generator.ramp_kw_per_hour * hours + 1e-9
+        spells = np.diff(np.flatnonzero(np.diff(power > 0))) * hours
+        assert (spells[::2] > generator.min_up_hours - 1e-9).all()
+        assert (spells[1::2] > generator.min_down_hours - 1e-9).all()
+    for index, aggregator in enumerate(site.aggregators):
+        deals = real.aggregators[:, 0, index]
+        contracted = np.flatnonzero(deals["capacity_kw"]) * hours
+        assert ((aggregator.start_hour <= contracted) & (contracted < aggregator.end_hour)).all()
+        assert len(contracted) * hours <= aggregator.max_hours + 1e-9
+        assert (deals["interrupted_kw"] <= deals["capacity_kw"]).all()
+
+
+def supply_cost(site, simulator):
+    real, hours, money = simulator.record, site.timing.interval_hours, 0.0
+    held_kw = np.zeros(len(real.flows))
+    for index, generator in enumerate(site.generators):
+        power = real.generators["power_kw"][:, 0, index]
+        per_hour = [generator.fuel_per_kw2h, generator.cost_per_kwh, generator.fuel_per_hour]
+        changes = np.diff(power > 0, prepend=0)
+        money += hours * np.polyval(per_hour, power) @ (power > 0)
+        money += (
+            generator.start_cost * (changes > 0).sum() + generator.stop_cost * (changes < 0).sum()
+        )
+        held_kw += (power > 0) * np.minimum(
+            generator.max_kw - power, 10 * generator.ramp_kw_per_minute
+        )
+    for index, aggregator in enumerate(site.aggregators):
+        rows = simulator.plan_rows[0], simulator.state.accounts[0].earlier_row, 0
+        stages = zip((simulator.plan, simulator.earlier, real), rows, strict=True)
+        orders = np.diff(
+            [each.aggregators["interrupted_kw"][:, at, index] for each, at in stages],
+            axis=0,
+            prepend=0,
+        )
+        assert orders.min() >= 0
+        deals, prices = real.aggregators[:, 0, index], np.repeat(aggregator.hourly_prices, 12)
+        money += hours * prices @ (deals["capacity_kw"] + [5, 8, 10] @ orders)
+        held_kw += deals["capacity_kw"] - deals["interrupted_kw"]
+    if site.reserve:
+        for battery, cells in zip(site.batteries, real.batteries[:, 0].T, strict=True):
+            lasting_kw = 6 * (cells["stored_kwh"] - battery.min_kwh) * battery.discharge_efficiency
+            held_kw += np.minimum(lasting_kw, battery.max_discharge_kw + cells["charge_kw"])
+        money += hours * site.reserve.shortfall_price * (site.reserve.kw - held_kw).clip(0).sum()
+    return money
+
+
+def feeder_cost(site, simulator):
+    real, feeder, flows = simulator.record, site.feeder, simulator.record.flows[:, 0]
+    sources_kw = simulator.days.sources_kw[:, simulator.state.accounts[0].day].copy()
+    sources_kw[:, len(site.loads) :] -= flows["curtailed_kw"][:, None]  # one turbine
+    drawn_kw = [
+        real.batteries["charge_kw"],
+        -real.generators["power_kw"],
+        -real.aggregators["interrupted_kw"],
+    ]
+    on_buses = np.array([np.equal(feeder.buses, asset.bus) for asset in site.controlled])
+    kw = sources_kw @ placements(site)["kw"] + np.concatenate(drawn_kw, axis=2)[:, 0] @ on_buses
+    flow = power_flow(feeder, kw, sources_kw @ placements(site)["kvar"])
+    np.testing.assert_allclose(flow.losses_kw, flows["losses_kw"], atol=1e-4)
+    outside = (
+        np.abs(flow.voltage_pu**2 - flow.voltage_pu.clip(feeder.min_pu, feeder.max_pu) ** 2) / 2
+    )
+    limits = np.array([line.limit_kva or 1e9 for *_, line in feeder.branches])
+    overload = (flow.current_kva[:, 1:] ** 2 - limits**2).clip(0) / (2 * limits)
+    per_hour = site.penalties.voltage * outside.sum() + site.penalties.overload * overload.sum()
+    return site.timing.interval_hours * per_hour

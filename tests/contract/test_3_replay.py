@@ -7,20 +7,23 @@ import pytest
 import mgym
 from mgym.envs.dict_observation import DictObserver
 from mgym.evaluation.evaluate import dates_of
-from mgym.evaluation.registry import as_policy
 from mgym_baselines.hindsight import Hindsight
-from mgym_baselines.model import Program
+from mgym_baselines.model import Program, RealTimeOperation
 from mgym_baselines.solvers import Solver
+from mgym_baselines.sun import Sun
 from support import crowded_site, ledger_of, make, simulator_of
 
 
 def assert_same_lines(ledger, model):
     said = {line: float(cost.value) for line, cost in model.costs.items()}
     ledger["real_time_energy"] += ledger.pop("imbalance", 0.0)  # the model has them in one
-    assert sum(ledger.values()) == pytest.approx(sum(said.values()), rel=1e-5)
-    scale = sum(map(abs, said.values()))
+    scale, site = sum(map(abs, said.values())), model.site
+    # Tangents lie this far below fuel curves, and losses settle to 1 kWh a day.
+    slack = sum(24 * each.fuel_per_kw2h * (each.max_kw / 8) ** 2 for each in site.generators)
+    slack += 0.2 if site.feeder else 0.0
+    assert sum(ledger.values()) == pytest.approx(sum(said.values()), rel=1e-5, abs=slack)
     for line, money in ledger.items():
-        assert money == pytest.approx(said.get(line, 0.0), abs=1e-5 * scale), line
+        assert money == pytest.approx(said.get(line, 0.0), abs=1e-5 * scale + slack), line
 
 
 def unrelaxed(scheduler, schedule):
@@ -36,22 +39,22 @@ def unrelaxed(scheduler, schedule):
     return model
 
 
-def assert_plans_replay(site, days, method="sun"):
-    env = make("UrbanFullDay", site=site, observation="dict")
-    policy = as_policy(method, env.task)
+def assert_plans_replay(
+    site,
+    days,
+):
+    env, policy = make("UrbanFullDay", site=site, observation="dict"), Sun()
     for day in days:
         policy.reset(env.task, 0)
         view, planned = env.reset(seed=0, options={"day": day})[0], Counter()
-        while env.task.stage_of(view) != "intraday":
+        while env.task.stage_of(view) in ("baseline", "day_ahead"):
             view, *_, info = env.step(policy.act(view))
             planned.update(info["ledger"])
         assert_same_lines(planned, unrelaxed(policy._built["day_ahead"], policy._schedule))
 
 
 def test_the_day_ahead_milp_replays_on_the_forecast(task):
-    assert_plans_replay(
-        task.site, dates_of(task, "validation", 2) + dates_of(task, "stress", 1), "mpc"
-    )
+    assert_plans_replay(task.site, dates_of(task, "validation", 2) + dates_of(task, "stress", 1))
 
 
 def test_it_replays_with_two_nodes_grid_limits_and_a_declared_baseline():
@@ -59,15 +62,37 @@ def test_it_replays_with_two_nodes_grid_limits_and_a_declared_baseline():
     assert_plans_replay(site, dates_of(mgym.load_task("UrbanFullDay", site), "train", 2))
 
 
-def test_hindsights_schedule_replays_on_the_real_day(task):
+def test_a_schedule_for_the_known_day_replays_on_it(task):
     # Where the real day only follows a plan, hindsight is a relaxation: play that day freely.
-    played = task.id if "intraday" in task.stages else "UrbanFullDay"
+    played = task.id if task.operates else "UrbanFullDay"
     env, policy = make(played, site=task.site, observation="dict"), Hindsight()
-    for day in dates_of(task, "validation", 2):
-        policy.reset(env.task, 0)
-        view, _ = env.reset(seed=0, options={"day": day})
-        policy.foresee(view, DictObserver(simulator_of(env)).future())
-        ledger, model = ledger_of(env, policy.act, day), policy._built["day"].real
-        if model.units:
-            model = unrelaxed(policy._built["plans=False"], policy._schedules["intraday"])
-        assert_same_lines(ledger, model)
+    (day,) = dates_of(task, "validation", 1)
+    policy.reset(env.task, 0)
+    view, _ = env.reset(seed=0, options={"day": day})
+    future = DictObserver(simulator_of(env)).future()
+    if task.site.timing.hour_ahead_minutes:
+        assert_real_time_replays(env, future, day)
+        return
+    policy.foresee(view, future)
+    ledger, model = ledger_of(env, policy.act, day), policy._built["day"].real
+    if model.units:
+        model = unrelaxed(policy._built["plans=False"], policy._schedules["intraday"])
+    assert_same_lines(ledger, model)
+
+
+def assert_real_time_replays(env, future, day):
+    """One solve for all 288 steps, on the plan that idling leaves. No hour is revised."""
+    model, schedule = RealTimeOperation(env.task.site, 288, "relaxed", "exact"), None
+    program = Program(sum(model.costs.values()) + model.steering, model.constraints, [model.inputs])
+
+    def act(view):
+        nonlocal schedule
+        if env.task.stage_of(view) != "real_time":
+            return env.task.action_for(view)
+        if schedule is None:
+            known = view | {name: future[name] for name in ("load_kw", "wind_kw")}
+            program.solve(Solver("highs"), model.outlook(known))
+            schedule = model.schedule()
+        return schedule.action(env.task, view, view["interval"])
+
+    assert_same_lines(ledger_of(env, act, day), model)

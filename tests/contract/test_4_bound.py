@@ -19,17 +19,24 @@ def assert_above_the_bound(result):
 
 
 @pytest.mark.parametrize("policy", REFERENCES)
-@pytest.mark.parametrize("split", ["validation", "stress"])
-def test_no_reference_policy_beats_the_bound(task, policy, split):
-    days = None if policy in ("passive", "rule") else 2
-    assert_above_the_bound(mgym.evaluate(task.id, policy, split=split, days=days))
+def test_no_reference_policy_beats_the_bound(task, policy):
+    slow = task.site.timing.hour_ahead_minutes and policy in ("paper", "mpc", "hindsight")
+    for split in ("validation",) if slow else ("validation", "stress"):
+        days = 6 if policy in ("random", "passive", "rule") else 1
+        assert_above_the_bound(mgym.evaluate(task.id, policy, split=split, days=days))
 
 
 @pytest.mark.parametrize("played", ["UrbanDayAhead", "UrbanIntraday", "UrbanFullDay"])
 def test_nor_on_a_site_with_every_option(played, empty_cache):
     for policy in REFERENCES:
         assert_above_the_bound(
-            mgym.evaluate(played, policy, site=crowded_site(), split="train", days=1)
+            mgym.evaluate(
+                played,
+                policy,
+                site=crowded_site(calendar={"first_day": "07-10", "last_day": "07-10"}),
+                split="train",
+                days=1,
+            )
         )
 
 

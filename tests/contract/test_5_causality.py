@@ -7,6 +7,7 @@ import pytest
 from gymnasium.utils.env_checker import data_equivalence
 
 from mgym.data.days import Conditions, days_of
+from mgym.envs.publication import start_of_hour
 from support import first_day, make, random_actions, simulator_of, steps
 
 
@@ -16,7 +17,8 @@ def seen_until(task, days, observation, interval):
     before, after = [env.reset(seed=0, options={"day": day})], []
     for shown in steps(env, random_actions(env), day):
         simulator = simulator_of(env)
-        past = simulator.stage is simulator.stages[-1] and simulator.interval > interval
+        real_now = simulator.interval if simulator.stage.real else start_of_hour(simulator)
+        past = simulator.stage.follows and real_now > interval
         (after if past else before).append(shown)
     return tuple(before), tuple(after)
 
@@ -40,7 +42,7 @@ class TestTheFutureDoesNotShow:
     def test_unpublished_prices(self, task, observation, interval):
         days, market = with_price_table(days_of(task.site)), task.site.market.real_time
         period = task.site.timing.intervals_in(market.settlement_minutes)
-        running = market.published == "at_start" and "intraday" in task.stages
+        running = market.published == "at_start" and task.operates
         interval = min(interval, len(days.actual) - 1 - period * running)
         prices = days.real_time_price.copy()
         prices[(interval // period + running) * period :] -= 0.3

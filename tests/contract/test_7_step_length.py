@@ -10,10 +10,16 @@ from support import constructed_days, crowded_site
 
 def after_an_hour(site, minutes):
     """Plan one constant hour, then follow it in steps of `minutes`."""
-    timing = {"intraday_minutes": minutes, "day_ahead_minutes": 60}
-    site = site.replace(timing=timing, market={"real_time": {"settlement_minutes": minutes}})
-    outdoor_c = site.zones[0].cheap_c - 10 * site.zones[0].sign
-    days = constructed_days(site, 0.05, outdoor_c=outdoor_c, irradiance_kw_m2=0.1, load_kw=100)
+    timing = {"intraday_minutes": minutes, "day_ahead_minutes": 60, "hour_ahead_minutes": None}
+    # Ramps are limits too, so generators get ones that are never reached.
+    generators = [each.replace(ramp_kw_per_minute=1e3) for each in site.generators]
+    site = site.replace(
+        generators=generators, timing=timing, market={"real_time": {"settlement_minutes": minutes}}
+    )
+    outdoor_c = site.zones[0].cheap_c - 10 * site.zones[0].sign if site.zones else 20
+    days = constructed_days(
+        site, 0.05, outdoor_c=outdoor_c, irradiance_kw_m2=0.1, load_kw=100, wind_kw=10
+    )
     simulator, row = Simulator(site, days, 1), np.zeros(1, np.int64)
     simulator.choose_days(row, row)
     for kind in (BASELINE, DAY_AHEAD):
@@ -32,7 +38,8 @@ def assert_same_in_one_step_and_twelve(site):
     for node in ("air_c", "mass_c"):
         assert twelve.zones[node] == pytest.approx(one.zones[node], rel=1e-12)
     assert one.batteries["stored_kwh"][0, 0] != site.batteries[0].initial_kwh
-    assert one.zones["air_c"][0, 0] != pytest.approx(site.zones[0].cheap_c)
+    assert twelve.generators["power_kw"] == pytest.approx(one.generators["power_kw"], rel=1e-12)
+    assert not site.zones or one.zones["air_c"][0, 0] != pytest.approx(site.zones[0].cheap_c)
 
 
 def test_one_step_equals_twelve(task):

@@ -6,17 +6,19 @@ import pytest
 
 import mgym
 from mgym.data.days import days_of
-from mgym.envs.game import _papers_plans
+from mgym.envs.plans import given_to
 from mgym_baselines.model import Inputs, Outlook, Program
 from mgym_baselines.model.batteries import Batteries
 from mgym_baselines.solvers import Solver
 from support import TASKS, constructed_days, first_day, hour_of, ledger_of, make, objective_of
 
+WITH_ZONES = [task for task in TASKS if mgym.load_task(task).site.zones]
 WITH_A_SERVICE = [task for task in TASKS if mgym.load_task(task).site.market.peak_regulation]
 
 
 def on_a_constructed_day(task, price):
-    """Prices are given as if for a site whose discomfort costs 0.10."""
+    """Prices are given as if for a site whose discomfort costs 0.10, and by hour."""
+    price = np.repeat(np.broadcast_to(price, 24), task.site.timing.intervals_in(60))
     price = np.multiply(price, task.site.penalties.discomfort / 0.1)
     return make(task.id, constructed_days(task.site, price), observation="dict")
 
@@ -27,7 +29,7 @@ def in_last_stage(task, view):
 
 def test_draining_the_battery_at_midnight(task):
     # Dearest at the very end, where draining is most tempting.
-    env, day = on_a_constructed_day(task, np.repeat([0.05, 0.12], [88, 8])), first_day(task.site)
+    env, day = on_a_constructed_day(task, np.repeat([0.05, 0.12], [22, 2])), first_day(task.site)
 
     def drain(view):
         late = in_last_stage(task, view) and hour_of(env, view) >= 22
@@ -39,7 +41,9 @@ def test_draining_the_battery_at_midnight(task):
 
 
 @pytest.mark.parametrize("from_hour", [0, 23], ids=["all day", "at the end"])
+@pytest.mark.parametrize("task", WITH_ZONES)
 def test_sitting_outside_the_comfort_band(task, from_hour):
+    task = mgym.load_task(task)
     env, day = on_a_constructed_day(task, 0.1), first_day(task.site)
     if any(zone.on_off for zone in task.site.zones):
         from_hour = min(from_hour, 21)  # long enough to hold a pulse
@@ -60,7 +64,7 @@ def test_offering_peak_regulation_and_not_delivering(task):
     env, service = on_a_constructed_day(task, 0.06), task.site.market.peak_regulation
     day = first_day(task.site)
     if not task.plans:
-        day = str(days_of(task.site).dates[_papers_plans(task).offer_kw.argmax()])
+        day = str(days_of(task.site).dates[given_to(task).plan.offer_kw.argmax()])
 
     def offer(view, delivers):
         hour = hour_of(env, view)
@@ -79,7 +83,7 @@ def test_offering_peak_regulation_and_not_delivering(task):
 
 
 def test_burning_energy_by_charging_and_discharging_at_once(task):
-    env, day = on_a_constructed_day(task, np.repeat([-0.3, 0.05], [16, 80])), first_day(task.site)
+    env, day = on_a_constructed_day(task, np.repeat([-0.3, 0.05], [4, 20])), first_day(task.site)
     view, timing = env.reset(seed=0, options={"day": day})[0], task.site.timing
     outlook, replayed, claimed = Outlook.even(task.site, view, 24, 60), {}, {}
     for exact in (True, False):

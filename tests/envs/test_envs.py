@@ -11,8 +11,9 @@ from hypothesis import strategies as st
 
 import mgym
 from mgym.data.days import days_of
-from mgym.envs.game import papers_plan_actions
-from mgym.envs.plans import shipped_plans
+from mgym.envs.plan_files import shipped_plans
+from mgym.envs.plans import papers_actions
+from mgym.envs.tasks import stage_before
 from mgym.envs.vector_features import power_unit_kw
 from mgym.simulator.controls import action_requesting, requested
 from support import TASKS, changed_site, crowded_site, idle, make, objective_of, simulator_of, steps
@@ -143,14 +144,17 @@ def test_any_kind_of_asset_may_be_absent(absent, policy):
 
 @pytest.mark.parametrize("task", TASKS)
 def test_named_tasks_ship_their_plans(task):
-    assert shipped_plans(mgym.load_task(task))
+    before = stage_before(mgym.load_task(task))
+    assert before is None or shipped_plans(before)
 
 
 def test_another_sites_plans_are_solved_once(empty_cache, monkeypatch):
-    task = mgym.load_task("UrbanIntraday", crowded_site(name="solved once"))
-    solved = papers_plan_actions.__wrapped__(task)
-    monkeypatch.delattr("mgym.envs.game.solve_papers_plans")
-    np.testing.assert_array_equal(papers_plan_actions.__wrapped__(task), solved)
+    task = mgym.load_task(
+        "UrbanDayAhead", crowded_site(name="solved once", calendar={"last_day": "07-06"})
+    )
+    solved = papers_actions.__wrapped__(task)
+    monkeypatch.delattr("mgym.envs.plans.solve_papers_actions")
+    np.testing.assert_array_equal(papers_actions.__wrapped__(task), solved)
 
 
 def test_a_failed_solve_is_not_stored_as_a_plan(empty_cache, monkeypatch):

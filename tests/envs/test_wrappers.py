@@ -56,7 +56,7 @@ def test_gymnasiums_checker_passes_on_stacked_wrappers():
 @pytest.mark.parametrize("task", [task for task in TASKS if mgym.load_task(task).site.zones])
 def test_the_shield_keeps_any_actions_comfortable(task):
     # Where the policy only plans, the shield only guards the plan.
-    played = task if "intraday" in mgym.load_task(task).stages else "UrbanFullDay"
+    played = task if mgym.load_task(task).operates else "UrbanFullDay"
     bare = make(played, site=mgym.load_task(task).site)
     for act in (lambda _: -np.ones(bare.action_space.shape), random_actions(bare)):
         unshielded, shielded = (
