@@ -47,11 +47,20 @@ class Solver:
 
     def solve(self, problem: cp.Problem) -> Solution:
         try:
+            return self._attempt(problem, self._options())
+        except SolveError:
+            if self.name != "clarabel":
+                raise
+        # It stalls on about one feeder's day in a hundred. Shorter steps get through.
+        return self._attempt(problem, {"max_step_fraction": 0.9, "equilibrate_max_iter": 50})
+
+    def _attempt(self, problem: cp.Problem, options: dict[str, Any]) -> Solution:
+        try:
             with warnings.catch_warnings():
                 warnings.filterwarnings("ignore", "Solution may be inaccurate")  # judged below
                 # A warm start would make tied optima depend on the episodes played before.
                 problem.solve(
-                    solver=self.name.upper(), warm_start=False, enforce_dpp=True, **self._options()
+                    solver=self.name.upper(), warm_start=False, enforce_dpp=True, **options
                 )
         except cp.SolverError as error:
             raise SolveError(str(error)) from error

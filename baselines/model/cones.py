@@ -26,10 +26,10 @@ class ConicFeeder:
         feeds = sparse.csr_array(np.eye(len(feeder.buses))[starts])
         active, reactive, current2, voltage2 = (cp.Variable(shape) for _ in range(4))
         sending2 = cp.hstack([np.full((inputs.steps, 1), feeder.source_pu**2), voltage2]) @ feeds.T
-        demand_kw, demand_kvar, self.constraints = _demands(inputs, draws)
+        demand_kw, reactive_demand, self.constraints = _demands(inputs, draws)
         self.constraints += [
             active - current2 @ r - active @ feeds[:, 1:] == demand_kw[:, 1:] / unit_kw,
-            reactive - current2 @ x - reactive @ feeds[:, 1:] == demand_kvar[:, 1:] / unit_kw,
+            reactive - current2 @ x - reactive @ feeds[:, 1:] == reactive_demand[:, 1:],
             voltage2 == sending2 - 2 * (active @ r + reactive @ x) + current2 @ (r @ r + x @ x),
             cp.SOC(
                 cp.vec(current2 + sending2, "C"),
@@ -53,7 +53,10 @@ class ConicFeeder:
 def _demands(
     inputs: Inputs, draws: Draws
 ) -> tuple[cp.Expression, cp.Expression, list[cp.Constraint]]:
-    """By step and bus. Curtailment may fall on any renewable."""
+    """By step and bus: in kW, and reactive in units of the site's size.
+
+    Curtailment may fall on any renewable.
+    """
     site, table, loads = inputs.site, placements(inputs.site), len(inputs.site.loads)
     powers_kw = inputs.each_step(sources_kw, len(site.sources))
     demand_kw = powers_kw @ sparse.csr_array(table["kw"])
@@ -63,7 +66,7 @@ def _demands(
         cut_kw = cp.Variable((inputs.steps, len(site.sources) - loads), nonneg=True)
         constraints = [cut_kw <= powers_kw[:, loads:], cp.sum(cut_kw, axis=1) == draws.curtailed_kw]
         demand_kw -= cut_kw @ sparse.csr_array(table["kw"][loads:])
-    return demand_kw, powers_kw @ sparse.csr_array(table["kvar"]), constraints
+    return demand_kw, powers_kw @ sparse.csr_array(table["kvar"] / _size_kw(inputs)), constraints
 
 
 def _size_kw(inputs: Inputs) -> float:

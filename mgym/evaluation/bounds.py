@@ -54,7 +54,8 @@ def solve_bounds(
             if played.bound is None or played.episode.fallbacks:
                 raise InputError(
                     f"No bound could be proved for {task.site.name} on {played.episode.day}, so "
-                    "there is no score. Check the site, or evaluate with bound=False."
+                    "there is no score. Check the site (a feeder may be too weak for its load), or "
+                    "evaluate with bound=False."
                 )
             bounds[played.episode.day] = played.bound
             advance(1)

@@ -40,9 +40,10 @@ def fill_rules_actions(
     for env in range(len(actions)):
         account, action = state.accounts[env], actions[env]
         outside, planned = stage.conditions[now][account.day], plan.flows[now][account.earlier_row]
-        # Eq. 41, as a difference from the plan, which was in balance.
+        # Eq. 41, as a difference from the plan.
         imbalance_kw = outside.load_kw - outside.pv_kw - outside.wind_kw
         imbalance_kw -= planned.load_kw - planned.pv_kw - planned.wind_kw
+        imbalance_kw += planned.unserved_kw - planned.curtailed_kw
         imbalance_kw += planned.generated_kw - _initial_generation(
             plant, stage, state, plan, now, env
         )

@@ -84,6 +84,15 @@ class Site(Parameters):
         return self
 
     @model_validator(mode="after")
+    def _there_is_load_to_interrupt(self) -> Self:
+        offered_kw = sum(aggregator.max_kw for aggregator in self.aggregators)
+        if offered_kw > (load_kw := sum(load.mean_kw for load in self.loads)):
+            raise ValueError(
+                f"aggregators offer {offered_kw:g} kW, but the mean load is only {load_kw:g} kW"
+            )
+        return self
+
+    @model_validator(mode="after")
     def _reserve_can_be_met(self) -> Self:
         if self.reserve is None:
             return self

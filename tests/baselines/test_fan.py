@@ -6,8 +6,9 @@ import pytest
 
 import mgym
 from mgym_baselines.fan import Fan
+from mgym_baselines.fan.real_time import real_time_schedule
 from mgym_baselines.fan.reduction import fast_forward
-from support import first_day, make, simulator_of
+from support import first_day, ledger_of, make, simulator_of
 
 FEEDER = mgym.load_site("feeder")
 MIXED = Path(__file__).parents[1] / "mixed.yaml"
@@ -63,6 +64,29 @@ def test_the_papers_real_time_rule_is_the_simulators_and_its_shipped_plans_are_i
     )
     assert run.episodes[0].ledger == pytest.approx(revised.episodes[0].ledger, abs=0.01)
     assert run.adjustments == pytest.approx(revised.adjustments, rel=0.02)
+
+
+def test_the_two_rules_agree_where_the_plan_curtails():
+    wind = [FEEDER.wind[0].replace(peak_kw=1500)]
+    site = FEEDER.replace(wind=wind, grid={"export_limit_kw": 0})
+    played = make("FeederFullDay", site=site, observation="dict")
+
+    def act(view):
+        if played.task.stage_of(view) != "real_time":
+            return played.task.action_for(view)
+        ours = real_time_schedule(site, view, frozenset()).action(played.task, view, 0)
+        assert ours[:5] == pytest.approx(simulator_of(played).unplayed_actions()[0, :5], abs=1e-5)
+        return ours
+
+    ledger_of(played, act, "2021-03-11")
+    assert simulator_of(played).earlier.flows["curtailed_kw"].any()
+
+
+def test_a_feeder_without_reactive_load_has_a_bound(empty_cache):
+    site = mgym.load_site(MIXED)
+    site = site.replace(loads=[site.loads[0].replace(power_factor=1)], zones=[])
+    result = mgym.evaluate("FeederFullDay", "passive", site=site, split="validation", days=1)
+    assert result.bound < result.objective
 
 
 @pytest.mark.parametrize("task", ["FeederDayAhead", "FeederFullDay"])

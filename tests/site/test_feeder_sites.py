@@ -33,6 +33,7 @@ def with_line(near, far):
             {"timing": {"hour_ahead_minutes": 5, "intraday_minutes": 15}},
             "should be at most hour_ahead",
         ),
+        ({"loads": []}, "aggregators offer 80 kW, but the mean load is only 0 kW"),
         ({"market": {"tariff": [[7, 0.1]]}}, "hours that rise from 0"),
         (
             {"market": {"day_ahead_price": "texas/day_ahead_price"}},
