@@ -27,7 +27,15 @@ from .views import Floats, View
 
 _RELAXED_GAP = 0.02
 _FORECASTS = (
-    *("outdoor_c", "irradiance_kw_m2", "pv_kw", "wind_kw", "load_kw", "shares"),
+    *(
+        "outdoor_c",
+        "irradiance_kw_m2",
+        "pv_kw",
+        "wind_kw",
+        "load_kw",
+        "shares",
+        "order_kw",
+    ),
     *("real_time_price", "end_air_c", "end_mass_c"),
 )
 

@@ -46,7 +46,7 @@ class Mpc(Optimiser):
         self._planning_weight, self._operating_weight = _COMFORT_WEIGHTS[comfort]
         self._solver = solver_named("milp_solver", milp_solver, MILP_SOLVERS, seconds=seconds)
 
-    def plan(self, view: View) -> Schedule:
+    def plan(self, view: View) -> Schedule | None:
         stage, site = self.task.stage_of(view), self.task.site
         # Later stages that follow the plan switch on/off groups whatever the real weather.
         followed = not self.task.operates

@@ -43,6 +43,8 @@ class Rule(Policy):
             if site.market.real_time.imbalance_charge or site.penalties.deviation:
                 charge_kw, output_kw = self._holding_the_bid(view, demand_kw, charge_kw)
                 demand_kw -= (output_kw - view["standing_output_kw"]).sum()
+        if site.takes_orders and self.task.stage_of(view) in ("intraday", "real_time"):
+            charge_kw = self._obeying(view, demand_kw)
         spare_kw = max(self._least_grid_kw(view) - demand_kw - charge_kw.sum(), 0.0)
         for index in range(len(site.batteries)):
             taken_kw = min(spare_kw, self._most_charge_kw(view, index) - charge_kw[index])
@@ -88,6 +90,21 @@ class Rule(Policy):
         sizes_kw = column(site.batteries, "max_charge_kw")
         charge_kw -= (missing_kw - taken_kw.sum()) * sizes_kw / sizes_kw.sum()
         return charge_kw, output_kw + taken_kw
+
+    def _obeying(self, view: View, demand_kw: float) -> np.ndarray:
+        """Within a virtual store's window it meets the order; outside, it goes by the clock."""
+        site, now = self.task.site, int(view["interval"])
+        assert site.virtual_store
+        if (
+            site.virtual_store.start_hour
+            <= now * site.timing.interval_hours
+            < site.virtual_store.end_hour
+        ):
+            sizes_kw = column(site.batteries, "max_charge_kw")
+            missing_kw = view["store_baseline_kw"][now] - view["order_kw"][now] - demand_kw
+            return missing_kw * sizes_kw / sizes_kw.sum()
+        stored = zip(site.batteries, view["stored_kwh"], strict=True)
+        return np.array([self._by_the_clock(view, *each) for each in stored])
 
     def _where_they_pay(self, view: View) -> np.ndarray:
         """A generator runs where the price is above its cost, and keeps room for the reserve."""

@@ -18,7 +18,7 @@ Floats = NDArray[np.float64]
 Function = TypeVar("Function", bound=Callable[..., Any])
 Item_co = TypeVar("Item_co", covariant=True)
 
-_KERNEL_FOLDERS = ("site", "data", "physics", "markets", "simulator", "envs")
+_KERNEL_FOLDERS = ("site", "data", "physics", "markets", "simulator", "sizing", "envs")
 
 
 class Record:

@@ -10,10 +10,11 @@ import numpy as np
 
 import mgym
 from mgym.data.days import days_of
-from mgym.envs.plans import _passive_baselines
+from mgym.envs.plans import passive_baselines
 from mgym.registration import task_files
 
 TASKS = list(task_files())
+DAY_TASKS = [task for task in TASKS if not mgym.load_task(task).sizes]
 
 
 def changed_site(base="urban", **changes):
@@ -43,11 +44,11 @@ def make(task, days=None, **options):
     """The bare env, on constructed `days` if they are given."""
     with ExitStack() as stack:
         if days is not None:
-            stack.enter_context(patch("mgym.envs.episodes.days_of", lambda _: days))
+            stack.enter_context(patch("mgym.envs.batch.days_of", lambda _: days))
         if days is not None and mgym.load_task(task).plans:
             stack.enter_context(patch("mgym.envs.plans.days_of", lambda _: days))
             stack.enter_context(
-                patch("mgym.envs.plans._passive_baselines", _passive_baselines.__wrapped__)
+                patch("mgym.envs.plans.passive_baselines", passive_baselines.__wrapped__)
             )
         return gym.make(mgym.load_task(task).id, **options).unwrapped
 

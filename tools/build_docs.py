@@ -32,7 +32,11 @@ def tasks_page() -> str:
     tasks = [load_task(task_id) for task_id in task_files()]
     overview = ([f"`{task.id}`", task.paper, task.summary] for task in tasks)
     entries = (
-        [f"`{name}`", " × ".join(axes).replace("one", "1"), meaning]
+        [
+            f"`{name}`",
+            " × ".join(axes).replace("order", "interval") if axes != ("one",) else 1,
+            meaning,
+        ]
         for name, (axes, meaning) in ENTRIES.items()
     )
     parts = [
@@ -41,7 +45,8 @@ def tasks_page() -> str:
         table(["Id", "Paper", "The policy's job"], overview),
         *map(task_section, tasks),
         "## Entries of the dict observation",
-        "Beside `stage` and `interval`.",
+        "Beside `stage` and `interval`. Those about what a site lacks are empty. "
+        "[Sizing](sizing.md) has its own.",
         table(["Entry", "Shape", "Meaning"], entries),
     ]
     return "\n\n".join(parts) + "\n"
@@ -50,11 +55,14 @@ def tasks_page() -> str:
 def task_section(task: Task) -> str:
     site, splits = task.site, days_of(task.site).splits
     names = gym.make(task.id).get_wrapper_attr("observation_names")
-    stages = (f"`{stage}` ({site.timing.step_minutes(stage)} min)" for stage in task.stages)
+    minutes = {
+        stage: 24 * 60 if task.sizes else site.timing.step_minutes(stage) for stage in task.stages
+    }
+    stages = (f"`{stage}`" + f" ({each} min)" * (not task.sizes) for stage, each in minutes.items())
     facts = {
         "Site": f"[`{site.name}`](../configs/sites/{site.name}.yaml), in {site.currency}",
         "Stages": ", then ".join(stages),
-        "Steps": sum(24 * 60 // site.timing.step_minutes(stage) for stage in task.stages),
+        "Steps": sum(24 * 60 // each for each in minutes.values()),
         "Days": ", ".join(f"{(splits == split).sum()} {split}" for split in SPLITS),
         "Reward scale": task.reward_scale,
         "Action": listed(task.action_names),

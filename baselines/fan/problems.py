@@ -18,9 +18,9 @@ from ..model import (
     Switching,
 )
 from ..model.bills import money_per_kw
+from ..reduction import fast_forward
 from ..scheduling import Formulation
 from ..views import Floats, column
-from .reduction import fast_forward
 
 DRAWN, KEPT = 10_000, 10
 ROUNDS = Rounds(most=15, tolerance_kwh=1e-4)

@@ -15,6 +15,7 @@ from .bills import bill, linear_bill, money_per_kw, observed_bill, window_of, wo
 from .day_ahead import DayAheadPlan
 from .generators import Commitments, held, observed
 from .inputs import Outlook
+from .orders import order_costs
 from .site import SiteModel
 from .variables import Commitment, Switching, binary
 
@@ -51,6 +52,8 @@ class RealTimeOperation(SiteModel):
         self.costs |= {"day_ahead_energy": cp.sum(bid_bills), "real_time_energy": cp.sum(charged)}
         if site.penalties.deviation:
             self._add_deviation()
+        if site.takes_orders:
+            self._add_orders()
         if self._service and plan:
             self._add_planned_offer(self._service, plan)
         elif self._service:
@@ -100,6 +103,11 @@ class RealTimeOperation(SiteModel):
         costs = cp.abs(cp.multiply(prices, self.grid_kw) - of_bid)
         self.exchange_costs += costs
         self.costs["deviation"] = cp.sum(costs)
+
+    def _add_orders(self) -> None:
+        payments, fines = order_costs(self.inputs, self.grid_kw)
+        self.exchange_costs += payments + fines
+        self.costs |= {"orders": cp.sum(payments), "order_fines": cp.sum(fines)}
 
     def _observed_bills(self) -> list[cp.Expression]:
         return [

@@ -15,15 +15,13 @@ from mgym import InputError
 
 from .findings import VERDICTS, Findings
 
-_PAPERS = ("sun", "wang", "fan")
+_PAPERS = ("sun", "wang", "fan", "xie", "lee")
 _MOST_JOBS = 8
 
 
 def replicate(
     paper: Annotated[str, Argument(help=f"One of: {', '.join(_PAPERS)}.")],
-    days: Annotated[
-        int | None, Option(help="Days of the test split, if not the usual number.")
-    ] = None,
+    days: Annotated[int | None, Option(help="Days to play, if not the usual number.")] = None,
     jobs: Annotated[int | None, Option(help="Worker processes. Default: one per core.")] = None,
     out: Annotated[Path, Option(help="The folder for plots.")] = Path("runs/replications"),
     as_json: Annotated[bool, Option("--json", help="Print only JSON on standard output.")] = False,

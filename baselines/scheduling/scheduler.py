@@ -86,6 +86,8 @@ class Scheduler:
         self.model = self._whole.model
         self.value = float("nan")
         """The objective of the last schedule."""
+        self.demand_kw = np.zeros(0)
+        """Its demand by step, before curtailment."""
 
     def solve(self, solver: Solver, now: Outlook, start: Pattern | None = None) -> Schedule:
         """`start` is a first guess of what runs, by step and zone group."""
@@ -93,12 +95,13 @@ class Scheduler:
         # The plain problem knows only the site's own price of discomfort.
         if not self._effort or (decisions <= self._effort.provable and self._care == _PLAIN_CARE):
             self.value = self._plain.program.solve(solver, now).value
+            self.demand_kw = self._plain.model.demand_kw.value
             return self._plain.model.schedule()
         groups = [group_of(index, now, self._care) for index in self._units]
         best = self._searched(solver, now, groups, self._effort, start)
         if self._search is not self._whole:
             best = self._tried(self._whole, solver, now, groups, best.running)
-        self.value = best.value
+        self.value, self.demand_kw = best.value, best.demand_kw
         return best.schedule
 
     @property

@@ -26,12 +26,17 @@ _MOST_JOBS = 8
 def tasks(as_json: AsJson = False) -> None:
     """List the tasks."""
     from ..envs.tasks import load_task
-    from ..evaluation.registry import REFERENCES
+    from ..evaluation.registry import REFERENCES, references_of
 
     loaded = [load_task(task_id) for task_id in task_files()]
     if as_json:
         entries = [
-            {"id": task.id, "site": task.site.name, "stages": task.stages, "policies": REFERENCES}
+            {
+                "id": task.id,
+                "site": task.site.name,
+                "stages": task.stages,
+                "policies": references_of(task),
+            }
             | {"summary": task.summary}
             for task in loaded
         ]
@@ -39,7 +44,7 @@ def tasks(as_json: AsJson = False) -> None:
         return
     rows = [[task.id, task.site.name, ", ".join(task.stages), task.paper] for task in loaded]
     print_table(["Task", "Site", "Stages", "Paper"], rows, numbers=False)
-    print(f"Policies on every task: {', '.join(REFERENCES)}")
+    print(f"Policies: {', '.join(REFERENCES)}. Sizing has no mpc.")
 
 
 def evaluate(
@@ -83,7 +88,8 @@ def benchmark(
     as_json: AsJson = False,
 ) -> None:
     """Train PPO, score it beside the reference policies, and write the leaderboard."""
-    from ..evaluation.registry import REFERENCES
+    from ..envs.tasks import load_task
+    from ..evaluation.registry import references_of
 
     suites = {"quick": _QUICK_SUITE, "full": list(task_files())}
     require_choice("suite", suite, suites)
@@ -95,7 +101,7 @@ def benchmark(
             print(f"Keeping the agent in {agent}. Delete it to train anew.", file=sys.stderr)
         else:
             plugins("commands")["train"].load()(task, out=agent, steps=steps)
-        others = [name for name in REFERENCES if name != "passive"]
+        others = [name for name in references_of(load_task(task)) if name != "passive"]
         _evaluate_all(task, [str(agent), *others], out, **options)
     leaderboard(out, as_json)
 

@@ -12,6 +12,7 @@ from ..compiled import Floats, Record, Table
 from ..errors import InputError, require_choice
 from ..site import Site
 from ..site.markets import by_hour
+from .baselines import customer_baselines
 from .forecasts import day_ahead_errors, hour_ahead_errors, with_relative_error
 from .noise import Stream
 from .renewables import pv_output
@@ -27,6 +28,11 @@ class Conditions(Record):
     pv_kw: float
     wind_kw: float
     load_kw: float
+
+
+class OrderTerms(Record):
+    baseline_kw: float
+    price: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +51,8 @@ class Days:
     day_ahead_price: Floats
     real_time_price: Floats | None
     """None where prices are modelled for each episode."""
+    order_terms: Table[Table[OrderTerms]]
+    """Empty without a virtual store."""
     modelled: tuple[str, ...]
     """The names of the series that are not measurements."""
     fingerprint: str
@@ -85,11 +93,13 @@ def days_of(site: Site) -> Days:
     day_ahead_price, real_time_price = _prices(site, series)
     actual, sources_kw, given_pv_kw = _actual_conditions(site, series)
     forecast = partial(_forecast, site, series.dates, actual)
+    day_ahead_forecast = forecast("day_ahead", given_pv_kw)
     return Days(
         dates=series.dates,
         splits=series.splits,
         actual=actual,
-        day_ahead_forecast=forecast("day_ahead", given_pv_kw),
+        day_ahead_forecast=day_ahead_forecast,
+        order_terms=_order_terms(site, series.dates, actual, day_ahead_forecast),
         hour_ahead_forecast=forecast("hour_ahead") if site.timing.hour_ahead_minutes else actual,
         sources_kw=sources_kw if site.feeder else sources_kw[..., :0].copy(),
         intraday_forecast=actual,
@@ -98,6 +108,19 @@ def days_of(site: Site) -> Days:
         modelled=(*series.modelled, *(["real-time prices"] if real_time_price is None else [])),
         fingerprint=series.digest.hexdigest()[:16],
     )
+
+
+def _order_terms(site: Site, dates: NDArray[Any], actual: Any, forecast: Any) -> Any:
+    store = site.virtual_store
+    terms = OrderTerms.zeros(len(actual) if store else 0, len(dates))
+    if store:
+        net_kw = [
+            held(each["load_kw"] - each["pv_kw"] - each["wind_kw"], 60)
+            for each in (actual, forecast)
+        ]
+        terms["baseline_kw"] = customer_baselines(dates, net_kw[0], net_kw[1], store.baseline_days)
+        terms["price"] = resampled(np.array(by_hour(store.price))[:, None], len(actual))
+    return terms
 
 
 def _prices(site: Site, series: SiteSeries) -> tuple[Floats, Floats | None]:

@@ -29,6 +29,8 @@ class Stream(IntEnum):
     CLOUDS = 7
     WIND = 8
     FLICKER = 9
+    ORDERS = 10
+    SITUATION = 11
 
 
 @kernel

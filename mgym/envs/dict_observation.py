@@ -33,6 +33,7 @@ class DictObserver:
             "aggregator": len(site.aggregators),
             "source": simulator.days.sources_kw.shape[2],
             "interval": simulator.intervals,
+            "order": len(simulator.days.order_terms),
         }
         self._shapes = {
             name: tuple(sizes[axis] for axis in axes) for name, (axes, _) in ENTRIES.items()
@@ -50,7 +51,9 @@ class DictObserver:
         )
 
     def batch(self) -> View:
-        return self._view(self._simulator.stage, self._forecast(), self._price_forecast())
+        return self._view(
+            self._simulator.stage, self._forecast(), self._price_forecast(), self._orders_given()
+        )
 
     def first(self) -> View:
         return _first_of(self.batch())
@@ -59,9 +62,15 @@ class DictObserver:
         """The first episode's view with the real day in place of every forecast."""
         real_day = self._simulator.stages[real_stage(self._simulator.site)]
         actual = self._of_each_day(real_day.conditions)
-        return _first_of(self._view(real_day, actual, self._simulator.state.real_time_price))
+        return _first_of(
+            self._view(
+                real_day, actual, self._simulator.state.real_time_price, self._simulator.intervals
+            )
+        )
 
-    def _view(self, stage: Stage, conditions: Any, real_time_price: Floats) -> View:
+    def _view(
+        self, stage: Stage, conditions: Any, real_time_price: Floats, orders_given: int
+    ) -> View:
         simulator, state = self._simulator, self._simulator.state
         ends = ZoneState.zeros(simulator.size, len(simulator.plant.zones))
         run_thermostats(simulator.plant.zones, stage, conditions, ends)
@@ -79,6 +88,7 @@ class DictObserver:
             **{name: conditions[name].T for name in Conditions.names},
             "day_ahead_price": self._day_ahead_prices().T,
             "real_time_price": real_time_price.T,
+            **self._orders(orders_given),
             **self._left_by_earlier_stage(),
         }
         view: View = {
@@ -100,6 +110,24 @@ class DictObserver:
             ),
         )
         return view
+
+    def _orders_given(self) -> int:
+        """For how many intervals. An order comes at the start of its hour."""
+        simulator = self._simulator
+        return simulator.stage.real * (start_of_hour(simulator) + simulator.intervals // 24)
+
+    def _orders(self, given: int) -> View:
+        simulator = self._simulator
+        if not len(simulator.days.order_terms):
+            return {}
+        terms, known = (
+            self._of_each_day(simulator.days.order_terms).T,
+            np.arange(simulator.intervals) < given,
+        )
+        orders = {"store_baseline_kw": terms["baseline_kw"], "order_price": terms["price"]}
+        if len(simulator.state.orders_kw):
+            orders["order_kw"] = np.where(known, simulator.state.orders_kw.T, 0.0)
+        return orders
 
     def _left_by_earlier_stage(self) -> View:
         simulator, rows = self._simulator, self._simulator.state.accounts["earlier_row"]

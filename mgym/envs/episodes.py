@@ -1,24 +1,18 @@
-"""A batch of episodes: which day each plays, the order of the stages, and the rewards."""
+"""A batch of simulated days, and the order of their stages."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from gymnasium.error import ResetNeeded
-from numpy.typing import NDArray
 
-from ..compiled import Floats, kernel
-from ..data.days import days_of
-from ..data.noise import Stream, keyed
-from ..errors import InputError
+from ..compiled import Floats
 from ..simulator.ledger import lines_of
 from ..simulator.simulator import Simulator
 from ..simulator.stages import BASELINE, DAY_AHEAD, HOUR_AHEAD, STAGES, real_stage
 from ..simulator.state import Trajectory
+from .batch import Batch, Integers
 from .bookkeeper import Bookkeeper
 from .tasks import Task
-
-Integers = NDArray[np.int64]
 
 
 class Given(NamedTuple):
@@ -29,15 +23,12 @@ class Given(NamedTuple):
     revised: Trajectory | None = None
 
 
-class Episodes:
-    """All days have the same number of steps, so a batch starts and ends together."""
-
+class Episodes(Batch):
     def __init__(self, task: Task, split: str, size: int, given: Given, recording: bool) -> None:
-        self.task, self.days = task, days_of(task.site)
+        super().__init__(task, split, size)
         self.simulator = simulator = Simulator(task.site, self.days, size)
-        self.done = True
         self.lines = lines_of(task.site)
-        self._given, self._split_rows = given, self.days.rows_in(split)
+        self._given = given
         self._played, self._real = (
             [STAGES.index(name) for name in task.stages],
             real_stage(task.site),
@@ -46,60 +37,24 @@ class Episodes:
             kind: simulator.new_trajectory() for kind in self._played if kind != self._real
         }
         self.records[self._real] = simulator.new_trajectory(recording)
-        self._date_texts = self.days.dates.astype("U10")
-        self._seeds = np.zeros(size, np.int64)
-        self._resets_since_seeding = 0
-        self._actions = np.zeros((size, len(task.action_names)))
         self._bookkeeper = Bookkeeper(simulator, self.lines, list(self.records))
         self._per_hour = task.site.timing.intervals_in(60)
 
     @property
-    def dates(self) -> NDArray[np.str_]:
-        return self._date_texts[self.simulator.state.accounts["day"]]
+    def stage(self) -> str:
+        return STAGES[self.simulator.stage.kind]
 
     def reset(self, seeds: Sequence[int] | None, days: Sequence[object] | None) -> None:
-        """Start the next episodes of `seeds`, on `days` or on days drawn from the split."""
-        rows = np.array([self.days.row_of(day) for day in days] if days else [], np.int64)
-        if seeds is not None:
-            self._seeds[:] = [seed % 2**63 for seed in seeds]
-            self._resets_since_seeding = 0
-        if not days:
-            rows = np.empty_like(self._seeds)
-            _draw_days(self._seeds, self._resets_since_seeding, self._split_rows, rows)
-        keys = self.days.dates[rows].astype(np.int64)
-        _key_episodes(self._seeds, self._resets_since_seeding, keys)
-        self._resets_since_seeding += 1
+        rows, keys = self._draw(seeds, days)
         self.simulator.choose_days(rows, keys)
         self._begin(self._played[0], self._given.revised or self._given.plan, rows)
-        self.simulator.plan = self._given.plan
-        self.done = False
+        self.simulator.plan, self.done = self._given.plan, False
 
-    def step(self, actions: Any, shape: tuple[int, ...]) -> tuple[Floats, Floats]:
-        """Take `actions` of the given shape. Returns rewards, and the ledger lines behind them."""
-        if self.done:
-            raise ResetNeeded("No episode is running. Call reset() before step().")
-        booked = self._advance(self.checked(actions, shape))
+    def _play(self, actions: Floats) -> Floats:
+        booked = self._advance(actions)
         while self.simulator.stage.kind not in self._played and not self.done:
             booked += self._advance(self.simulator.unplayed_actions())
-        rewards = np.empty(len(booked))
-        _reward(booked, self.task.reward_scale, rewards)
-        return rewards, booked
-
-    def checked(self, actions: Any, shape: tuple[int, ...]) -> Floats:
-        """`actions` by episode and entry, in a buffer that the next call reuses."""
-        try:
-            given = np.asarray(actions)
-            if given.shape == shape:
-                np.copyto(self._actions, given, casting="same_kind")
-                if _all_finite(self._actions):
-                    return self._actions
-            found = f"has shape {given.shape}" if given.shape != shape else "holds NaN or infinity"
-        except (TypeError, ValueError):
-            found = "is no array of numbers"
-        raise InputError(
-            f"The action {found}. {self.task.id} takes numbers from -1 to 1 in shape {shape}, "
-            f"laid out as [{', '.join(self.task.action_names)}]."
-        )
+        return booked
 
     def _advance(self, actions: Floats) -> Floats:
         """One step of the simulator, and then on to whichever stage is next."""
@@ -124,29 +79,3 @@ class Episodes:
         self.simulator.begin(kind, earlier, rows, self.records[kind])
         if kind == HOUR_AHEAD:
             self.simulator.look_ahead(self.records[kind])
-
-
-@kernel
-def _draw_days(seeds: Integers, resets: int, choices: Integers, rows: Integers) -> None:
-    for env in range(len(seeds)):
-        rows[env] = choices[keyed(keyed(seeds[env], resets), Stream.DAY.value) % len(choices)]
-
-
-@kernel
-def _key_episodes(seeds: Integers, resets: int, dates_then_keys: Integers) -> None:
-    for env in range(len(seeds)):
-        dates_then_keys[env] = keyed(keyed(seeds[env], resets), dates_then_keys[env])
-
-
-@kernel
-def _all_finite(actions: Floats) -> bool:
-    finite = True
-    for value in actions.flat:
-        finite &= np.isfinite(value)
-    return finite
-
-
-@kernel
-def _reward(booked: Floats, scale: float, rewards: Floats) -> None:
-    for env in range(len(booked)):
-        rewards[env] = -scale * booked[env].sum()

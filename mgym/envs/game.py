@@ -8,21 +8,44 @@ from ..errors import require_choice
 from .dict_observation import DictObserver
 from .episodes import Episodes
 from .plans import given_to
+from .situations import SizingEpisodes
+from .sizing_observation import SituationDict, SituationVector
 from .tasks import Task
 from .vector_observation import VectorObserver
 
-Observer = VectorObserver | DictObserver
-OBSERVERS: dict[str, type[Observer]] = {"vector": VectorObserver, "dict": DictObserver}
+Observer = VectorObserver | DictObserver | SituationVector | SituationDict
 METADATA = {"render_modes": ["rgb_array"], "render_fps": 8}
 
 
 def set_up(
     task: Task, split: str, observation: str, size: int, recording: bool
-) -> tuple[Episodes, Observer]:
-    require_choice("observation", observation, OBSERVERS)
+) -> tuple[Episodes | SizingEpisodes, Observer]:
+    require_choice("observation", observation, ("vector", "dict"))
     days_of(task.site).rows_in(split)  # a wrong split is refused before any planning
-    episodes = Episodes(task, split, size, given_to(task), recording)
-    return episodes, OBSERVERS[observation](episodes.simulator)
+    episodes = (
+        SizingEpisodes(task, split, size)
+        if task.sizes
+        else Episodes(task, split, size, given_to(task), recording)
+    )
+    return episodes, dict_observer(episodes) if observation == "dict" else _vector_observer(
+        episodes
+    )
+
+
+def dict_observer(episodes: Episodes | SizingEpisodes) -> DictObserver | SituationDict:
+    return (
+        DictObserver(episodes.simulator)
+        if isinstance(episodes, Episodes)
+        else SituationDict(episodes)
+    )
+
+
+def _vector_observer(episodes: Episodes | SizingEpisodes) -> VectorObserver | SituationVector:
+    return (
+        VectorObserver(episodes.simulator)
+        if isinstance(episodes, Episodes)
+        else SituationVector(episodes)
+    )
 
 
 def day_option(options: Mapping[str, Any] | None) -> Any:

@@ -19,7 +19,7 @@ from .tasks import Task, stage_before
 
 def given_to(task: Task) -> Given:
     before = stage_before(task)
-    return _passive_baselines(task.site) if before is None else _left_by_paper(before)
+    return passive_baselines(task.site) if before is None else _left_by_paper(before)
 
 
 @lru_cache(maxsize=16)
@@ -54,7 +54,7 @@ def solve_papers_actions(task: Task) -> PlanActions:
 
 
 @lru_cache(maxsize=16)
-def _passive_baselines(site: Site) -> Given:
+def passive_baselines(site: Site) -> Given:
     """No regulation on the forecast."""
     days = days_of(site)
     simulator, rows = Simulator(site, days, len(days)), np.arange(len(days))

@@ -5,14 +5,14 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
-from ..simulator.stages import STAGES
 from .episodes import Episodes
+from .situations import SizingEpisodes
 from .trace import trace_of
 
 _MOST_IN_LEGEND = 6
 
 
-def draw(episodes: Episodes, env: int) -> NDArray[np.uint8]:
+def draw(episodes: Episodes | SizingEpisodes, env: int) -> NDArray[np.uint8]:
     trace, site = trace_of(episodes, env), episodes.task.site
     figure = Figure(figsize=(9.6, 7.2), dpi=100)
     figure.subplots_adjust(left=0.09, right=0.79, top=0.94, bottom=0.07, hspace=0.15)
@@ -28,7 +28,7 @@ def draw(episodes: Episodes, env: int) -> NDArray[np.uint8]:
         axes.set_ylabel(title, fontsize=9)
         axes.spines[["top", "right"]].set_visible(False)
     panels[-1].set(xlim=(0, 24), xticks=range(0, 25, 3), xlabel="Hour, local standard time")
-    stage = STAGES[episodes.simulator.stage.kind].replace("_", "-")
+    stage = episodes.stage.replace("_", "-")
     figure.suptitle(f"{site.name}, {episodes.dates[env]}, {stage}".replace("$", r"\$"))
     canvas = FigureCanvasAgg(figure)
     canvas.draw()  # type: ignore[no-untyped-call]

@@ -2,12 +2,13 @@
 
 import re
 from dataclasses import dataclass, replace
-from typing import Any, Literal
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 from gymnasium.spaces import Box
 from numpy.typing import ArrayLike, NDArray
 
+from ..data.days import days_of
 from ..errors import InputError
 from ..registration import task_files
 from ..simulator.controls import action_requesting
@@ -15,6 +16,8 @@ from ..simulator.stages import DAY_AHEAD, STAGES
 from ..site import Site, load_site
 from ..site.parameters import Parameters, Positive
 from ..site.yaml_files import SiteLike, read_yaml
+from ..sizing import BatteryCase, StoreCase, economics_of
+from ..sizing.store import store_of
 
 Action = NDArray[np.float32]
 View = dict[str, Any]
@@ -34,10 +37,16 @@ class Task:
     stages: tuple[str, ...]
     """Those that the policy plays, in order."""
     reward_scale: float
+    size_steps: ClassVar[int] = 50
+    """Into how many a store's largest power, and its largest energy, are divided."""
 
     @property
     def plans(self) -> bool:
         return "day_ahead" in self.stages
+
+    @property
+    def sizes(self) -> bool:
+        return self.stages[0].endswith("_sizing")
 
     @property
     def operates(self) -> bool:
@@ -51,6 +60,8 @@ class Task:
     @property
     def action_names(self) -> tuple[str, ...]:
         site = self.site
+        if self.sizes:
+            return "power", "energy"
         return (
             *(f"{battery.name}.charge" for battery in site.batteries),
             *(f"{zone.name}.{'on' if zone.on_off else 'setpoint'}" for zone in site.zones),
@@ -64,9 +75,53 @@ class Task:
     def action_space(self) -> Box:
         return Box(-1.0, 1.0, (len(self.action_names),), np.float32)
 
+    def days(self, split: str | None = None) -> list[str]:
+        """The dates of a split, or of all."""
+        days = days_of(self.site)
+        return [
+            str(day) for day in (days.dates if split is None else days.dates[days.rows_in(split)])
+        ]
+
+    @property
+    def largest_size(self) -> tuple[float, float]:
+        """In sizing, the kW and kWh of an action of 1."""
+        if self.stages[0] == "store_sizing":
+            return store_of(self.site).max_kw, store_of(self.site).max_kwh
+        site = self.site
+        load_kw = (
+            sum(load.mean_kw for load in site.loads)
+            + sum(zone.rooms * zone.max_kw for zone in site.zones) / 4
+        )
+        power_kw = max(3 * load_kw, sum(each.peak_kw for each in site.pv + site.wind), 1.0)
+        return power_kw, 10 * power_kw
+
+    def sizes_for(self, actions: ArrayLike) -> NDArray[np.float64]:
+        """The kW and kWh that sizing actions ask for. A store's are rounded to a grid."""
+        shares = np.clip(np.asarray(actions, float), 0, 1)
+        if self.stages[0] == "store_sizing":
+            shares = np.round(shares * self.size_steps) / self.size_steps
+        return shares * self.largest_size
+
+    def case_of(self, view: View) -> BatteryCase | StoreCase:
+        """A sizing task's situation, which tells what any size would cost."""
+        if self.stages[0] == "store_sizing":
+            (battery,), power = self.site.batteries, float(view["battery_power"][0])
+            battery = battery.replace(
+                capacity_kwh=battery.capacity_kwh * float(view["battery_energy"][0]),
+                max_charge_kw=battery.max_charge_kw * power,
+                max_discharge_kw=battery.max_discharge_kw * power,
+            )
+            series = (view[name] for name in ("demand_kw", "price", "baseline_kw", "order_price"))
+            return StoreCase(self.site.replace(batteries=[battery]), *series)
+        costs = {name: float(view[name][0]) for name in ("energy_cost", "power_cost")}
+        economics = economics_of(self.site).replace(**costs)
+        return BatteryCase(
+            self.site, economics, view["demand_kw"][None], view["price"][None], np.ones(1)
+        )
+
     def stage_of(self, view: View) -> str:
-        """`baseline`, `day_ahead`, `intraday`, `hour_ahead` or `real_time`."""
-        return STAGES[int(view["stage"])]
+        """`baseline`, `day_ahead`, `intraday`, `hour_ahead` or `real_time`, or a sizing stage."""
+        return self.stages[0] if self.sizes else STAGES[int(view["stage"])]
 
     def action_for(
         self,
@@ -119,7 +174,12 @@ class _TaskFile(Parameters):
     paper: str
     method: str
     site: str
-    stages: tuple[Literal["day_ahead", "intraday", "hour_ahead", "real_time"], ...]
+    stages: tuple[
+        Literal[
+            "day_ahead", "intraday", "hour_ahead", "real_time", "battery_sizing", "store_sizing"
+        ],
+        ...,
+    ]
     reward_scale: Positive
 
 
@@ -137,7 +197,7 @@ def load_task(task: str, site: SiteLike | None = None) -> Task:
 
 def stage_before(task: Task) -> Task | None:
     """The task whose outcome `task` is given: the same site and method, one stage earlier."""
-    if task.plans:
+    if task.plans or task.sizes:
         return None
     before = "hour_ahead" if task.stages[0] == "real_time" else "day_ahead"
     return replace(task, stages=_on_site(task.site, (before,)))

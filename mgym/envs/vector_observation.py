@@ -25,6 +25,7 @@ from .vector_features import (
     power_unit_kw,
     price_level,
 )
+from .vector_orders import OrderDescriber
 from .vector_sources import Sources, latest_forecast
 from .vector_supply import SupplyDescriber
 
@@ -55,8 +56,15 @@ class VectorObserver:
             BatteryFeatures.zeros(simulator.size, len(site.batteries)),
             ZoneFeatures.zeros(simulator.size, len(site.zones)),
         )
-        self._supply = SupplyDescriber(simulator, self._sources)
-        parts: tuple[Any, ...] = (*self._features, *self._supply.features)
+        describers: tuple[SupplyDescriber | OrderDescriber, ...] = (
+            SupplyDescriber(simulator, self._sources),
+            OrderDescriber(simulator, self._sources),
+        )
+        self._further = [each for each in describers if each.names]
+        parts: tuple[Any, ...] = (
+            *self._features,
+            *(part for each in self._further for part in each.features),
+        )
         self._rows = tuple(
             as_floats(part).reshape(simulator.size, -1) for part in parts if part.size
         )
@@ -65,7 +73,7 @@ class VectorObserver:
             *SiteFeatures.names,
             *(f"{asset.name}.{name}" for asset in site.batteries for name in BatteryFeatures.names),
             *(f"{asset.name}.{name}" for asset in site.zones for name in ZoneFeatures.names),
-            *self._supply.names,
+            *(name for each in self._further for name in each.names),
         )
         self._join = hot_kernel(_join)  # its own, as the number of parts differs by site
         self.space = Box(-BOUND, BOUND, (len(self.names),), np.float32)
@@ -83,8 +91,8 @@ class VectorObserver:
             now,
             min(published_intervals(simulator), now + 1),
         )
-        if self._supply.names:
-            self._supply.describe(now)
+        for describer in self._further:
+            describer.describe(now)
         observations = np.empty((simulator.size, len(self.names)), np.float32)
         self._join(self._calendar[now], state.accounts, self._rows, observations)
         return observations

@@ -105,7 +105,7 @@ def _references(
     task: Task, dates: list[str], seed: int, bounds: Sequence[float | None] | None
 ) -> tuple[Reference, ...]:
     # Given no plan but its own, passive is the site without regulation.
-    own_plan = task if task.plans else replace(task, stages=("day_ahead",))
+    own_plan = task if task.plans or task.sizes else replace(task, stages=("day_ahead",))
     passive, unregulated = (play(each, Passive(), dates, seed, 1) for each in (task, own_plan))
     return tuple(
         Reference(passive=idle.episode.objective, bound=bound, unregulated_cost=plain.episode.cost)

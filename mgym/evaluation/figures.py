@@ -5,6 +5,8 @@ from typing import Any
 import numpy as np
 
 from ..compiled import Floats
+from ..envs.episodes import Episodes
+from ..envs.situations import SizingEpisodes
 from ..simulator.simulator import Simulator
 
 _NOTICEABLE_K = 0.1
@@ -12,8 +14,11 @@ _NOTICEABLE_KW = 1.0
 """Losses alone move the exchange by less."""
 
 
-def physical_figures(simulator: Simulator) -> dict[str, Any]:
+def physical_figures(episodes: Episodes | SizingEpisodes) -> dict[str, Any]:
     """Of the first episode."""
+    if isinstance(episodes, SizingEpisodes):
+        return {"size": episodes.sizes[0].tolist()}
+    simulator = episodes.simulator
     record, zones, hours = simulator.record, simulator.plant.zones, simulator.plant.interval_hours
     flows, air_c = record.flows, record.zones["air_c"][:, 0]
     outside_k = np.maximum(np.maximum(air_c - zones["max_c"], zones["min_c"] - air_c), 0.0)

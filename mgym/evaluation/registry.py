@@ -5,6 +5,7 @@ import importlib.util
 import inspect
 import sys
 from contextlib import suppress
+from importlib.metadata import EntryPoint
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -20,8 +21,16 @@ from .policy import FunctionPolicy, Passive, Policy
 REFERENCES = ("random", "passive", "rule", "paper", "mpc", "hindsight")
 
 
-def policy_names() -> list[str]:
-    return [*REFERENCES, *sorted(set(plugins("policies")) - set(REFERENCES))]
+def references_of(task: Task) -> tuple[str, ...]:
+    return tuple(name for name in REFERENCES if not (task.sizes and name == "mpc"))
+
+
+def policy_names(task: Task) -> list[str]:
+    return [*references_of(task), *sorted(set(_offered(task)) - set(REFERENCES))]
+
+
+def _offered(task: Task) -> dict[str, EntryPoint]:
+    return plugins("sizers" if task.sizes else "policies")
 
 
 def as_policy(given: object, task: Task) -> Policy:
@@ -80,7 +89,9 @@ class _Lookalike(Policy):
 
 def _is_folder(text: str) -> bool:
     # A name wins, or a folder called `paper` would shadow the policy.
-    return text not in policy_names() and Path(text).is_dir()
+    return (
+        text not in {*REFERENCES, *plugins("policies"), *plugins("sizers")} and Path(text).is_dir()
+    )
 
 
 def _named(text: str, task: Task) -> object:
@@ -93,11 +104,12 @@ def _named(text: str, task: Task) -> object:
         found = _imported(*name.rsplit(":", 1))
     elif name == "passive":
         found = Passive
-    elif name in policy_names():
-        found = plugins("policies")[task.method if name == "paper" else name].load()
+    elif name in policy_names(task):
+        found = _offered(task)[task.method if name == "paper" else name].load()
     else:
+        nearest = suggestion(name, policy_names(task))
         raise InputError(
-            f"Unknown policy '{name}'. {suggestion(name, policy_names())} "
+            f"Unknown policy '{name}'{' for sizing' * task.sizes}. {nearest} "
             "Your own is given as module:object, file.py:object or a training folder."
         )
     if options and not inspect.isclass(found):

@@ -32,17 +32,19 @@ class Episode(_Stored):
 
     day: str
     ledger: dict[str, float]
-    renewable_kwh: float
-    curtailed_kwh: float
-    exported_renewable_kwh: float
-    discomfort_kh: float
+    renewable_kwh: float = 0.0
+    curtailed_kwh: float = 0.0
+    exported_renewable_kwh: float = 0.0
+    discomfort_kh: float = 0.0
     """Kelvin-hours outside the band, per room."""
-    uncomfortable_share: float
-    peak_import_kw: float
-    violations_kwh: dict[str, float]
-    corrected_kwh: float
-    adjustments: dict[str, float]
-    feeder: FeederFigures | None
+    uncomfortable_share: float = 0.0
+    peak_import_kw: float = 0.0
+    violations_kwh: dict[str, float] = {}
+    corrected_kwh: float = 0.0
+    adjustments: dict[str, float] = {}
+    feeder: FeederFigures | None = None
+    size: tuple[float, float] | None = None
+    """The kW and kWh chosen in a sizing task, which has none of the figures above."""
     fallbacks: int
     decisions: int
     decision_seconds: dict[str, float]

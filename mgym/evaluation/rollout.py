@@ -10,12 +10,11 @@ import cloudpickle
 import numpy as np
 
 from ..data.days import days_of
-from ..envs.dict_observation import DictObserver
-from ..envs.game import set_up
+from ..envs.episodes import Episodes
+from ..envs.game import dict_observer, set_up
 from ..envs.shield import Shield
 from ..envs.tasks import Task
 from ..envs.trace import Trace, trace_of
-from ..simulator.stages import STAGES
 from .figures import physical_figures
 from .policy import Clairvoyant
 from .registry import as_policy
@@ -38,7 +37,8 @@ class Player:
         self._episodes, self._observer = set_up(
             task, any_split, self._policy.observation, size=1, recording=True
         )
-        self._shield = Shield(self._episodes, batched=False)
+        guarded = self._policy.shielded and isinstance(self._episodes, Episodes)
+        self._shield = Shield(self._episodes, batched=False) if guarded else None  # type: ignore[arg-type]
 
     def play(self, day: str) -> Played:
         episodes, policy, task = self._episodes, self._policy, self._task
@@ -48,15 +48,15 @@ class Player:
         policy.reset(task, int(entropy.generate_state(1)[0]))
         seconds, bound = dict.fromkeys(task.stages, 0.0), None
         if isinstance(policy, Clairvoyant):
-            door, started = DictObserver(episodes.simulator), time.perf_counter()
+            door, started = dict_observer(episodes), time.perf_counter()
             bound = policy.foresee(door.first(), door.future())
             seconds[task.stages[0]] += time.perf_counter() - started
         lines, decisions = np.zeros(len(episodes.lines)), 0
         while not episodes.done:
             observation, started = self._observer.first(), time.perf_counter()
             action = policy.act(observation)
-            seconds[STAGES[episodes.simulator.stage.kind]] += time.perf_counter() - started
-            if policy.shielded:
+            seconds[episodes.stage] += time.perf_counter() - started
+            if self._shield:
                 action = self._shield(action)
             lines += episodes.step(action, (len(task.action_names),))[1][0]
             decisions += 1
@@ -66,7 +66,7 @@ class Player:
             fallbacks=policy.fallbacks,
             decisions=decisions,
             decision_seconds=seconds,
-            **physical_figures(episodes.simulator),
+            **physical_figures(episodes),
         )
         return Played(episode, trace_of(episodes, 0), bound)
 

@@ -15,6 +15,8 @@ class Ledger(Record):
     wear: float
     switching: float
     peak_regulation: float
+    orders: float
+    order_fines: float
     battery_deficit: float
     thermal_deficit: float
     discomfort: float
@@ -45,6 +47,8 @@ def lines_of(site: Site) -> tuple[str, ...]:
         "wear": site.wind or any(wearing),
         "switching": any(zone.switching_cost for zone in site.zones),
         "peak_regulation": site.market.peak_regulation,
+        "orders": site.takes_orders,
+        "order_fines": site.takes_orders,
         "battery_deficit": site.batteries,
         "thermal_deficit": site.zones,
         "discomfort": site.zones,

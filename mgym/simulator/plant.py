@@ -9,6 +9,7 @@ import numpy as np
 from ..compiled import Floats, Record, Table
 from ..data.series import resampled
 from ..markets.demand_response import Aggregator
+from ..markets.orders import Rules, rules_of
 from ..markets.peak_regulation import NO_SERVICE, Service
 from ..physics.battery import Battery
 from ..physics.feeder import Branch, Placement, branches_of, placements
@@ -59,6 +60,7 @@ class Plant(NamedTuple):
     interval_hours: float
     terms: Terms
     service: Service
+    orders: Rules
 
 
 def plant_of(site: Site) -> Plant:
@@ -76,6 +78,7 @@ def plant_of(site: Site) -> Plant:
         interval_hours=hours,
         terms=_terms(site),
         service=_service(site),
+        orders=rules_of(site.virtual_store if site.takes_orders else None),
     )
 
 

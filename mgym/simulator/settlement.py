@@ -2,6 +2,7 @@
 
 from ..compiled import Floats, kernel
 from ..markets.energy import day_end_price, exchange_cost
+from ..markets.orders import order_fine, order_payment
 from ..markets.peak_regulation import accepted_offer, in_window, revenue, shortfall_cost
 from ..physics.battery import wear
 from ..physics.hvac import outside_band_k
@@ -81,6 +82,19 @@ def settle_real_time(
         account.highest_price = max(account.highest_price, price)
     if end == plant.service.end_interval:
         ledger.peak_regulation = -revenue(plant.service, plan.offer_kw[account.earlier_row])
+
+
+@kernel
+def settle_order(plant: Plant, stage: Stage, state: State, now: int, env: int) -> None:
+    rules, ledger = plant.orders, state.ledger[env]
+    if rules.start_hour <= now * 24 // len(stage.conditions) < rules.end_hour:
+        terms, order_kw = stage.order_terms[now][state.accounts[env].day], state.orders_kw[now, env]
+        delivered_kw, price = (
+            terms.baseline_kw - state.flows[env].grid_kw,
+            terms.price * stage.step_hours,
+        )
+        ledger.orders = order_payment(rules, order_kw, delivered_kw, price)
+        ledger.order_fines = order_fine(rules, order_kw, delivered_kw, price)
 
 
 @kernel

@@ -9,12 +9,20 @@ from numpy.typing import NDArray
 from ..compiled import Floats, Table, as_floats, hot_kernel, kernel
 from ..data.days import Days
 from ..data.prices import model_normal_prices, model_spiky_prices
+from ..markets.orders import Rules, draw_orders
 from ..site import Site
 from .dispatch import balance, dispatch_batteries, dispatch_zones, evolve, record_powers
 from .network import book_network_limits
 from .plant import Plant, plant_of
 from .real_time_rule import fill_rules_actions, merit_orders
-from .settlement import book_bid, book_day_end, book_running_costs, place_offer, settle_real_time
+from .settlement import (
+    book_bid,
+    book_day_end,
+    book_running_costs,
+    place_offer,
+    settle_order,
+    settle_real_time,
+)
 from .stages import BASELINE, DAY_AHEAD, HOUR_AHEAD, REAL_TIME, Stage, real_stage, stage_of
 from .state import Account, State, Trajectory, blank_state, blank_trajectory
 from .supply import book_reserve, dispatch_aggregators, dispatch_generators, note_stops
@@ -67,6 +75,10 @@ class Simulator:
             )
         else:
             self.state.real_time_price[:] = self.days.real_time_price[:, rows]
+        if len(self.state.orders_kw) and (store := self.site.virtual_store):
+            _draw_orders(
+                self.state.orders_kw, self.plant.orders, store.power_kw, store.energy_kwh, keys
+            )
 
     def begin(
         self, kind: int, earlier: Trajectory, earlier_rows: NDArray[np.int64], record: Trajectory
@@ -159,6 +171,8 @@ def _step(
             settle_real_time(plant, stage, state, earlier, now, env)
         else:
             book_bid(plant, stage, state, state.flows[env].grid_kw, now, env)
+        if stage.real and len(state.orders_kw):
+            settle_order(plant, stage, state, now, env)
         if stage.kind == DAY_AHEAD:
             place_offer(plant, stage, state, record, action, now, env)
         if now + stage.intervals_per_step == len(stage.conditions):
@@ -205,3 +219,11 @@ def _model_prices(
             model_spiky_prices(prices, day_ahead_price[:, account.day], account.key, period)
         else:
             model_normal_prices(prices, day_ahead_price[:, account.day], account.key, period, error)
+
+
+@kernel
+def _draw_orders(
+    orders_kw: Floats, rules: Rules, power_kw: float, energy_kwh: float, keys: NDArray[np.int64]
+) -> None:
+    for env in range(len(keys)):
+        draw_orders(orders_kw[:, env], rules, power_kw, energy_kwh, keys[env])

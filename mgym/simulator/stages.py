@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..compiled import Floats, Table, kernel
-from ..data.days import Conditions, Days
+from ..data.days import Conditions, Days, OrderTerms
 from ..data.series import held
 from ..physics.hvac import Zone, thermostat_power
 from ..physics.thermal import NodeStep, node_steps, temperature_after
@@ -29,6 +29,7 @@ class Stage(NamedTuple):
     shares: Floats
     """Each source's part of all load, PV or wind, by interval and day. It counts as known."""
     day_ahead_price: Floats
+    order_terms: Table[Table[OrderTerms]]
     unregulated_ends: Table[Table[ZoneState]]
     """Where plain thermostats leave the zones at midnight, by day."""
 
@@ -50,6 +51,7 @@ def stage_of(kind: int, site: Site, plant: Plant, days: Days) -> Stage:
         conditions=days.actual if real else forecast,
         shares=_shares(site, days.sources_kw, minutes),
         day_ahead_price=days.day_ahead_price,
+        order_terms=days.order_terms,
         unregulated_ends=ZoneState.zeros(len(days), len(plant.zones)),
     )
     run_thermostats(plant.zones, stage, stage.conditions, stage.unregulated_ends)

@@ -82,7 +82,7 @@ class Account(Record):
 
 
 class State(NamedTuple):
-    """Indexed by episode first, but for the prices, which go by interval."""
+    """Indexed by episode first, but for prices and orders, which go by interval."""
 
     accounts: Table[Account]
     batteries: Table[Table[BatteryState]]
@@ -94,6 +94,7 @@ class State(NamedTuple):
     ledger: Table[Ledger]
     """Of the step that has just ended."""
     real_time_price: Floats
+    orders_kw: Floats
 
 
 class Trajectory(NamedTuple):
@@ -121,6 +122,7 @@ def blank_state(plant: Plant, size: int, intervals: int) -> State:
         flows=Flows.zeros(size),
         ledger=Ledger.zeros(size),
         real_time_price=np.zeros((intervals, size)),
+        orders_kw=np.zeros((intervals * (plant.orders.end_hour > 0), size)),
     )
 
 

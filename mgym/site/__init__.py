@@ -10,6 +10,7 @@ from .feeder import Feeder, Line
 from .houses import Houses
 from .markets import Market, PeakRegulation, Penalties, PriceError, RealTimeMarket
 from .site import Site
+from .sizing import BatterySizing, Situations, VirtualStore
 from .supply import Aggregator, Generator, Reserve
 from .yaml_files import load_site, save_site
 from .zones import ThermalMass, ZoneGroup
@@ -17,6 +18,7 @@ from .zones import ThermalMass, ZoneGroup
 __all__ = [
     "Aggregator",
     "Battery",
+    "BatterySizing",
     "Calendar",
     "ErrorModel",
     "Feeder",
@@ -35,8 +37,10 @@ __all__ = [
     "RealTimeMarket",
     "Reserve",
     "Site",
+    "Situations",
     "ThermalMass",
     "Timing",
+    "VirtualStore",
     "Weather",
     "WindTurbine",
     "ZoneGroup",

@@ -9,6 +9,7 @@ from pydantic import AfterValidator, Field
 from .parameters import NonNegative, Number, Parameters, Positive, Share
 
 _AIR_KJ_PER_M3_K = 1.2 * 1.005
+_WINDOW_M2 = 2.0
 # Between a wall's surface and the air, as in ISO 6946.
 _INNER_FILM_M2K_PER_W, _OUTER_FILM_M2K_PER_W = 0.13, 0.04
 
@@ -43,12 +44,14 @@ class Houses(Parameters):
     length_m: Range
     width_m: Range
     wall_thickness_m: Range
-    height_m: Positive = 3.2
+    height_m: Positive | Range = 3.2
     wall_w_per_m_k: Positive = 0.8
     """The walls' conductivity. The defaults are those of brick."""
     wall_kj_per_m3_k: Positive = 1580.0
     window_share: Annotated[Share, Field(lt=1)] = 0.15
     """Of the facade."""
+    windows: Range | None = None
+    """In its place, a number of windows of 2 m² each."""
     window_w_per_m2_k: NonNegative = 2.8
     roof_w_per_m2_k: Positive = 0.6
     air_changes_per_hour: NonNegative = 0.5
@@ -60,11 +63,21 @@ class Houses(Parameters):
 
     def draw(self, count: int) -> list[House]:
         generator = Random(self.seed)  # its random() is the same in every version of Python
-        ranges = (self.rated_kw, self.length_m, self.width_m, self.wall_thickness_m)
-        return [
-            self._house(*(least + (most - least) * generator.random() for least, most in ranges))
-            for _ in range(count)
-        ]
+        given = (
+            self.rated_kw,
+            self.length_m,
+            self.width_m,
+            self.wall_thickness_m,
+            self.height_m,
+            self.windows or 0.0,
+        )
+
+        def drawn(value: float | tuple[float, float]) -> float:
+            if not isinstance(value, tuple):
+                return value
+            return value[0] + (value[1] - value[0]) * generator.random()
+
+        return [self._house(*map(drawn, given)) for _ in range(count)]
 
     def zone_keys(self, houses: list[House]) -> dict[str, Any]:
         """The keys of a zone group that stands for `houses`."""
@@ -83,10 +96,21 @@ class Houses(Parameters):
             },
         }
 
-    def _house(self, rated_kw: float, length_m: float, width_m: float, thickness_m: float) -> House:
-        floor_m2, facade_m2 = length_m * width_m, 2 * (length_m + width_m) * self.height_m
-        window_m2, wall_m2 = self.window_share * facade_m2, (1 - self.window_share) * facade_m2
-        air_kj_per_k = _AIR_KJ_PER_M3_K * floor_m2 * self.height_m
+    def _house(
+        self,
+        rated_kw: float,
+        length_m: float,
+        width_m: float,
+        thickness_m: float,
+        height_m: float,
+        windows: float,
+    ) -> House:
+        floor_m2, facade_m2 = length_m * width_m, 2 * (length_m + width_m) * height_m
+        share = (
+            min(_WINDOW_M2 * round(windows) / facade_m2, 0.9) if self.windows else self.window_share
+        )
+        window_m2, wall_m2 = share * facade_m2, (1 - share) * facade_m2
+        air_kj_per_k = _AIR_KJ_PER_M3_K * floor_m2 * height_m
         light_w_per_k = window_m2 * self.window_w_per_m2_k + floor_m2 * self.roof_w_per_m2_k
         half_wall = thickness_m / 2 / self.wall_w_per_m_k  # the wall's node lies in its middle
         return House(

@@ -10,6 +10,7 @@ from .conditions import Calendar, ForecastErrors, Timing, Weather
 from .feeder import Feeder
 from .markets import Market, Penalties
 from .parameters import Name, Parameters
+from .sizing import BatterySizing, Situations, VirtualStore
 from .supply import Aggregator, Generator, Reserve
 from .zones import ZoneGroup
 
@@ -30,6 +31,9 @@ class Site(Parameters):
     feeder: Feeder | None = None
     grid: Grid = Grid()
     market: Market
+    virtual_store: VirtualStore | None = None
+    battery_sizing: BatterySizing | None = None
+    situations: Situations = Situations()
     penalties: Penalties = Penalties()
     weather: Weather | None = None
     timing: Timing = Timing()
@@ -45,6 +49,11 @@ class Site(Parameters):
     def sources(self) -> tuple[Asset, ...]:
         """The assets that follow a series."""
         return self.loads + self.pv + self.wind
+
+    @property
+    def takes_orders(self) -> bool:
+        store = self.virtual_store
+        return store is not None and store.power_kw > 0 and store.energy_kwh > 0
 
     @property
     def wind_maintenance_cost(self) -> float:

@@ -102,6 +102,25 @@ def test_replicate_fan_gives_every_claim_a_figure_and_a_verdict(mgym_says, monke
 
 
 @pytest.mark.parametrize(
+    ("paper", "figures"), [("xie", ["1406.3", "6904.7", "100%"]), ("lee", ["35.81", "45.21", "10"])]
+)
+def test_the_sizing_replications(mgym_says, paper, figures):
+    code, output, _ = mgym_says(f"replicate {paper} --days 2 --json")
+    papers = " ".join(claim["paper"] for claim in json.loads(output)["claims"])
+    assert code == 0
+    assert all(figure in papers for figure in figures)
+
+
+def test_size_reports_a_battery_that_pays_and_one_that_does_not(mgym_says, tmp_path):
+    (tmp_path / "cheap.yaml").write_text("extends: homes\nbattery_sizing: {energy_cost: 60}")
+    report = json.loads(mgym_says("size cheap.yaml --days 2 --json")[1])
+    assert report["bound"] <= report["present_cost"] <= report["bound"] + 0.005 * report["saving"]
+    assert 0 < report["payback_years"] < 8
+    assert (tmp_path / report["plot"]).is_file()
+    assert "No battery pays" in mgym_says("size urban --days 1")[1]
+
+
+@pytest.mark.parametrize(
     ("line", "message"),
     [
         ("evaluate Urbanintraday --policy rule", "The nearest is 'mgym/UrbanIntraday-v0'"),
@@ -112,6 +131,8 @@ def test_replicate_fan_gives_every_claim_a_figure_and_a_verdict(mgym_says, monke
         ("train UrbanIntraday --algo pp --out a", "The nearest is 'ppo'"),
         ("benchmark --suite fast --out a", "Unknown suite 'fast'"),
         ("leaderboard nowhere", "no results in nowhere"),
+        ("size aircon", "Add a battery_sizing section"),
+        ("size homes --days 0", "days must be from 1 to 365"),
         ("replicate son", "The nearest is 'sun'"),
     ],
 )

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from mgym.data.days import days_of
 from mgym.physics import placements, power_flow
-from support import TASKS, crowded_site, make, simulator_of, steps
+from support import DAY_TASKS, crowded_site, make, simulator_of, steps
 
 entries = st.sampled_from([-1.0, 0.0, 1.0]) | st.floats(-1.5, 1.5)
 
@@ -21,7 +21,7 @@ def env_for(task, crowded):
 
 
 @pytest.mark.parametrize(
-    ("task", "crowded"), [*((task, False) for task in TASKS), ("UrbanFullDay", True)]
+    ("task", "crowded"), [*((task, False) for task in DAY_TASKS), ("UrbanFullDay", True)]
 )
 @given(data=st.data())
 def test_any_actions_keep_the_physics_and_the_books(task, crowded, data):
@@ -41,6 +41,21 @@ def test_any_actions_keep_the_physics_and_the_books(task, crowded, data):
     assert_within_supply_limits(site, simulator)
     expected = objective_from_the_trajectories(site, simulator)
     assert total == pytest.approx(-env.task.reward_scale * expected, rel=1e-9, abs=1e-8)
+
+
+@pytest.mark.parametrize("task", ["BatterySizing", "VirtualStorageSizing"])
+@given(seed=st.integers(0, 1000), action=st.tuples(entries, entries))
+def test_any_size_costs_what_its_case_says(task, seed, action):
+    env = make(task, observation="dict")
+    case = env.task.case_of(env.reset(seed=seed)[0])
+    (_, reward, ended, _, info), size = env.step(np.array(action)), env.task.sizes_for(action)
+    if task == "BatterySizing":
+        expected = case.present_cost(*size) / (365 * case.economics.years_worth)
+    else:
+        expected = case.cost(*size)
+    assert ended
+    assert sum(info["ledger"].values()) == pytest.approx(expected, rel=1e-9, abs=1e-9)
+    assert reward == pytest.approx(-env.task.reward_scale * expected, rel=1e-9, abs=1e-9)
 
 
 def assert_physical(site, trajectory):
@@ -93,6 +108,15 @@ def objective_from_the_trajectories(site, simulator):
     money += hours * site.penalties.deviation * day_ahead @ np.abs(flows["grid_kw"] - bid)
     money += hours * site.wind_maintenance_cost * flows["wind_kw"].sum()
     money += supply_cost(site, simulator) + (feeder_cost(site, simulator) if site.feeder else 0)
+    if site.takes_orders:
+        store, terms = site.virtual_store, simulator.days.order_terms[:, account.day]
+        orders, window = simulator.state.orders_kw[:, 0], slice(store.start_hour, store.end_hour)
+        delivered = terms["baseline_kw"] - flows["grid_kw"]
+        paid = np.select(
+            [orders > 0, orders < 0], [delivered.clip(max=1.1 * orders), delivered / 4]
+        )
+        fined = (np.abs(delivered - orders) - 0.1 * np.abs(orders)).clip(0)
+        money += (terms["price"] * (fined - paid))[window].sum()
     if offer:
         service, hour = site.market.peak_regulation, np.arange(len(bid)) * hours
         window = (service.start_hour <= hour) & (hour < service.end_hour)

@@ -14,6 +14,11 @@ from mgym_baselines.sun import Sun
 from support import crowded_site, ledger_of, make, simulator_of
 
 
+@pytest.fixture
+def task(day_task):
+    return day_task
+
+
 def assert_same_lines(ledger, model):
     said = {line: float(cost.value) for line, cost in model.costs.items()}
     ledger["real_time_energy"] += ledger.pop("imbalance", 0.0)  # the model has them in one
@@ -96,3 +101,8 @@ def assert_real_time_replays(env, future, day):
         return schedule.action(env.task, view, view["interval"])
 
     assert_same_lines(ledger_of(env, act, day), model)
+
+
+def test_the_joint_optimum_of_a_battery_replays():
+    result = mgym.evaluate("BatterySizing", "hindsight", split="validation", days=5)
+    assert result.objective == pytest.approx(result.bound, rel=1e-5)

@@ -6,7 +6,7 @@ import mgym
 from mgym.data.days import days_of
 from mgym.evaluation.bounds import shipped_bounds, solve_bounds
 from mgym.evaluation.evaluate import dates_of
-from mgym.evaluation.registry import REFERENCES
+from mgym.evaluation.registry import REFERENCES, references_of
 from support import crowded_site
 
 SOLVER_TOLERANCE = 1e-3
@@ -20,6 +20,8 @@ def assert_above_the_bound(result):
 
 @pytest.mark.parametrize("policy", REFERENCES)
 def test_no_reference_policy_beats_the_bound(task, policy):
+    if policy not in references_of(task):
+        pytest.skip("sizing has no mpc")
     slow = task.site.timing.hour_ahead_minutes and policy in ("paper", "mpc", "hindsight")
     for split in ("validation",) if slow else ("validation", "stress"):
         days = 6 if policy in ("random", "passive", "rule") else 1

@@ -11,6 +11,11 @@ from mgym.envs.publication import start_of_hour
 from support import first_day, make, random_actions, simulator_of, steps
 
 
+@pytest.fixture
+def task(day_task):
+    return day_task
+
+
 def seen_until(task, days, observation, interval):
     """All that an episode shows before `interval` is played, and all that it shows after."""
     env, day = make(task.id, days, observation=observation), first_day(task.site)

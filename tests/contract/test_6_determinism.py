@@ -26,8 +26,8 @@ def test_a_seed_gives_its_episode_whatever_was_played_before(task, observation):
     assert not data_equivalence(episode(fresh, seed=1), episode(fresh, seed=2))
 
 
-def test_noise_does_not_depend_on_actions(task):
-    env, outside = make(task.id, observation="dict"), []
+def test_noise_does_not_depend_on_actions(day_task):
+    env, outside = make(day_task.id, observation="dict"), []
     for act in (idle(env), random_actions(env)):
         shown = [(view["pv_kw"], view["real_time_price"]) for view, _, _ in steps(env, act, seed=3)]
         outside.append((*shown, simulator_of(env).state.real_time_price.copy()))

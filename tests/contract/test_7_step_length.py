@@ -8,6 +8,11 @@ from mgym.simulator.stages import BASELINE, DAY_AHEAD, INTRADAY
 from support import constructed_days, crowded_site
 
 
+@pytest.fixture
+def task(day_task):
+    return day_task
+
+
 def after_an_hour(site, minutes):
     """Plan one constant hour, then follow it in steps of `minutes`."""
     timing = {"intraday_minutes": minutes, "day_ahead_minutes": 60, "hour_ahead_minutes": None}

@@ -10,10 +10,15 @@ from mgym.envs.plans import given_to
 from mgym_baselines.model import Inputs, Outlook, Program
 from mgym_baselines.model.batteries import Batteries
 from mgym_baselines.solvers import Solver
-from support import TASKS, constructed_days, first_day, hour_of, ledger_of, make, objective_of
+from support import DAY_TASKS, constructed_days, first_day, hour_of, ledger_of, make, objective_of
 
-WITH_ZONES = [task for task in TASKS if mgym.load_task(task).site.zones]
-WITH_A_SERVICE = [task for task in TASKS if mgym.load_task(task).site.market.peak_regulation]
+WITH_ZONES = [task for task in DAY_TASKS if mgym.load_task(task).site.zones]
+WITH_A_SERVICE = [task for task in DAY_TASKS if mgym.load_task(task).site.market.peak_regulation]
+
+
+@pytest.fixture
+def task(day_task):
+    return day_task
 
 
 def on_a_constructed_day(task, price):

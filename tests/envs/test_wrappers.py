@@ -6,7 +6,7 @@ from stable_baselines3 import DQN, PPO
 
 import mgym
 from mgym.wrappers import comfort_shield, discrete, multi_discrete
-from support import TASKS, idle, ledger_of, make, random_actions, simulator_of
+from support import DAY_TASKS, idle, ledger_of, make, random_actions, simulator_of
 
 AIRCON = "mgym/AirconIntraday-v0"
 
@@ -53,7 +53,7 @@ def test_gymnasiums_checker_passes_on_stacked_wrappers():
     check_env(env, skip_render_check=True, skip_close_check=True)
 
 
-@pytest.mark.parametrize("task", [task for task in TASKS if mgym.load_task(task).site.zones])
+@pytest.mark.parametrize("task", [task for task in DAY_TASKS if mgym.load_task(task).site.zones])
 def test_the_shield_keeps_any_actions_comfortable(task):
     # Where the policy only plans, the shield only guards the plan.
     played = task if mgym.load_task(task).operates else "UrbanFullDay"

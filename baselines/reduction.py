@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ..views import Floats
+from .views import Floats
 
 _ROWS_AT_ONCE = 500
 

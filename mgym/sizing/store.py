@@ -1,0 +1,145 @@
+"""The expected cost of a day as a virtual store (Lee and Jo, eq. 5-16)."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..compiled import Floats, Table, kernel
+from ..errors import InputError
+from ..markets.orders import Rules, draw_orders, order_fine, order_payment, rules_of
+from ..site import Site, VirtualStore
+from .bills import TARIFF_KINKS, buy_and_sell, checked_sizes, energy_bills
+from .dispatcher import Cell, Kink, Segment, least_cost, scaled, scratch_for
+
+
+def store_of(site: Site) -> VirtualStore:
+    if site.virtual_store is None or len(site.batteries) != 1:
+        raise InputError(
+            f"{site.name}: sizing a virtual store needs a virtual_store section, and one battery."
+        )
+    return site.virtual_store
+
+
+@dataclass(frozen=True, eq=False)
+class StoreCase:
+    """One day of a site with its battery. Series go by step."""
+
+    site: Site
+    demand_kw: Floats
+    price: Floats
+    baseline_kw: Floats
+    order_price: Floats
+
+    @property
+    def prices(self) -> tuple[Floats, Floats]:
+        """For buying and for selling."""
+        return buy_and_sell(self.site, self.price)
+
+    def orders_kw(self, power_kw: float, energy_kwh: float) -> Floats:
+        """By scenario and step. Every size meets the same random numbers."""
+        store = store_of(self.site)
+        orders_kw = np.empty((store.scenarios, len(self.demand_kw)))
+        for scenario, row in enumerate(orders_kw):
+            draw_orders(row, rules_of(store), float(power_kw), float(energy_kwh), scenario)
+        return orders_kw
+
+    def cost(self, power_kw: ArrayLike, energy_kwh: ArrayLike) -> Floats:
+        """The mean over the scenarios, each run with its orders known. Sizes broadcast."""
+        sizes = checked_sizes(power_kw, energy_kwh)
+        series = np.array([[self.demand_kw, self.price, self.baseline_kw, self.order_price]], float)
+        pairs = sizes.reshape(-1, 2)
+        return expected_costs(
+            self.site, series, np.ones((1, 2)), np.zeros(len(pairs), int), pairs
+        ).reshape(sizes.shape[:-1])
+
+
+def expected_costs(site: Site, series: Floats, factors: Floats, days: Any, sizes: Floats) -> Floats:
+    """For each of `sizes`, on its one of `days`. `series` go by day, then as in `StoreCase`.
+
+    `factors` scale the site's battery, by day: its power, and its energy.
+    """
+    store, (battery,), steps = store_of(site), site.batteries, series.shape[2]
+    cell = Cell(
+        usable_kwh=battery.max_kwh - battery.min_kwh,
+        start_kwh=battery.initial_kwh - battery.min_kwh,
+        charge_kw=battery.max_charge_kw,
+        discharge_kw=battery.max_discharge_kw,
+        charge_efficiency=battery.charge_efficiency,
+        discharge_efficiency=battery.discharge_efficiency,
+        kept_per_step=1.0,
+    )
+    tariffs, costs = energy_bills(site, series[:, 1]), np.zeros(len(sizes))
+    scratch = np.empty(steps), tariffs[0].copy(), scratch_for(steps)
+    _operate(
+        cell,
+        rules_of(store),
+        store.scenarios,
+        series,
+        factors,
+        tariffs,
+        days,
+        sizes,
+        *scratch,
+        costs,
+    )
+    return costs
+
+
+@kernel
+def _operate(
+    battery: Cell,
+    rules: Rules,
+    scenarios: int,
+    series: Floats,
+    factors: Floats,
+    tariffs: Table[Table[Table[Kink]]],
+    days: Table[int],
+    sizes: Floats,
+    orders_kw: Floats,
+    bills: Table[Table[Kink]],
+    segments: Table[Segment],
+    costs: Floats,
+) -> None:
+    for index in range(len(sizes)):
+        day, tariff, power_kw, energy_kwh = (
+            series[days[index]],
+            tariffs[days[index]],
+            sizes[index, 0],
+            sizes[index, 1],
+        )
+        cell = scaled(battery, factors[days[index], 0], factors[days[index], 1])
+        if power_kw == 0 or energy_kwh == 0:
+            costs[index] = least_cost(cell, day[0], tariff, segments)
+            continue
+        for scenario in range(scenarios):
+            draw_orders(orders_kw, rules, power_kw, energy_kwh, scenario)
+            money = _add_orders(rules, orders_kw, day[2], day[3], tariff, bills)
+            costs[index] += (money + least_cost(cell, day[0], bills, segments)) / scenarios
+
+
+@kernel
+def _add_orders(
+    rules: Rules,
+    orders_kw: Floats,
+    baseline_kw: Floats,
+    order_price: Floats,
+    tariff: Table[Table[Kink]],
+    bills: Table[Table[Kink]],
+) -> float:
+    """Fill `bills` with the tariff and the orders. Returns what the orders cost at no import."""
+    steps, money = len(orders_kw), 0.0
+    for step in range(steps):
+        kinks, order_kw = bills[step], orders_kw[step]
+        for index in range(len(kinks)):
+            kinks[index] = tariff[step][index]
+        if rules.start_hour <= step * 24 // steps < rules.end_hour:
+            price, band_kw = order_price[step] * 24 / steps, rules.tolerance * abs(order_kw)
+            low, high = kinks[TARIFF_KINKS], kinks[TARIFF_KINKS + 1]
+            low.kw, low.money = baseline_kw[step] - order_kw - band_kw, price * (1 + (order_kw > 0))
+            high.kw, high.money = baseline_kw[step] - order_kw + band_kw, price
+            kinks[0].money += price * (rules.charge_share * (order_kw < 0) - 1)
+            money += order_payment(rules, order_kw, baseline_kw[step], price)
+            money += order_fine(rules, order_kw, baseline_kw[step], price)
+    return money
