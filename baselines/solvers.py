@@ -14,7 +14,7 @@ QP_SOLVERS = ("piqp", "clarabel", "ecos")
 CONE_SOLVERS = ("clarabel", "ecos")
 
 _INTERIOR_POINT_GAP = 1e-6
-"""Relative. A hundred times the gap at which those solvers stop."""
+"""Relative. At least ten times the gap at which those solvers stop."""
 _COMMITMENT_GAP = 0.004
 """Of what the generators would cost at full load all day."""
 _HIGHS_FEASIBLE = 2
@@ -51,8 +51,9 @@ class Solver:
         except SolveError:
             if self.name != "clarabel":
                 raise
-        # It stalls on about one feeder's day in a hundred. Shorter steps get through.
-        return self._attempt(problem, {"max_step_fraction": 0.9, "equilibrate_max_iter": 50})
+        # On a few of a feeder's days it stalls just short of its tolerance of 1e-8.
+        looser = {"tol_gap_abs": 1e-7, "tol_gap_rel": 1e-7, "tol_feas": 1e-7}
+        return self._attempt(problem, {"equilibrate_max_iter": 50, **looser})
 
     def _attempt(self, problem: cp.Problem, options: dict[str, Any]) -> Solution:
         try:

@@ -34,7 +34,7 @@ def write_atomically(path: Path, content: str | bytes) -> None:
 
 
 def require_format(path: Path, found: object, known: int) -> None:
-    if found != known:
+    if str(found) != str(known):
         raise InputError(
             f"{path} has format {found!r}, and this mgym reads format {known}. "
             "If a newer mgym wrote it, upgrade."

@@ -132,8 +132,8 @@ def plot_surface(
     axes, levels = figure.subplots(), np.linspace(-reach, reach, 21)
     shading = axes.contourf(power_kw, energy_kwh, surface, levels, cmap="RdBu_r", extend="max")
     if surface.min() < 0:
-        near = axes.contour(power_kw, energy_kwh, surface, [0.9 * surface.min()], colors="white")
-        axes.clabel(near, fmt=lambda _: "90% of the saving")
+        axes.contour(power_kw, energy_kwh, surface, [0.9 * surface.min()], colors="gold")
+        axes.plot([], [], "--", color="gold", label="90% of the saving")
     axes.plot(*size[:2], "o", color="gold", markeredgecolor="black", clip_on=False, label="chosen")
     axes.set(xlabel="Power, kW", ylabel="Energy, kWh")
     axes.legend()

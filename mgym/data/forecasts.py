@@ -72,4 +72,4 @@ def walk_of(episode_key: int, interval: int) -> int:
 
 @formula
 def with_relative_error(value: Any, error: Any) -> Any:
-    return value * np.maximum(1.0 + error, 0.0)
+    return value * (1.0 + error) * (error > -1.0)

@@ -1,6 +1,7 @@
 """The compiled batch behind `gym.make_vec`."""
 
 from collections.abc import Sequence
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -49,6 +50,8 @@ class MicrogridVectorEnv(VectorEnv[Any, Any, Any]):
         self.observation_space = batch_space(self.single_observation_space, num_envs)
         self.action_space = batch_space(self.single_action_space, num_envs)
         self._action_shape = (num_envs, len(self.task.action_names))
+        self._everywhere = np.ones(num_envs, bool)
+        self._everywhere.flags.writeable = False  # every info shares it
         self._seeded = False
 
     def reset(
@@ -99,5 +102,9 @@ class MicrogridVectorEnv(VectorEnv[Any, Any, Any]):
 
     def _with_masks(self, info: Info) -> Info:
         """Gymnasium pairs each key with a mask of the envs that have it."""
-        everywhere = np.ones(self.num_envs, bool)
-        return info | {f"_{key}": everywhere for key in info}
+        return info | dict.fromkeys(_mask_keys(tuple(info)), self._everywhere)
+
+
+@cache
+def _mask_keys(keys: tuple[str, ...]) -> tuple[str, ...]:
+    return tuple(f"_{key}" for key in keys)

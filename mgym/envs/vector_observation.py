@@ -113,11 +113,14 @@ def _describe(
     now: int,
     published: int,
 ) -> None:
+    per_hour, left = len(stage.conditions) // 24, len(stage.conditions) - now
+    # To the steps that end 1, 2 and 4 hours from now, or at midnight.
+    leads = min(per_hour, left) - 1, min(2 * per_hour, left) - 1, min(4 * per_hour, left) - 1
     for env in range(len(state.accounts)):
         seen = features.site[env]
         seen.planning, seen.declaring_baseline = not stage.follows, stage.kind == BASELINE
         _describe_prices(stage, state, sources, seen, now, published, env)
-        _describe_forecasts(stage, state, sources, seen, now, env)
+        _describe_forecasts(stage, state, sources, seen, now, leads, env)
         _describe_promises(plant, stage, state, earlier, sources, seen, now, env)
         _describe_batteries(plant, stage, state, earlier, features.batteries[env], now, env)
         _describe_zones(plant, stage, state, earlier, features.zones[env], now, env)
@@ -147,7 +150,13 @@ def _describe_prices(
 
 @kernel
 def _describe_forecasts(
-    stage: Stage, state: State, sources: Sources, seen: SiteFeatures, now: int, env: int
+    stage: Stage,
+    state: State,
+    sources: Sources,
+    seen: SiteFeatures,
+    now: int,
+    leads: tuple[int, int, int],
+    env: int,
 ) -> None:
     account, per_kw = state.accounts[env], 1 / sources.power_unit_kw
     walk = sources.walks[walk_of(account.key, now)]
@@ -156,18 +165,15 @@ def _describe_forecasts(
     planned = sources.day_ahead_forecast[now][account.day]
     planned_kw = planned.load_kw - planned.pv_kw - planned.wind_kw
     seen.net_load_over_plan = (load_kw - pv_kw - wind_kw - planned_kw) * per_kw
-    per_hour = len(stage.conditions) // 24
-    seen.net_load_in_1h = _net_load(stage, sources, walk, account.day, now, per_hour) * per_kw
-    seen.net_load_in_2h = _net_load(stage, sources, walk, account.day, now, 2 * per_hour) * per_kw
-    seen.net_load_in_4h = _net_load(stage, sources, walk, account.day, now, 4 * per_hour) * per_kw
+    seen.net_load_in_1h = _net_load(stage, sources, walk, account.day, now, leads[0]) * per_kw
+    seen.net_load_in_2h = _net_load(stage, sources, walk, account.day, now, leads[1]) * per_kw
+    seen.net_load_in_4h = _net_load(stage, sources, walk, account.day, now, leads[2]) * per_kw
 
 
 @kernel
 def _net_load(
-    stage: Stage, sources: Sources, walk: Table[IntradayError], day: int, now: int, ahead: int
+    stage: Stage, sources: Sources, walk: Table[IntradayError], day: int, now: int, lead: int
 ) -> float:
-    """In the step that ends `ahead` intervals from now, or at midnight."""
-    lead = min(ahead, len(stage.conditions) - now) - 1
     _, pv_kw, wind_kw, load_kw = latest_forecast(stage, sources, walk, day, now, lead)
     return load_kw - pv_kw - wind_kw
 

@@ -8,7 +8,7 @@ from ..compiled import kernel
 @kernel
 def exchange_cost(imported_kwh: float, price: float, feed_in_price: float) -> float:
     """Exports never earn more than imports cost (Wang et al., eq. 24 and 32)."""
-    return imported_kwh * (price if imported_kwh > 0 else min(price, feed_in_price))
+    return max(imported_kwh * price, imported_kwh * min(price, feed_in_price))
 
 
 @kernel

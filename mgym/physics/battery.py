@@ -19,9 +19,8 @@ class Battery(Record):
 @kernel
 def stored_after(battery: Battery, stored_kwh: float, charge_kw: float, hours: float) -> float:
     """Energy held after `hours` at constant power (eq. 12). One signed power implies eq. 11."""
-    if charge_kw > 0:
-        return stored_kwh + hours * charge_kw * battery.charge_efficiency
-    return stored_kwh + hours * charge_kw / battery.discharge_efficiency
+    gained_kwh = hours * max(charge_kw, 0.0) * battery.charge_efficiency
+    return stored_kwh + gained_kwh + hours * min(charge_kw, 0.0) / battery.discharge_efficiency
 
 
 @kernel
@@ -42,8 +41,7 @@ def battery_reserve(
 @kernel
 def feasible_charge(battery: Battery, stored_kwh: float, wanted_kw: float, hours: float) -> float:
     """The power nearest to `wanted_kw` that keeps eq. 9-10 and 14-15."""
-    if wanted_kw > 0:
-        room_kwh = max(battery.max_kwh - stored_kwh, 0.0)
-        return min(wanted_kw, battery.max_charge_kw, room_kwh / (battery.charge_efficiency * hours))
+    room_kwh = max(battery.max_kwh - stored_kwh, 0.0)
     usable_kwh = max(stored_kwh - battery.min_kwh, 0.0) * battery.discharge_efficiency
-    return max(wanted_kw, -battery.max_discharge_kw, -usable_kwh / hours)
+    most_kw = min(battery.max_charge_kw, room_kwh / (battery.charge_efficiency * hours))
+    return max(min(wanted_kw, most_kw), -battery.max_discharge_kw, -usable_kwh / hours)

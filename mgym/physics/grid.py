@@ -11,9 +11,8 @@ def batteries_share(
 
     So a battery never charges from shed load, and never discharges into curtailed PV.
     """
-    if charge_kw > 0:
-        return min(charge_kw, max(import_limit_kw + pv_kw - base_kw, 0.0))
-    return max(charge_kw, min(pv_kw - base_kw - export_limit_kw, 0.0))
+    most_kw = max(import_limit_kw + pv_kw - base_kw, 0.0)
+    return max(min(charge_kw, most_kw), min(pv_kw - base_kw - export_limit_kw, 0.0))
 
 
 @kernel

@@ -33,11 +33,9 @@ def thermostat_power(
 
     A need below the least power gets the least power, unless that would cross the whole band.
     """
-    if zone.sign * (setpoint_c - idle_c) < _NEGLIGIBLE_K:
-        return 0.0
-    if zone.sign * (idle_c + k_per_kw * least_kw - zone.full_c) > _NEGLIGIBLE_K:
-        return 0.0
-    return min(max((setpoint_c - idle_c) / k_per_kw, least_kw), zone.max_kw)
+    needed = zone.sign * (setpoint_c - idle_c) >= _NEGLIGIBLE_K
+    fits = zone.sign * (idle_c + k_per_kw * least_kw - zone.full_c) <= _NEGLIGIBLE_K
+    return (needed & fits) * min(max((setpoint_c - idle_c) / k_per_kw, least_kw), zone.max_kw)
 
 
 @kernel

@@ -16,9 +16,8 @@ SWITCH_THRESHOLD = 1 / 3
 
 @kernel
 def requested(action: float, at_minus_one: float, standing: float, at_plus_one: float) -> float:
-    if action > 0:
-        return standing + min(action, 1.0) * (at_plus_one - standing)
-    return standing + min(-action, 1.0) * (at_minus_one - standing)
+    limit = at_plus_one if action > 0 else at_minus_one
+    return standing + min(abs(action), 1.0) * (limit - standing)
 
 
 @formula
@@ -49,7 +48,8 @@ def standing_setpoint(
     # In this frame, more is more stored heat or cold, for heating and cooling alike.
     stored = max(zone.sign * planned.air_c, zone.sign * zone.setback_c)
     # A unit that is planned off only guards comfort: tracking a drift would switch it on.
-    most_c = zone.full_c if planned.power_kw > 0 else zone.cheap_c
+    full_c, cheap_c = zone.full_c, zone.cheap_c
+    most_c = full_c if planned.power_kw > 0 else cheap_c
     return zone.sign * min(stored, zone.sign * most_c)
 
 

@@ -83,7 +83,13 @@ def _shed_battery_power(state: State, excess_kw: float, env: int) -> None:
 
 @kernel
 def balance(
-    plant: Plant, stage: Stage, state: State, earlier: Trajectory, now: int, env: int
+    plant: Plant,
+    stage: Stage,
+    state: State,
+    earlier: Trajectory,
+    now: int,
+    env: int,
+    on_feeder: bool,
 ) -> None:
     """The grid takes the rest (Sun et al., eq. 1); renewables and load go only where it cannot."""
     account, flows, terms = state.accounts[env], state.flows[env], plant.terms
@@ -104,7 +110,7 @@ def balance(
     demand_kw = flows.load_kw + flows.hvac_kw + flows.charge_kw - renewable_kw
     demand_kw -= flows.generated_kw + flows.interrupted_kw
     flows.curtailed_kw, losses_kw = curtailment(demand_kw, least_kw, renewable_kw), 0.0
-    for _ in range(_MOST_FLOWS if len(plant.branches) else 0):  # curtailing changes the losses
+    for _ in range(_MOST_FLOWS if on_feeder else 0):  # curtailing changes the losses
         losses_kw, assumed_kw = feeder_losses(plant, stage, state, now, env), flows.curtailed_kw
         flows.curtailed_kw = curtailment(demand_kw + losses_kw, least_kw, renewable_kw)
         if abs(flows.curtailed_kw - assumed_kw) < _SETTLED_KW:

@@ -151,34 +151,56 @@ def _step(
     actions: Floats,
     now: int,
 ) -> None:
-    for env in range(len(actions)):
-        action = actions[env]
-        dispatch_zones(plant, stage, state, earlier, action, now, env)
-        if len(plant.generators):
-            dispatch_generators(plant, stage, state, earlier, action, now, env)
-        if len(plant.aggregators):
-            dispatch_aggregators(plant, stage, state, earlier, action, now, env)
-        dispatch_batteries(plant, stage, state, earlier, action, now, env)
-        balance(plant, stage, state, earlier, now, env)
-        evolve(plant, stage, state, record, now, env)
-        book_running_costs(plant, stage, state, env)
-        if plant.terms.reserve_kw:
-            book_reserve(plant, stage, state, env)
-        if len(plant.branches):
-            book_network_limits(plant, stage, state, env)
-        record_powers(stage, state, record, now, env)
-        if stage.follows:
-            settle_real_time(plant, stage, state, earlier, now, env)
-        else:
-            book_bid(plant, stage, state, state.flows[env].grid_kw, now, env)
-        if stage.real and len(state.orders_kw):
-            settle_order(plant, stage, state, now, env)
-        if stage.kind == DAY_AHEAD:
-            place_offer(plant, stage, state, record, action, now, env)
-        if now + stage.intervals_per_step == len(stage.conditions):
-            book_day_end(plant, stage, state, env)
-            if not stage.follows:
-                note_stops(plant, record, env)
+    extras = (
+        len(plant.generators) + len(plant.aggregators) + len(plant.branches) + len(state.orders_kw)
+    )
+    # Two loops, so that the compiler can drop from one all that its sites lack.
+    if extras or plant.terms.reserve_kw:
+        for env in range(len(actions)):
+            _step_one(plant, stage, state, earlier, record, actions[env], now, env, True)
+    else:
+        for env in range(len(actions)):
+            _step_one(plant, stage, state, earlier, record, actions[env], now, env, False)
+
+
+@kernel
+def _step_one(
+    plant: Plant,
+    stage: Stage,
+    state: State,
+    earlier: Trajectory,
+    record: Trajectory,
+    action: Floats,
+    now: int,
+    env: int,
+    full: bool,
+) -> None:
+    dispatch_zones(plant, stage, state, earlier, action, now, env)
+    if full and len(plant.generators):
+        dispatch_generators(plant, stage, state, earlier, action, now, env)
+    if full and len(plant.aggregators):
+        dispatch_aggregators(plant, stage, state, earlier, action, now, env)
+    dispatch_batteries(plant, stage, state, earlier, action, now, env)
+    balance(plant, stage, state, earlier, now, env, full and len(plant.branches) > 0)
+    evolve(plant, stage, state, record, now, env)
+    book_running_costs(plant, stage, state, env)
+    if full and plant.terms.reserve_kw:
+        book_reserve(plant, stage, state, env)
+    if full and len(plant.branches):
+        book_network_limits(plant, stage, state, env)
+    record_powers(stage, state, record, now, env)
+    if stage.follows:
+        settle_real_time(plant, stage, state, earlier, now, env)
+    else:
+        book_bid(plant, stage, state, state.flows[env].grid_kw, now, env)
+    if full and stage.real and len(state.orders_kw):
+        settle_order(plant, stage, state, now, env)
+    if stage.kind == DAY_AHEAD:
+        place_offer(plant, stage, state, record, action, now, env)
+    if now + stage.intervals_per_step == len(stage.conditions):
+        book_day_end(plant, stage, state, env)
+        if full and not stage.follows:
+            note_stops(plant, record, env)
 
 
 @hot_kernel
