@@ -81,7 +81,7 @@ class Rule(Policy):
             view["standing_output_kw"],
         )
         charge_kw = planned_kw + _RETURN_SHARE * (charge_kw - planned_kw)
-        missing_kw = demand_kw + charge_kw.sum() - view["bid_kw"][int(view["interval"])]
+        missing_kw = demand_kw + charge_kw.sum() - view["plan_grid_kw"][int(view["interval"])]
         limits_kw = (output_kw > 0) * column(
             site.generators, "max_kw" if missing_kw > 0 else "min_kw"
         )

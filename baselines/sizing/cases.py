@@ -7,7 +7,6 @@ import numpy as np
 
 import mgym
 from mgym import InputError, Site
-from mgym.site import BatterySizing
 from mgym.sizing import BatteryCase, StoreCase, economics_of
 
 from ..demand import unregulated_demand_kw
@@ -70,11 +69,11 @@ def scheduled_demand_kw(site: Site, views: list[View]) -> Floats:
     return np.array(demands_kw)
 
 
-def battery_case(
-    site: Site, days: int, economics: BatterySizing | None = None
-) -> tuple[BatteryCase, list[str]]:
+def battery_case(site: Site, days: int) -> tuple[BatteryCase, list[str]]:
     """The site without its batteries, generators and feeder."""
-    economics = economics or economics_of(site)
+    economics = economics_of(site)
+    if site.generators or site.aggregators:  # without them, the limit would shed load
+        site = site.replace(grid={"import_limit_kw": None})
     views, dates, weights = representative_days(site, days)
     price = np.array([view["day_ahead_price"] for view in views])
     return BatteryCase(site, economics, scheduled_demand_kw(site, views), price, weights), dates

@@ -1,6 +1,6 @@
 """What a planner is told about a size."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -8,6 +8,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from mgym import InputError, Site
+from mgym.sizing import BatteryCase
 
 from ..replication.findings import save_figure
 from ..solvers import SolveError
@@ -20,6 +21,7 @@ Report = tuple[dict[str, Any], str]
 """For programs, and for people."""
 
 _POINTS = 41
+_LEFT_OUT = ("batteries", "generators", "aggregators")
 
 
 def battery_report(site: Site, days: int, folder: Path) -> Report:
@@ -77,7 +79,15 @@ def battery_report(site: Site, days: int, folder: Path) -> Report:
         lines.append(
             f"No battery pays at these costs. The present cost without one is {money(without)}."
         )
-    return figures, "\n".join([*lines, f"Wrote {plot}"])
+    return figures, "\n".join([*lines, *_caveats(site, case), f"Wrote {plot}"])
+
+
+def _caveats(site: Site, case: BatteryCase) -> Iterator[str]:
+    if left_out := [name for name in _LEFT_OUT if getattr(site, name)]:
+        yield f"The site's own {', '.join(left_out)} are left out."
+    limit_kw = case.site.grid.import_limit_kw
+    if limit_kw is not None and case.demand_kw.max() > limit_kw:
+        yield "Demand passes the import limit, so these costs include the price of unserved load."
 
 
 def store_report(site: Site, folder: Path) -> Report:
@@ -109,6 +119,7 @@ def store_report(site: Site, folder: Path) -> Report:
         f"{'kW':>8}{'kWh':>8}  {'Cut':<12}{'Lower':>10}{'Upper':>10}",
     ]
     lines += ["{:8.1f}{:8.1f}  {:<12}{:10.3f}{:10.3f}".format(*each) for each in history]
+    lines.append("The bounds hold only near their cuts, and keep the paper's hard store limits.")
     if size.power_kw:
         lines += [
             f"Size:        {size.power_kw:.1f} kW and {size.energy_kwh:.1f} kWh",

@@ -1,6 +1,7 @@
 """A task: a site, and the stages of its day that a policy plays."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar, Literal
 
@@ -104,6 +105,7 @@ class Task:
 
     def case_of(self, view: View) -> BatteryCase | StoreCase:
         """A sizing task's situation, which tells what any size would cost."""
+        _require_dict(view)
         if self.stages[0] == "store_sizing":
             (battery,), power = self.site.batteries, float(view["battery_power"][0])
             battery = battery.replace(
@@ -139,6 +141,7 @@ class Task:
         Each takes one value, or one for each asset of its kind. On/off groups heed `running`, and
         the other zone groups `setpoint_c`. `interrupt_kw` includes what earlier stages ordered.
         """
+        _require_dict(view)
         site, action, follows = self.site, [], view["stage"] > DAY_AHEAD
         charges = _one_each("charge_kw", charge_kw, view["standing_charge_kw"])
         for battery, (wanted, standing) in zip(site.batteries, charges, strict=True):
@@ -229,8 +232,19 @@ def _full_id(task: str) -> str:
     return max(matches, key=lambda known: int(known.rpartition("-v")[2]))
 
 
+def _require_dict(view: object) -> None:
+    if not isinstance(view, Mapping):
+        raise InputError(
+            "This needs the dict observation. Set observation = 'dict' on the policy, or pass it "
+            "to gym.make."
+        )
+
+
 def _one_each(name: str, wanted: ArrayLike | None, standing: Any) -> list[tuple[float, float]]:
     values = np.atleast_1d(np.asarray(standing if wanted is None else wanted, float))
     if values.shape not in ((1,), standing.shape) or not np.isfinite(values).all():
-        raise InputError(f"{name} should be one finite number or {len(standing)}, not {wanted!r}.")
+        raise InputError(
+            f"{name} should be a finite number, or a list of {len(standing)} with one for each "
+            f"asset of its kind, not {wanted!r}."
+        )
     return list(zip(np.broadcast_to(values, standing.shape), standing, strict=True))

@@ -106,10 +106,16 @@ def _named(text: str, task: Task) -> object:
         found = Passive
     elif name in policy_names(task):
         found = _offered(task)[task.method if name == "paper" else name].load()
+    elif name.endswith(".py"):
+        raise InputError(f"Name the policy within the file too, as in {name}:MyPolicy.")
+    elif name in {*plugins("policies"), *plugins("sizers")}:
+        raise InputError(
+            f"'{name}' does not play {task.id}. Choices: {', '.join(policy_names(task))}."
+        )
     else:
         nearest = suggestion(name, policy_names(task))
         raise InputError(
-            f"Unknown policy '{name}'{' for sizing' * task.sizes}. {nearest} "
+            f"Unknown policy '{name}'. {nearest} "
             "Your own is given as module:object, file.py:object or a training folder."
         )
     if options and not inspect.isclass(found):

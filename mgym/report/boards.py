@@ -23,7 +23,9 @@ class Board:
     @property
     def notes(self) -> list[str]:
         first = self.results[0]
-        notes = [f"Means per day; money in {first.currency}."]
+        notes = [
+            f"Means per day; money in {first.currency}. The objective is the cost plus violations."
+        ]
         bounds = [result.bound for result in self.results if result.bound is not None]
         if bounds:
             notes.append(
@@ -72,6 +74,7 @@ COLUMNS: dict[str, Callable[[Result], str]] = {
     "Policy": lambda result: result.policy + " *" * result.sees_future,
     "Score": lambda result: _number(result.score, 3),
     "95% interval": _interval,
+    "Objective": lambda result: _number(result.objective, 2),
     "Cost": lambda result: _number(result.cost, 2),
     "Saving": lambda result: _number(result.saving, 1, "%"),
     "Curtailed kWh": lambda result: _number(result.curtailment, 0),

@@ -17,12 +17,18 @@ DAYS_A_YEAR = 365
 
 
 def economics_of(site: Site) -> BatterySizing:
-    if site.battery_sizing is None and site.currency != "USD":
+    economics, usual = site.battery_sizing or BatterySizing(), BatterySizing()
+    unchanged = (economics.energy_cost, economics.power_cost) == (
+        usual.energy_cost,
+        usual.power_cost,
+    )
+    if unchanged and site.currency != "USD":
         raise InputError(
             f"{site.name}: the default battery costs are in USD, and the site is in "
-            f"{site.currency}. Add a battery_sizing section with its costs."
+            f"{site.currency}. Add a battery_sizing section with energy_cost, power_cost, "
+            "energy_upkeep and power_upkeep."
         )
-    return site.battery_sizing or BatterySizing()
+    return economics
 
 
 @dataclass(frozen=True, eq=False)

@@ -72,6 +72,7 @@ def test_days_are_drawn_from_the_whole_split_and_no_other():
         (lambda: make("UrbanIntraday").reset(options={"date": 1}), "The nearest is 'day'"),
         (lambda: make("UrbanIntraday").reset(options={"day": "13/7"}), "should be a date such as"),
         (lambda: make("UrbanIntraday").reset(options={"day": "2022-10-03"}), "is '2022-09-30'"),
+        (lambda: mgym.load_task(TASKS[0]).action_for(np.zeros(9)), "Set observation = 'dict'"),
         (lambda: gym.make_vec(TASKS[0], 0), "num_envs must be a whole number of at least 1"),
         (lambda: gym.make_vec(TASKS[0], 2).reset(seed=[1]), "seed has 1 entries for 2 envs"),
     ],

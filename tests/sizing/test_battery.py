@@ -88,5 +88,5 @@ def test_mistakes_are_named():
         gym.make("mgym/VirtualStorageSizing-v0", site="urban")
     with pytest.raises(mgym.InputError, match="at least 0"):
         case_of(np.ones(24), np.ones(24)).present_cost(-1, 5)
-    with pytest.raises(mgym.InputError, match="Unknown policy 'mpc' for sizing"):
+    with pytest.raises(mgym.InputError, match="'mpc' does not play mgym/BatterySizing-v0"):
         mgym.evaluate("BatterySizing", "mpc")
