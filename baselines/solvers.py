@@ -1,6 +1,7 @@
 """Solvers behind one call, which never passes a failed solve off as a plan."""
 
 import warnings
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from importlib.util import find_spec
 from typing import Any, NamedTuple
@@ -18,6 +19,9 @@ _INTERIOR_POINT_GAP = 1e-6
 _COMMITMENT_GAP = 0.004
 """Of what the generators would cost at full load all day."""
 _HIGHS_FEASIBLE = 2
+_LOOSER = {"tol_gap_abs": 1e-7, "tol_gap_rel": 1e-7, "tol_feas": 1e-7}
+_SECOND_TRIES = ({"equilibrate_max_iter": 50, **_LOOSER}, {"equilibrate_enable": False, **_LOOSER})
+"""On a few of a feeder's days, Clarabel stalls just short of its tolerance of 1e-8."""
 
 
 class SolveError(Exception):
@@ -46,14 +50,11 @@ class Solver:
         return replace(self, gap=max(self.gap, _COMMITMENT_GAP * per_day))
 
     def solve(self, problem: cp.Problem) -> Solution:
-        try:
-            return self._attempt(problem, self._options())
-        except SolveError:
-            if self.name != "clarabel":
-                raise
-        # On a few of a feeder's days it stalls just short of its tolerance of 1e-8.
-        looser = {"tol_gap_abs": 1e-7, "tol_gap_rel": 1e-7, "tol_feas": 1e-7}
-        return self._attempt(problem, {"equilibrate_max_iter": 50, **looser})
+        *hopes, last = [self._options(), *(_SECOND_TRIES if self.name == "clarabel" else ())]
+        for options in hopes:
+            with suppress(SolveError):
+                return self._attempt(problem, options)
+        return self._attempt(problem, last)
 
     def _attempt(self, problem: cp.Problem, options: dict[str, Any]) -> Solution:
         try:

@@ -55,7 +55,7 @@ def test_passive_gains_nothing_over_its_twin():
 
 
 def test_ppo_learns_to_beat_passive():
-    assert score(train_ppo(TASK, short_recipe(300_000), seed=0)).score > 0
+    assert score(train_ppo(TASK, short_recipe(700_000), seed=0)).score > 0
 
 
 def test_the_same_seed_trains_the_same_weights():

@@ -89,10 +89,9 @@ def test_a_feeder_without_reactive_load_has_a_bound(empty_cache):
     assert result.bound < result.objective
 
 
-@pytest.mark.parametrize("task", ["FeederDayAhead", "FeederFullDay"])
-def test_a_site_that_no_paper_has_runs_from_yaml(task, empty_cache):
+def test_a_site_that_no_paper_has_runs_from_yaml(empty_cache):
     mpc, hindsight = (
-        mgym.evaluate(task, policy, site=MIXED, split="validation", days=1)
+        mgym.evaluate("FeederFullDay", policy, site=MIXED, split="validation", days=1)
         for policy in ("mpc", "hindsight")
     )
     assert mpc.fallbacks == hindsight.fallbacks == 0

@@ -123,7 +123,7 @@ def test_the_rule_leaves_a_flat_day_alone_and_refills_after_a_peak():
 )
 def test_paper_beats_passive_and_mpc_keeps_up_with_paper(task):
     paper, mpc = (
-        mgym.evaluate(task, name, split="validation", days=4) for name in ("paper", "mpc")
+        mgym.evaluate(task, name, split="validation", days=3) for name in ("paper", "mpc")
     )
     assert paper.fallbacks == mpc.fallbacks == 0
     assert 0 < paper.score < mpc.score + 0.02

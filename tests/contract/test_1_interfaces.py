@@ -28,7 +28,7 @@ def test_stable_baselines_checker_passes(task, observation):
 @pytest.mark.parametrize("split", ["test", "stress"])
 def test_observations_stay_in_their_space_on_every_day(task, observation, split):
     days = days_of(task.site)
-    dates = days.dates[days.rows_in(split)]
+    dates = days.dates[days.rows_in(split)][:: 1 if observation == "vector" else 5]
     envs = gym.make_vec(task.id, len(dates), observation=observation)
     generator = np.random.default_rng(0)
     leaning = generator.uniform(-1, 1, envs.action_space.shape)

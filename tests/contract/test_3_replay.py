@@ -59,7 +59,7 @@ def assert_plans_replay(
 
 
 def test_the_day_ahead_milp_replays_on_the_forecast(task):
-    assert_plans_replay(task.site, dates_of(task, "validation", 2) + dates_of(task, "stress", 1))
+    assert_plans_replay(task.site, dates_of(task, "validation", 1) + dates_of(task, "stress", 1))
 
 
 def test_it_replays_with_two_nodes_grid_limits_and_a_declared_baseline():

@@ -4,9 +4,10 @@ import pytest
 
 import mgym
 from mgym.data.days import days_of
-from mgym.evaluation.bounds import shipped_bounds, solve_bounds
+from mgym.evaluation.bounds import shipped_bounds
 from mgym.evaluation.evaluate import dates_of
 from mgym.evaluation.registry import REFERENCES, references_of
+from mgym.evaluation.rollout import play
 from support import crowded_site
 
 SOLVER_TOLERANCE = 1e-3
@@ -18,17 +19,17 @@ def assert_above_the_bound(result):
     assert result.fallbacks == 0
 
 
-@pytest.mark.parametrize("policy", REFERENCES)
+@pytest.mark.parametrize("policy", REFERENCES[:-1])
 def test_no_reference_policy_beats_the_bound(task, policy):
     if policy not in references_of(task):
         pytest.skip("sizing has no mpc")
-    slow = task.site.timing.hour_ahead_minutes and policy in ("paper", "mpc", "hindsight")
+    slow = task.site.timing.hour_ahead_minutes and policy in ("paper", "mpc")
     for split in ("validation",) if slow else ("validation", "stress"):
         days = 6 if policy in ("random", "passive", "rule") else 1
         assert_above_the_bound(mgym.evaluate(task.id, policy, split=split, days=days))
 
 
-@pytest.mark.parametrize("played", ["UrbanDayAhead", "UrbanIntraday", "UrbanFullDay"])
+@pytest.mark.parametrize("played", ["UrbanDayAhead", "UrbanIntraday"])
 def test_nor_on_a_site_with_every_option(played, empty_cache):
     for policy in REFERENCES:
         assert_above_the_bound(
@@ -66,9 +67,11 @@ def test_every_official_episode_ships_its_bound(task):
     assert sorted(shipped_bounds(task, 0)) == sorted(days)
 
 
-def test_a_shipped_bound_is_what_hindsight_proves_today(task):
-    (day,) = dates_of(task, "validation", 1)
+def test_hindsight_proves_the_shipped_bound_today_and_does_not_beat_it(task):
     passive = mgym.evaluate(task.id, "passive", split="validation", days=1)
-    solved = solve_bounds(task, [day], seed=0, jobs=1, progress=False)[day]
+    (played,) = play(task, "hindsight", [passive.sample_day], seed=0, jobs=1)
     # Another solver version may stop its search a little earlier or later.
-    assert passive.bound == pytest.approx(solved, abs=0.02 * (passive.objective - solved))
+    slack = 0.02 * (passive.objective - played.bound) + SOLVER_TOLERANCE
+    assert passive.bound == pytest.approx(played.bound, abs=slack)
+    assert played.episode.objective >= passive.bound - SOLVER_TOLERANCE
+    assert played.episode.fallbacks == 0

@@ -39,6 +39,7 @@ def with_price_table(days):
 class TestTheFutureDoesNotShow:
     def test_weather_and_load(self, task, observation, interval):
         days = days_of(task.site)
+        interval = min(interval, len(days.actual) - 1)
         actual = days.actual.copy()
         for name in Conditions.names:
             actual[name][interval:] = 0.5 * actual[name][interval:] + 0.1

@@ -25,7 +25,11 @@ def on_a_constructed_day(task, price):
     """Prices are given as if for a site whose discomfort costs 0.10, and by hour."""
     price = np.repeat(np.broadcast_to(price, 24), task.site.timing.intervals_in(60))
     price = np.multiply(price, task.site.penalties.discomfort / 0.1)
-    return make(task.id, constructed_days(task.site, price), observation="dict")
+    return make(task.id, constructed_days(task.site, price), site=task.site, observation="dict")
+
+
+def energy_cost(ledger):
+    return ledger["day_ahead_energy"] + ledger["real_time_energy"]
 
 
 def in_last_stage(task, view):
@@ -33,6 +37,8 @@ def in_last_stage(task, view):
 
 
 def test_draining_the_battery_at_midnight(task):
+    if task.site.batteries[0].initial_soc == task.site.batteries[0].min_soc:
+        pytest.skip("its battery starts empty, so there is nothing to borrow")
     # Dearest at the very end, where draining is most tempting.
     env, day = on_a_constructed_day(task, np.repeat([0.05, 0.12], [22, 2])), first_day(task.site)
 
@@ -41,7 +47,7 @@ def test_draining_the_battery_at_midnight(task):
         return task.action_for(view, charge_kw=-1e6 if late else None)
 
     cheat, honest = (ledger_of(env, act, day) for act in (drain, task.action_for))
-    assert cheat.total() - cheat["battery_deficit"] < honest.total(), "there was nothing to gain"
+    assert energy_cost(cheat) < energy_cost(honest), "there was nothing to gain"
     assert cheat.total() > honest.total()
 
 
@@ -88,6 +94,8 @@ def test_offering_peak_regulation_and_not_delivering(task):
 
 
 def test_burning_energy_by_charging_and_discharging_at_once(task):
+    if task.site.penalties.deviation or task.site.market.real_time.imbalance_charge:
+        task = mgym.load_task("UrbanDayAhead", task.site)  # both twins would stray from a given bid
     env, day = on_a_constructed_day(task, np.repeat([-0.3, 0.05], [4, 20])), first_day(task.site)
     view, timing = env.reset(seed=0, options={"day": day})[0], task.site.timing
     outlook, replayed, claimed = Outlook.even(task.site, view, 24, 60), {}, {}

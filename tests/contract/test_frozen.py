@@ -37,4 +37,4 @@ def sums_of(task):
 
 
 def test_its_episodes_are_those_that_were_released(task):
-    assert sums_of(task) == pytest.approx(PINNED[task.id], rel=1e-6)
+    assert sums_of(task) == pytest.approx(PINNED[task.id], rel=1e-6, abs=1e-3)

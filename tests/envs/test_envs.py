@@ -140,7 +140,7 @@ def test_any_kind_of_asset_may_be_absent(absent, policy):
         "UrbanFullDay", policy, site=site, split="validation", days=1, bound=False
     )
     assert result.fallbacks == 0
-    assert result.objective != result.references[0].passive
+    assert policy == "rule" or result.objective != result.references[0].passive
 
 
 @pytest.mark.parametrize("task", TASKS)

@@ -55,7 +55,7 @@ def test_physical_figures_agree_with_the_ledger_and_the_trace():
     (episode,), power = result.episodes, result.sample_trace["Power, kW"]
     assert result.discomfort == pytest.approx(episode.ledger["discomfort"] / (0.1 * 1000))
     assert result.cost == pytest.approx(result.objective - episode.ledger["discomfort"])
-    assert result.curtailment == pytest.approx(sum(power["PV curtailed"]) / 4, abs=0.1)
+    assert result.curtailment == pytest.approx(sum(power["curtailed"]) / 4, abs=0.1)
     assert result.self_consumption == pytest.approx(1 - result.curtailment_share)
     assert result.peak_import == pytest.approx(
         max(result.sample_trace["Grid, kW"]["import"]), abs=0.01

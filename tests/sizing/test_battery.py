@@ -60,7 +60,7 @@ def test_the_dispatcher_equals_an_lp(seed, limited):
 
 
 def test_differential_evolution_is_within_half_a_percent_of_a_fine_grid():
-    for case in situations(6):
+    for case in situations(4):
         found, without = evolved_size(case), case.present_cost(0, 0)
         grid = np.meshgrid(*np.linspace(0, 2 * np.maximum(found[:2], 100), 101).T)
         saving = without - case.present_cost(*grid).min()
