@@ -50,7 +50,7 @@ class Solver:
         return replace(self, gap=max(self.gap, _COMMITMENT_GAP * per_day))
 
     def solve(self, problem: cp.Problem) -> Solution:
-        *hopes, last = [self._options(), *(_SECOND_TRIES if self.name == "clarabel" else ())]
+        *hopes, last = [self._options(), *_SECOND_TRIES * (self.name == "clarabel")]
         for options in hopes:
             with suppress(SolveError):
                 return self._attempt(problem, options)
