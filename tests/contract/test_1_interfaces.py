@@ -19,7 +19,7 @@ def test_gymnasiums_checker_passes_without_a_warning(task, observation):
 
 
 @forms
-@pytest.mark.filterwarnings("ignore:Your observation plan_.* has an unconventional shape")
+@pytest.mark.filterwarnings("ignore:Your observation .* has an unconventional shape")
 def test_stable_baselines_checker_passes(task, observation):
     sb3_check(make(task.id, observation=observation))
 

@@ -1,6 +1,7 @@
 """An optimal, unrelaxed plan costs in the simulator what the optimiser said."""
 
 from collections import Counter
+from functools import cache
 
 import pytest
 
@@ -44,10 +45,8 @@ def unrelaxed(scheduler, schedule):
     return model
 
 
-def assert_plans_replay(
-    site,
-    days,
-):
+@cache  # tasks share sites
+def assert_plans_replay(site, *days):
     env, policy = make("UrbanFullDay", site=site, observation="dict"), Sun()
     for day in days:
         policy.reset(env.task, 0)
@@ -59,12 +58,12 @@ def assert_plans_replay(
 
 
 def test_the_day_ahead_milp_replays_on_the_forecast(task):
-    assert_plans_replay(task.site, dates_of(task, "validation", 1) + dates_of(task, "stress", 1))
+    assert_plans_replay(task.site, *dates_of(task, "validation", 1), *dates_of(task, "stress", 1))
 
 
 def test_it_replays_with_two_nodes_grid_limits_and_a_declared_baseline():
     site = crowded_site()
-    assert_plans_replay(site, dates_of(mgym.load_task("UrbanFullDay", site), "train", 2))
+    assert_plans_replay(site, *dates_of(mgym.load_task("UrbanFullDay", site), "train", 2))
 
 
 def test_a_schedule_for_the_known_day_replays_on_it(task):

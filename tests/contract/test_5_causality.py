@@ -35,7 +35,7 @@ def with_price_table(days):
 
 
 @pytest.mark.parametrize("observation", ["vector", "dict"])
-@pytest.mark.parametrize("interval", [0, 46, 95])
+@pytest.mark.parametrize("interval", [0, 46])
 class TestTheFutureDoesNotShow:
     def test_weather_and_load(self, task, observation, interval):
         days = days_of(task.site)

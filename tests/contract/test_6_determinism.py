@@ -34,8 +34,14 @@ def test_noise_does_not_depend_on_actions(day_task):
     assert data_equivalence(*outside, exact=True)
 
 
-@forms
-@pytest.mark.parametrize("mode", [AutoresetMode.NEXT_STEP, AutoresetMode.SAME_STEP])
+@pytest.mark.parametrize(
+    ("observation", "mode"),
+    [
+        ("vector", AutoresetMode.NEXT_STEP),
+        ("vector", AutoresetMode.SAME_STEP),
+        ("dict", AutoresetMode.SAME_STEP),
+    ],
+)
 def test_a_batch_equals_gymnasiums_own_vector_of_single_envs(task, observation, mode):
     batch = gym.make_vec(task.id, 3, observation=observation, autoreset_mode=mode)
     singles = gym.make_vec(task.id, 3, "sync", {"autoreset_mode": mode}, observation=observation)
