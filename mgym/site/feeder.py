@@ -1,11 +1,19 @@
 """A radial network."""
 
 from functools import lru_cache
-from typing import Self
+from typing import Annotated, Self
 
-from pydantic import model_validator
+from pydantic import BeforeValidator, model_validator
 
 from .parameters import Bus, NonNegative, Parameters, Positive
+
+_MOST_LINES = 10_000
+
+
+def _not_too_many(lines: object) -> object:
+    if isinstance(lines, list | tuple) and len(lines) > _MOST_LINES:
+        raise ValueError(f"they pass the limit of {_MOST_LINES:,}")
+    return lines
 
 
 class Line(Parameters):
@@ -30,7 +38,7 @@ class Feeder(Parameters):
     """The voltage that the main grid holds there."""
     min_pu: Positive = 0.95
     max_pu: Positive = 1.05
-    lines: tuple[Line, ...]
+    lines: Annotated[tuple[Line, ...], BeforeValidator(_not_too_many)]
 
     @model_validator(mode="after")
     def _is_radial(self) -> Self:
@@ -61,17 +69,18 @@ def _outwards(source: int, lines: tuple[Line, ...]) -> tuple[tuple[int, int, Lin
             touching.setdefault(bus, []).append(number)
     if source not in touching:
         raise ValueError(f"no line touches the source_bus, {source}")
-    reached, branches = [source], {}
+    reached, known, branches = [source], {source}, {}
     for near in reached:
         for number in (each for each in touching[near] if each not in branches):
             line = lines[number]
             far = line.to_bus if line.from_bus == near else line.from_bus
-            if far in reached:
+            if far in known:
                 raise ValueError(
                     f"the network is meshed: lines[{number}], from bus {line.from_bus} to bus "
                     f"{line.to_bus}, closes a loop. Open a line of that loop"
                 )
             reached.append(far)
+            known.add(far)
             branches[number] = (near, far, line)
     if cut_off := sorted(set(touching) - set(reached)):
         raise ValueError(

@@ -10,6 +10,7 @@ from .parameters import NonNegative, Number, Parameters, Positive, Share, Whole
 
 _AIR_KJ_PER_M3_K = 1.2 * 1.005
 _WINDOW_M2 = 2.0
+_MOST_HOUSES = 1_000_000
 # Between a wall's surface and the air, as in ISO 6946.
 _INNER_FILM_M2K_PER_W, _OUTER_FILM_M2K_PER_W = 0.13, 0.04
 
@@ -21,6 +22,14 @@ def _rising(ends: tuple[float, float]) -> tuple[float, float]:
 
 
 Range = Annotated[tuple[Positive, Positive], AfterValidator(_rising)]
+
+
+def require_few_houses(count: float) -> None:
+    if count > _MOST_HOUSES:
+        raise ValueError(
+            f"rooms pass the limit of {_MOST_HOUSES:,} drawn houses. Give the mean house's keys in "
+            "place of houses"
+        )
 
 
 class House(NamedTuple):

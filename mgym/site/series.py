@@ -21,6 +21,7 @@ from pydantic import (
 )
 from pydantic.json_schema import SkipJsonSchema
 
+from ..files import is_clutter, is_file
 from .parameters import UNION_TAGS, Name, Number, Parameters, Positive
 from .timezones import TimeZone
 
@@ -84,7 +85,8 @@ class TimeSeries(Parameters):
     """From Python, a pandas Series in place of the file."""
     column: Annotated[Name, BeforeValidator(_as_text)] | None = None
     where: Filter = ()
-    """Keeps the rows that have these values, as in `{pnode_name: WESTERN HUB}`."""
+    """Keeps the rows that have these values, as in `{pnode_name: WESTERN HUB}`. `*` stands for
+    any text."""
     unit: Name | None = None
     """Such as `kW`, `kWh` (per interval), `EUR/MWh`, `W/m2`, `degF` or `p.u.`"""
     timezone: TimeZone | None = None
@@ -133,14 +135,11 @@ class TimeSeries(Parameters):
         # Folders are taken literally up to the first `*`: brackets are common in their names.
         pattern = str(self.file).replace("[", "[[]")
         matches = [self.file] if "*" not in pattern else map(Path, glob(pattern))  # noqa: PTH207
-        return sorted(path for path in matches if _is_file(path))
-
-
-def _is_file(path: Path) -> bool:
-    try:
-        return path.is_file()
-    except OSError:
-        return False
+        return sorted(
+            path
+            for path in matches
+            if is_file(path) and (path == self.file or not is_clutter(Path(path.name)))
+        )
 
 
 def _spelt_out(given: object) -> object:

@@ -1,7 +1,9 @@
 """YAML that runs no code, repeats no key, and cannot be made to fill the memory."""
 
+import gc
 import re
 from collections.abc import Hashable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +16,9 @@ MOST_BYTES = 2 * 2**20
 MOST_LEVELS = 20
 MOST_VALUES = 500_000
 """With every alias written out."""
-_TAB = "a tab, which YAML does not allow. Indent with spaces"
+_OCTAL_OR_CLOCK = re.compile(r"[+-]?0\d|.*:")
+_TOO_DEEP = f"sections are nested more than {MOST_LEVELS} deep"
+_TAB = "found a tab, which YAML does not allow. Indent with spaces"
 
 
 def read_yaml(path: Path) -> dict[str, Any]:
@@ -24,13 +28,14 @@ def read_yaml(path: Path) -> dict[str, Any]:
             raise InputError(
                 f"{path} is larger than {MOST_BYTES >> 20} MiB. Keep series in files of their own."
             )
-        values = yaml.load(_cleaned(decoded(path.read_bytes())), _Loader)
+        text = _cleaned(decoded(path.read_bytes()))
+        with _without_collection():
+            _require_limits(text)
+            values = yaml.load(text, _Loader)
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from None
     except yaml.MarkedYAMLError as error:
-        line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
-        problem = str(error.problem).replace(r"character '\t' that cannot start any token", _TAB)
-        raise InputError(f"{path}{line}: {problem}.") from None
+        raise InputError(f"{path}{_explained(error, text.splitlines())}.") from None
     except yaml.reader.ReaderError:
         raise InputError(f"{path} is no text file, but should be YAML.") from None
     if not isinstance(values, dict):
@@ -55,36 +60,59 @@ def own_series(values: object) -> Iterator[dict[str, Any]]:
             yield from own_series(inner)
 
 
+def _explained(error: yaml.MarkedYAMLError, lines: list[str]) -> str:
+    if error.problem_mark is None:
+        return f": {error.problem}"
+    at, problem = min(error.problem_mark.line, len(lines) - 1), str(error.problem)
+    if isinstance(error, yaml.scanner.ScannerError) and "\t" in lines[at]:
+        problem = _TAB
+    return f", line {at + 1}: {_TOO_DEEP if 'nesting depth' in problem else problem}"
+
+
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """Looking for garbage among the nodes of a large file takes longer than reading it."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
 def _cleaned(text: str) -> str:
     """Without what editors leave unseen: no-break spaces, and tabs at the ends of lines."""
     lines = text.replace("\N{NO-BREAK SPACE}", " ").rstrip("\x1a").splitlines()
     return "\n".join(line.rstrip() for line in lines)
 
 
-class _Loader(yaml.SafeLoader):
-    def __init__(self, text: str) -> None:
-        super().__init__(text)
-        self._level, self._values = 0, 0
-        self._sizes: dict[yaml.Node | None, tuple[int, int]] = {}
-        self._deepest = 0
+def _require_limits(text: str) -> None:
+    """On the parser's events, before anything is built."""
+    values, anchors = 0, dict[str | None, tuple[int, int]]()
+    opened: list[list[Any]] = [[None, 0, 0]]  # each one's anchor, first value, and levels within
+    for event in yaml.parse(text, _Loader):
+        count, levels = 0, 0
+        if isinstance(event, yaml.ScalarEvent):
+            count, levels = anchors[event.anchor] = 1, 1
+        elif isinstance(event, yaml.AliasEvent):
+            count, levels = anchors.get(event.anchor, (0, 0))
+        elif isinstance(event, yaml.CollectionStartEvent):
+            anchors[event.anchor] = 0, MOST_LEVELS  # an alias within its own anchor has no end
+            opened.append([event.anchor, values, 0])
+            count = 1
+        elif isinstance(event, yaml.CollectionEndEvent):
+            anchor, first, within = opened.pop()
+            anchors[anchor] = values - first, (levels := within + 1)
+        values, opened[-1][2] = values + count, max(opened[-1][2], levels)
+        if len(opened) - 1 + levels > MOST_LEVELS:
+            raise _refusal(_TOO_DEEP, event.start_mark)
+        if values > MOST_VALUES:
+            raise _refusal(f"there are more than {MOST_VALUES:,} values", event.start_mark)
 
-    def compose_node(self, parent: yaml.Node | None, index: Any) -> yaml.Node | None:
-        mark, is_alias = self.peek_event().start_mark, self.check_event(yaml.AliasEvent)  # type: ignore[no-untyped-call]
-        values, deepest = self._values, self._deepest
-        self._level += 1
-        self._deepest = self._level
-        self._require_limits(mark)
-        node = super().compose_node(parent, index)
-        if is_alias:  # one within its own anchor has no size yet, and no end
-            count, levels = self._sizes.get(node, (0, MOST_LEVELS))
-            self._values, self._deepest = values + count, self._level + levels
-        else:
-            self._values += 1
-            self._sizes[node] = self._values - values, self._deepest - self._level
-        self._require_limits(mark)
-        self._level, self._deepest = self._level - 1, max(deepest, self._deepest)
-        return node
 
+# The parser in C is twenty times as fast, and PyYAML's wheels have it.
+class _Loader(getattr(yaml, "CSafeLoader", yaml.SafeLoader)):  # type: ignore[misc]
     def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Hashable, Any]:
         seen = set()
         for key, _ in node.value:
@@ -94,18 +122,12 @@ class _Loader(yaml.SafeLoader):
         return super().construct_mapping(node, deep)
 
     def construct_object(self, node: yaml.Node, deep: bool = False) -> Any:
-        if node.tag.endswith(":int") and re.match(r"[+-]?0\d|.*:", str(node.value)):
+        if node.tag.endswith(":int") and _OCTAL_OR_CLOCK.match(str(node.value)):
             return node.value  # YAML 1.1 would read 010 as 8, and 1:30 as 90
         try:
             return super().construct_object(node, deep)
         except ValueError as error:  # what looks like a date, but is none
             raise _refusal(str(error), node.start_mark) from None
-
-    def _require_limits(self, mark: yaml.Mark) -> None:
-        if self._deepest > MOST_LEVELS:
-            raise _refusal(f"sections are nested more than {MOST_LEVELS} deep", mark)
-        if self._values > MOST_VALUES:
-            raise _refusal(f"there are more than {MOST_VALUES:,} values", mark)
 
 
 def _refusal(problem: str, mark: Any) -> yaml.MarkedYAMLError:

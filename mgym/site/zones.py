@@ -6,7 +6,7 @@ from typing import Any, Literal, Self
 from pydantic import ValidationError, model_serializer, model_validator
 
 from .assets import Thermal
-from .houses import Houses
+from .houses import Houses, require_few_houses
 from .parameters import Count, NonNegative, Number, Parameters, Positive, Share
 
 SETBACK_K = 2.0
@@ -85,6 +85,7 @@ class ZoneGroup(Thermal):
             drawn = _Drawn.model_validate(values)
         except ValidationError:
             return values  # the fields' own validation names the mistake
+        require_few_houses(drawn.rooms)
         return {**values, **drawn.houses.zone_keys(drawn.houses.draw(drawn.rooms))}
 
     @model_serializer(mode="wrap")

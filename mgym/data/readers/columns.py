@@ -4,7 +4,7 @@ import re
 
 from ...errors import InputError
 from .layouts import WIDE_VALUES, Layout
-from .names import key, matching, without_unit, words
+from .names import UNIT_NAMES, key, matching, without_unit, words
 from .numbers import Column, is_numeric
 from .providers import Provider
 from .tables import Table, listed
@@ -14,7 +14,6 @@ _ALIASES = {  # pvlib's names, which work for every source of weather
     "ghi": ("G(h)", "ALLSKY_SFC_SW_DWN", "shortwave_radiation", "Global Horizontal Radiation"),
     "temp_air": ("Dry-bulb", "Temperature", "T2m", "temperature_2m", "Ambient Temperature"),
 }
-_UNIT_COLUMNS = "units?|uom|unitofmeasure(ment)?|einheit"
 
 
 def spellings_of(wanted: str | None) -> list[str]:
@@ -31,11 +30,12 @@ def named_column(table: Table, wanted: str) -> str:
 def only_column(table: Table, layout: Layout) -> str:
     if WIDE_VALUES in table.cells:
         return WIDE_VALUES
-    others = [name for name in table.names if name not in layout.columns and name != "sheet"]
+    others = [name for name in table.names if name not in {*layout.columns, "sheet", "NMI"}]
     numeric = [name for name in others if is_numeric(table, name)]
     # An unnamed column beside named ones is the row numbers that pandas writes.
     named = [name for name in numeric if not name.startswith("column ")] or numeric or others
     named = [name for name in named if not _is_id(table, name)] or named
+    named = [name for name in named if not _is_code(table, name)] or named
     if len(named) == 1:
         return named[0]
     if not named:
@@ -48,8 +48,20 @@ def only_column(table: Table, layout: Layout) -> str:
 
 def _is_id(table: Table, name: str) -> bool:
     return (
-        bool(re.search(r"\b(pt|esi)?id$|^\d+$", words(name))) and table.cells[name].nunique() == 1
+        bool(
+            re.search(
+                r"\b(pt|esi)?id$|^\d+$|^(mprn|mpan|nmi|prm|pdl|ean)\b|\b(number|nummer|tunnus)$",
+                words(name),
+            )
+        )
+        and table.cells[name].nunique() == 1
     )
+
+
+def _is_code(table: Table, name: str) -> bool:
+    """One long number in every row."""
+    cells = table.cells[name]
+    return bool(re.fullmatch(r"\W*\d{8,}\W*", cells.iloc[0])) and cells.nunique() == 1
 
 
 def unit_of(table: Table, column: str, provider: Provider) -> Unit | None:
@@ -68,8 +80,9 @@ def unit_of(table: Table, column: str, provider: Provider) -> Unit | None:
     return (
         in_cells
         or unit_within(header)
-        or unit_named(_sole_value(table, _UNIT_COLUMNS) or "")
+        or unit_named(_sole_value(table, UNIT_NAMES) or "")
         or _unit_in_notes(table.notes, column)
+        or _unit_in_texts(table, column)
     )
 
 
@@ -85,12 +98,35 @@ def _sole_value(table: Table, pattern: str) -> str | None:
     return None
 
 
+def _unit_in_texts(table: Table, column: str) -> Unit | None:
+    """Of a column such as `Read Type`, all of whose cells name one. A lone letter is a flag."""
+    for name in (each for each in table.names if each != column):
+        if not all(map(_unit_of_text, set(table.sample(name)) or [""])):
+            continue
+        texts = [each.strip() for each in table.cells[name].unique()]
+        units = {unit.name: unit for unit in map(_unit_of_text, texts) if unit}
+        if len(units) > 1:
+            raise InputError(
+                f"{table.name} mixes {listed(units)} under '{name}'. Choose one with `where` "
+                f"(--where '{name}={texts[0]}')."
+            )
+        return next(iter(units.values()))
+    return None
+
+
+def _unit_of_text(text: str) -> Unit | None:
+    if re.match(r"\s*(\S?\s*$|[-+]?[\d.,]+\s*\w*$)", text):  # such as a size of 5 kW
+        return None
+    unit = unit_named(text) or unit_within(text.strip())
+    return unit if unit and unit.kind in ("power", "energy", "price") else None
+
+
 def _unit_in_notes(notes: str, column: str) -> Unit | None:
     """A legend's line about the column, or a title that gives one unit for all."""
     name = re.escape(column)
     for pattern in (
         rf"^(?:{name}|{re.escape(without_unit(column))} units)[: \t]+(.*)",
-        rf"^(?:{_UNIT_COLUMNS}): (?P<unit>.*)",
+        rf"^(?:{UNIT_NAMES})(?: (?:of|de|di) \w+)? ?: (?P<unit>.*)",
         r"^.*\b(in \S*[/]?[km]?wh?)\b",
     ):
         if found := re.search(pattern, notes, re.IGNORECASE | re.MULTILINE):

@@ -12,7 +12,7 @@ from .limits import Budget, Sheet
 
 _SEPARATORS = ",;\t|"
 _SAMPLE_LINES, _SAMPLE_CHARACTERS = 400, 20_000
-_NUMERIC = re.compile(r"[-+]?[\d.,:]*\d")
+_NUMERIC = re.compile(r"[-+]?[\d.,:\s']*\d")
 
 
 def delimited_sheet(text: str, name: str, budget: Budget) -> Sheet:

@@ -5,8 +5,15 @@ import unicodedata
 from collections.abc import Collection
 
 _TIME = r"\b(date|time|timestamp|datetime|stamp|datum|zeit\w*|day|ts|epoch|start|end|utc|mtu)\b"
-_END = r"\b(end|ending|ended|ende|bis|to|until|fin|he)\b"
-_START = r"\b(start|starting|begin|beginning|anfang|von|from|hb)\b"
+_END = r"\b(end|ending|ended|ende|bis|to|until|fin|he|tot|hasta|slut|loppuaika)\b"
+_START = (
+    r"\b(start|starting|begin|beginning|anfang|von|from|hb|van|d[eé]but|desde|inicio|alkuaika)\b"
+)
+UNIT_NAMES = (
+    "units?|uom|unitofmeasure(?:ment)?|(?:mass)?einheit|eenheid|unit[eéàa]s?|unidade?|enhe[dt]"
+    "|yksikk[öo](?:tyyppi)?|jednostka"
+)
+"""As keys."""
 _PARTS = {
     "year": "year|yr|yyyy|jahr|año|ano|année|annee",
     "month": "month|mo|mon|monat|mes|mois",

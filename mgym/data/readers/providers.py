@@ -32,6 +32,8 @@ class Provider:
     states: bool = False
     """A row is a change, and its value holds until the next."""
     hour_25_is_repeat: bool = False
+    channels_apart: bool = False
+    """Each column has rows of its own."""
 
 
 _PROVIDERS = (
@@ -129,6 +131,11 @@ _PROVIDERS = (
     ),
     Provider("NASA POWER", r"nasapower", modelled=True),
     Provider("PVWatts", r"pvwatts|acsystemoutputw", standard_time=True, modelled=True),
+    Provider("NEM12", r"^nem12\b", "UTC+10:00", channels_apart=True),
+    Provider("Enedis", r"identifiantprm|courbedecharge", "Europe/Paris", "dmy", ends=""),
+    Provider("ESB Networks", r"mprn .*readtype", "Europe/Dublin", "dmy"),
+    Provider("Fluvius", r"(ean|eancode|codeean) .*regist(er|re)", "Europe/Brussels", "dmy", ","),
+    Provider("i-DE", r"cups fechahora invver", "Europe/Madrid", "dmy", ends=""),
     Provider("Green Button", r"greenbutton|type date starttime endtime"),
     Provider("Home Assistant", r"entityid state last(changed|updated)", "UTC", states=True),
 )

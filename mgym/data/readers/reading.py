@@ -1,7 +1,7 @@
 """One series from a user's file, with an account of how it was read."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any
 
@@ -11,6 +11,7 @@ import pyarrow as pa
 from ...compiled import Floats
 from ...errors import InputError, suggestion
 from ...site import TimeSeries
+from .channels import Channel, channels_by_column, channels_by_row, netted
 from .columns import named_column, only_column, spellings_of, unit_of
 from .intervals import HOUR, Intervals, held_states, only_rises, rises, stamped
 from .layouts import Layout, layout_of
@@ -20,7 +21,7 @@ from .providers import Provider, provider_of, rated_kw_in
 from .rows import current, filtered, one_per_time, require_one_series
 from .sheets import sheets_of, typed_sheet
 from .stamps import Stamps, stamps_in
-from .tables import Table, table_in
+from .tables import Table, listed, table_in
 from .timeline import timeline_of
 from .units import Unit, unit_named
 
@@ -44,6 +45,8 @@ class Reading:
     typical_year: bool
     rated_kw: float | None
     notes: tuple[str, ...]
+    is_net: bool = False
+    """Of a meter's import and export channels."""
 
     def summary(self) -> dict[str, Any]:
         """`mean` is over time, in the file's own unit; for a running total, its rise per hour."""
@@ -86,7 +89,23 @@ def read_series(asked: TimeSeries) -> Reading:
     table = current(filtered(table, asked.where), notes)
     if table.cells.empty:
         raise InputError(f"{table.name} has only superseded rows.")
-    table, layout, column = _laid_out(table, asked.column)
+    table, layout, column, channels = _laid_out(table, asked.column)
+    if not channels:
+        return _read(table, layout, column, provider, asked, notes)
+    parts = [_read(each.table, layout, each.column, provider, asked, []) for each in channels]
+    return _net_of(channels, parts, notes)
+
+
+def _read(
+    table: Table,
+    layout: Layout,
+    column: str,
+    provider: Provider,
+    asked: TimeSeries,
+    notes: list[str],
+) -> Reading:
+    if provider.channels_apart:
+        table = table.only(_own_rows(table, column))
     stamps = stamps_in(table, layout, provider, asked.date_order)
     notes += stamps.notes
     table, stamps = _dated_rows(table, layout, stamps, column, notes)
@@ -145,13 +164,43 @@ def _arrow(column: Any) -> pa.Array:
     return pa.array(column.astype(str) if column.dtype == object else column)
 
 
-def _laid_out(table: Table, wanted: str | None) -> tuple[Table, Layout, str]:
+def _laid_out(table: Table, wanted: str | None) -> tuple[Table, Layout, str, list[Channel]]:
     by_rows, layout = layout_of(table, None)
     if wanted is None or len(by_rows.cells) > len(table.cells):
-        return by_rows, layout, only_column(by_rows, layout)
-    column = named_column(table, wanted)
-    return (
-        (*layout_of(table, column), column) if column in layout.columns else (table, layout, column)
+        if channels := channels_by_column(by_rows, layout):
+            return by_rows, layout, channels[0].column, channels
+        table, column = by_rows, only_column(by_rows, layout)
+    elif (column := named_column(table, wanted)) in layout.columns:
+        table, layout = layout_of(table, column)
+    return table, layout, column, channels_by_row(table, layout, column)
+
+
+def _own_rows(table: Table, column: str) -> Any:
+    """Those with a value, if any has: the others may be of a channel with another step."""
+    filled = table.cells[column] != ""
+    return filled if filled.any() else ~filled
+
+
+def _net_of(channels: list[Channel], parts: list[Reading], notes: list[str]) -> Reading:
+    first, units = parts[0], [part.unit or parts[0].unit for part in parts]
+    if len({unit and unit.kind for unit in units}) > 1:
+        raise InputError(
+            f"{first.name} has channels in different units: {listed(c.name for c in channels)}. "
+            "Choose one with `column` (--column) or `where` (--where)."
+        )
+    factors = [unit.factor / first.unit.factor if unit and first.unit else 1.0 for unit in units]
+    signed = [
+        (channel.sign, part.intervals._replace(values=factor * part.intervals.values))
+        for channel, part, factor in zip(channels, parts, factors, strict=True)
+    ]
+    terms = " ".join(f"{'plus' if each.sign > 0 else 'less'} '{each.name}'" for each in channels)
+    notes = [*notes, *(note for part in parts for note in part.notes)]
+    return replace(
+        first,
+        intervals=netted(signed, first.running_total or not first.unit or first.unit.accumulates),
+        may_be_total=any(part.may_be_total for part in parts),
+        notes=(*dict.fromkeys(notes), f"Read as the net exchange: {terms.removeprefix('plus ')}."),
+        is_net=channels[-1].sign < 0,
     )
 
 

@@ -12,7 +12,7 @@ from .names import key, matching
 from .numbers import Column, is_numeric
 from .tables import Table, listed
 
-_SENSORS = "entityid|statisticid|sensor(id)?"
+_SENSORS = "entityid|statisticid|sensor(id)?|nmi"
 """Several of these are several series, even if no two of their stamps coincide."""
 _VERSIONS = "version(nbr|number|no)?|revision(number)?"
 _LIKELY_FILTERS = "name|node|point|zone|region|area|entity|type|sequence"
@@ -23,7 +23,12 @@ def filtered(table: Table, where: tuple[tuple[str, str], ...]) -> Table:
         column = table.column(name)
         present = [str(each) for each in table.cells[column].unique()]
         found = [each for each in present if _same(each, wanted)] or matching(wanted, present)
-        if not found or len({key(each) for each in found}) > 1:
+        if "*" in wanted and not any(_same(each, wanted) for each in present):
+            pattern = ".*".join(map(re.escape, wanted.strip().split("*")))
+            found = [each for each in present if re.fullmatch(pattern, each.strip(), re.IGNORECASE)]
+        elif len({key(each) for each in found}) > 1:
+            found = []
+        if not found:
             choices = suggestion(wanted, [each.strip() for each in present if each.strip()])
             raise InputError(f"{table.name} has no row whose '{column}' is '{wanted}'. {choices}")
         table = table.only(table.cells[column].isin(found))

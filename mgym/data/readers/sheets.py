@@ -14,10 +14,13 @@ import pyarrow as pa
 import pyarrow.parquet as parquet
 
 from ...errors import InputError
+from ...files import is_clutter
 from ...text import decoded
 from .delimited import delimited_sheet
 from .formats import epw_sheet, green_button_sheet
-from .limits import MOST_BYTES, Budget, Sheet
+from .limits import Budget, Sheet
+from .nem12 import is_nem12, nem12_sheet
+from .unpacked import spend_on_gzip, spend_on_parquet, spend_on_workbook
 
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _DAMAGED = (BadZipFile, zlib.error, EOFError, pa.ArrowException, NotImplementedError, RuntimeError)
@@ -47,13 +50,11 @@ def _sheets_in(raw: bytes, name: str, budget: Budget, packed: bool) -> Iterator[
     if raw.startswith(b"PK\x03\x04"):
         yield from _zipped(raw, name, budget, packed)
     elif raw.startswith(b"\x1f\x8b") and not packed:
-        content = gzip.GzipFile(fileobj=io.BytesIO(raw)).read(MOST_BYTES + 1)
-        budget.spend_bytes(len(content), name)
-        yield from _sheets_in(content, name, budget, packed=True)
+        spend_on_gzip(raw, name, budget)
+        yield from _sheets_in(gzip.decompress(raw), name, budget, packed=True)
     elif raw.startswith(b"PAR1"):
-        file = parquet.ParquetFile(io.BytesIO(raw))
-        budget.spend_cells(file.metadata.num_rows, file.metadata.num_columns, name)
-        yield typed_sheet(file.read(), name)
+        columns = spend_on_parquet(raw, name, budget)
+        yield typed_sheet(parquet.ParquetFile(io.BytesIO(raw)).read(columns), name)
     elif raw.startswith(_OLD_EXCEL):
         yield from _workbook(raw, name, budget)
     else:
@@ -68,6 +69,8 @@ def _text_sheet(text: str, name: str, budget: Budget) -> Sheet:
         raise InputError(f"{name} is no table. Give a CSV, Excel or Parquet file.")
     if re.match(r'"?LOCATION"?,', start, re.IGNORECASE) and "DATA PERIODS" in text[:50_000].upper():
         return epw_sheet(text, name, budget)
+    if is_nem12(start):
+        return nem12_sheet(text, name, budget)
     if start.startswith("<") and "IntervalReading" in text:
         return green_button_sheet(text, name, budget)
     if kind := re.match(
@@ -85,25 +88,15 @@ def _zipped(raw: bytes, name: str, budget: Budget, packed: bool) -> Iterator[She
         members = [each for each in archive.infolist() if not each.is_dir()]
         budget.spend_bytes(sum(member.file_size for member in members), name)
         if any(re.fullmatch(r"xl/workbook\.\w+|content\.xml", each.filename) for each in members):
-            _require_modest_sheets(archive, name)
+            spend_on_workbook(archive, name, budget)
             yield from _workbook(raw, name, budget)
         elif packed:
             raise InputError(f"{name} is an archive within an archive. Unpack the outer one.")
         else:
             for member in sorted(members, key=lambda each: each.filename):
-                if not member.filename.startswith(("__MACOSX", ".")):
+                if not member.filename.startswith(".") and not is_clutter(Path(member.filename)):
                     inner = f"{name}/{member.filename}"
                     yield from _sheets_in(archive.read(member), inner, budget, packed=True)
-
-
-def _require_modest_sheets(workbook: ZipFile, name: str) -> None:
-    """Before loading: a stray cell in a far corner would take the memory of all between."""
-    for member in workbook.namelist():
-        with workbook.open(member) as file:
-            corner = re.search(rb'<dimension ref="\w+:([A-Z]+)(\d+)"', file.read(2000))
-        if corner:
-            columns = sum((code - 64) * 26**place for place, code in enumerate(corner[1][::-1]))
-            Budget().spend_cells(int(corner[2]), columns, name)
 
 
 def _workbook(raw: bytes, name: str, budget: Budget) -> Iterator[Sheet]:

@@ -13,7 +13,7 @@ import pandas as pd
 from ...errors import InputError, suggestion
 from .dates import is_stamp
 from .limits import Sheet
-from .names import key, matching, part_named, tells_time
+from .names import UNIT_NAMES, key, matching, part_named, tells_time
 from .reshaping import by_rows
 from .units import unit_named
 
@@ -233,7 +233,13 @@ def _facts(rows: list[list[str]]) -> Iterator[str]:
     for row in rows:
         first, *others = (cell for cell in row if cell)
         yield f"{first.rstrip(':')}: {', '.join(others)}" if others else first
-        if len(others) > 2 and not re.search(r"(^|\t)[-+]?\d", "\t".join(row)):
+        under_unit = any(re.fullmatch(UNIT_NAMES, key(cell)) for cell in keys)
+        names_unit = any(re.fullmatch(UNIT_NAMES, key(cell)) for cell in others)
+        has_numbers = re.search(r"(^|\t)[-+]?\d", "\t".join(row))
+        if under_unit:
+            yield from (f"{a}: {b}" for a, b in zip(keys, row, strict=False) if a and b)
+            keys = []
+        elif names_unit or (len(others) > 2 and not has_numbers):
             keys = row
         elif len(others) > 2:
             yield from (f"{a}: {b}" for a, b in zip(keys, row, strict=False) if a and b)

@@ -85,7 +85,7 @@ def _side(stamps: Stamps, step: float, column: str, provider: Provider, notes: l
     if (stamps.seconds >= DAY).any() and not (stamps.seconds == 0).any():
         return "end"  # such as hours 1 to 24
     first, last = stamps.times.min() % DAY, stamps.times.max() % DAY
-    if first == step and last == 0 and provider.name == "table" and not any(stamps.zones):
+    if first == step and last == 0 and provider.name == "table":
         notes.append(
             "The stamps start one step after midnight and stop at midnight: they are ends."
         )
