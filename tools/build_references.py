@@ -15,7 +15,7 @@ from pathlib import Path
 
 import mgym
 from mgym.envs.episodes.plan_files import plans_name, shipped_plans, store_plan_actions
-from mgym.envs.episodes.plans import solve_papers_actions
+from mgym.envs.episodes.plans import papers_plans
 from mgym.envs.tasks import Task, load_task, stage_before
 from mgym.evaluation.bounds import fingerprint, shipped_bounds, store_bounds
 from mgym.evaluation.episode_sets import EpisodeSet
@@ -37,18 +37,20 @@ def build_plans(task: Task) -> None:
         build_plans(before)
         if not shipped_plans(before):
             path = configs_folder() / "plans" / f"{task.site.name}-{plans_name(before)}"
-            store_plan_actions(path, solve_papers_actions(before))
+            store_plan_actions(path, papers_plans(before).actions())
 
 
 def build_bounds(task: Task) -> None:
     path = (
         configs_folder() / "bounds" / f"{task.id.removeprefix('mgym/')}-{fingerprint(task, 0)}.json"
     )
-    bounds = shipped_bounds(task, 0)
+    bounds = shipped_bounds(fingerprint(task, 0))
     splits = OFFICIAL_SPLITS[: 2 if task.site.tariff else None]  # it has no stress
     missing = [day for split in splits for day in task.days(split) if day not in bounds]
     with Workers(usual_jobs()) as workers:
-        for day, bound in prove_bounds(task, missing, 0, workers, progress=bool(missing)):
+        for day, bound in prove_bounds(
+            EpisodeSet.of(task), missing, workers, progress=bool(missing)
+        ):
             bounds[day] = bound
             store_bounds(path, bounds)
 

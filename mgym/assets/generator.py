@@ -20,13 +20,12 @@ from ..core.component import (
     unit_table,
 )
 from ..core.context import StepContext, Units
-from ..core.controls import action_requesting, requested
+from ..core.controls import action_requesting, requested, rounding_kw
 from ..core.features import FeatureSources, first_column
 from ..physics.feeder import BusState
 from ..site import Site
 
-_ROUNDING = 1e-3
-"""In kW and in hours. A float32 action must not keep a unit from stopping as planned."""
+_ROUNDING_HOURS = 1e-3
 
 
 class Generator(Record):
@@ -81,9 +80,9 @@ def runs(
 ) -> bool:
     """Whether it runs in the next step, as far as minimum times and its ramp let it change."""
     if last_kw == 0:
-        return wanted and hours_in_state + _ROUNDING >= generator.min_down_hours
-    may_stop = last_kw <= threshold_kw(generator, hours) + _ROUNDING
-    return wanted or not may_stop or hours_in_state + _ROUNDING < generator.min_up_hours
+        return wanted and hours_in_state + _ROUNDING_HOURS >= generator.min_down_hours
+    may_stop = last_kw <= threshold_kw(generator, hours) + rounding_kw(generator.max_kw)
+    return wanted or not may_stop or hours_in_state + _ROUNDING_HOURS < generator.min_up_hours
 
 
 @kernel

@@ -1,5 +1,6 @@
 """A site's tariff as tables for the kernels, and its prices as they are known ahead."""
 
+from dataclasses import replace
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -40,6 +41,8 @@ class Spot(Record):
     price: float
     import_factor: float
     export_factor: float
+    export_price: float
+    """Where the site has a series for it, which is published with the spot price."""
     published: Index
     """Up to what step prices are known in this one."""
 
@@ -67,11 +70,14 @@ class TariffTables(NamedTuple):
 @lru_cache(maxsize=4)
 def site_rates(days: MeterDays) -> StepRates:
     """From the first of its dates, to well past the last."""
-    site, spot = days.site, _spot_prices(days)
+    site, spot = days.site, _by_step(days, days.day_ahead_price)
     assert site.tariff
     assert site.timezone
     count, minutes = days.span + AHEAD_DAYS, site.timing.intraday_minutes
-    return rates_over(site.tariff, site.timezone, days.dates[0], count, minutes, spot)
+    rates = rates_over(site.tariff, site.timezone, days.dates[0], count, minutes, spot)
+    if days.export_price.size:
+        return replace(rates, export_price=_by_step(days, days.export_price))
+    return rates
 
 
 @lru_cache(maxsize=4)
@@ -93,7 +99,7 @@ def tariff_tables(days: MeterDays | None) -> TariffTables:
     return TariffTables(
         first_steps=(np.arange(rows) % (days.span if days else 1) * per_day).astype(np.uint32),
         steps=steps,
-        spot=_spot_table(rates, days) if days and tariff.spot_price else Spot.zeros(0),
+        spot=_spot_table(rates, days) if days and _has_series(days) else Spot.zeros(0),
         import_shares=rates.import_shares,
         export_shares=rates.export_shares,
         in_window=np.ascontiguousarray(rates.in_window, float),
@@ -115,22 +121,31 @@ def prices_ahead(tables: TariffTables, now: Any, leads: Any, per_day: int) -> tu
     if not len(spot := tables.spot):
         return buy, sell
     unknown_days = ((later - spot["published"][now, None].astype(int)) // per_day + 1).clip(0)
-    error = spot["price"][later - per_day * unknown_days] - spot["price"][later]
+    error, export_error = (
+        spot[name][later - per_day * unknown_days] - spot[name][later]
+        for name in ("price", "export_price")
+    )
     # Rounded, or the last digits would tell what was taken out.
     return (
         (buy + error * spot["import_factor"][later]).round(9),
-        (sell + error * spot["export_factor"][later]).round(9),
+        (sell + export_error + error * spot["export_factor"][later]).round(9),
     )
 
 
-def _spot_prices(days: MeterDays) -> Floats:
-    known = days.in_time(days.day_ahead_price)[0]
+def _has_series(days: MeterDays) -> bool:
+    return bool(days.export_price.size or (days.site.tariff and days.site.tariff.spot_price))
+
+
+def _by_step(days: MeterDays, prices: Floats) -> Floats:
+    known = days.in_time(prices)[0]
     return np.concatenate([known, *[known[-len(days.actual) :]] * AHEAD_DAYS])
 
 
 def _spot_table(rates: StepRates, days: MeterDays) -> Any:
     tariff, table = rates.tariff, Spot.zeros(len(rates.clock))
-    table["price"], one = _spot_prices(days), np.ones(len(table))
+    table["price"], one = _by_step(days, days.day_ahead_price), np.ones(len(table))
+    if days.export_price.size:
+        table["export_price"] = rates.export_price
     for side, own, shares in (
         ("import", tariff.energy, rates.import_shares),
         ("export", tariff.export, rates.export_shares),

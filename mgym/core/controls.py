@@ -18,3 +18,9 @@ def action_requesting(
         if (wanted - standing) * (limit - standing) > 0:
             return sign * min((wanted - standing) / (limit - standing), 1.0)
     return 0.0
+
+
+@kernel
+def rounding_kw(size_kw: float) -> float:
+    """By how much a float32 action may miss a power of this size, and still count as meeting it."""
+    return min(max(1e-3, 1e-6 * size_kw), 1e-3 * size_kw)

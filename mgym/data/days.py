@@ -44,6 +44,9 @@ class Days:
     day_ahead_price: Floats
     real_time_price: Floats | None
     """None where prices are modelled for each episode."""
+    calm_price: float
+    export_price: Floats
+    """Empty unless the site states one. Under a retail tariff, unless that is a series."""
     order_terms: Table[Table[OrderTerms]]
     """Empty without a virtual store."""
     modelled: tuple[str, ...]

@@ -12,7 +12,7 @@ from ..compiled import Floats
 from ..errors import InputError, require_choice
 from ..site import Site
 from .days import Conditions, Days, OrderTerms, as_date
-from .named_series import SPOT_PRICE, with_mean_loads
+from .named_series import EXPORT_PRICE, SPOT_PRICE, with_mean_loads
 from .series import SiteSeries, site_digest
 from .splits import BLOCK_DAYS, PAST_DAYS, SPLITS, block_of, days_needed, episode_starts
 
@@ -160,15 +160,19 @@ def meter_days(site: Site) -> MeterDays:
     first, last = min(each.dates[0] for each in series), max(each.dates[-1] for each in series)
     dates = np.arange(first - PAST_DAYS, last + 2)
     measured = np.array([np.isin(dates, each.dates) for each in series])
-    actual, spot = Conditions.zeros(steps, len(meters), len(dates)), np.zeros((steps, len(dates)))
+    actual = Conditions.zeros(steps, len(meters), len(dates))
+    prices = {field: np.zeros((steps, len(dates))) for field in (SPOT_PRICE, EXPORT_PRICE)}
     for index, (meter, own) in enumerate(zip(meters, series, strict=True)):
         for field, kw in _powers(meter, own):
             actual[field][:, index, measured[index]] += kw
         actual[:, index] = actual[:, index, _latest(measured[index])]
-        if SPOT_PRICE in own.named:
-            spot[:, measured[index]] = own.read(SPOT_PRICE)
+        for field in (each for each in prices if each in own.named):
+            prices[field][:, measured[index]] = own.read(field)
         own.report_gaps()
-    spot = np.tile(spot.take(_latest(measured.max(axis=0)), axis=1), len(meters))
+    spot, export_price = (
+        np.tile(each.take(_latest(measured.max(axis=0)), axis=1), len(meters))
+        for each in prices.values()
+    )
     forecast = _usual(actual, measured).reshape(steps, -1)
     site_fingerprint = site_digest(site).hexdigest()[:16]
     digests = [site_fingerprint, str(dates[0]), *(each.digest.hexdigest() for each in series)]
@@ -183,6 +187,8 @@ def meter_days(site: Site) -> MeterDays:
         expected_sources_kw=np.zeros((steps, measured.size, 0)),
         day_ahead_price=spot,
         real_time_price=spot,
+        calm_price=0.0,
+        export_price=export_price if EXPORT_PRICE in series[0].named else np.zeros((0, 0)),
         order_terms=OrderTerms.zeros(0, measured.size),
         modelled=tuple(dict.fromkeys(_modelled(site, series))),
         site_fingerprint=site_fingerprint,

@@ -12,7 +12,7 @@ from .bundles import bundled_daily
 from .daily import Daily, Quantity
 from .own_series import Setting, own_daily, reading_of
 
-SPOT_PRICE = "market.tariff.spot_price"
+SPOT_PRICE, EXPORT_PRICE = "market.tariff.spot_price", "market.export_price"
 
 
 class Named(NamedTuple):
@@ -40,7 +40,7 @@ def named_series(site: Site) -> dict[str, Named]:
         add("weather.irradiance_forecast", weather.irradiance_forecast, "irradiance")
     for index, load in enumerate(site.loads):
         mean = _mean_of(site, index, load) or load.mean_kw or 1.0
-        add(f"loads[{index}].profile", load.profile, _quantity_of_loads(site), mean)
+        add(f"loads[{index}].profile", load.profile, _quantity_of(site, load), mean)
         add(f"loads[{index}].forecast", load.forecast, "load", mean)
     for kind in ("pv", "wind"):
         for index, plant in enumerate(getattr(site, kind)):
@@ -53,12 +53,15 @@ def named_series(site: Site) -> dict[str, Named]:
                 add(field, source, kind, rated_kw)
     add("market.real_time.price", site.market.real_time.price, "price")
     add(SPOT_PRICE, site.tariff.spot_price if site.tariff else None, "price")
+    if isinstance(export_price := site.market.export_price, str | TimeSeries):
+        add(EXPORT_PRICE, export_price, "price")
     return found
 
 
-def _quantity_of_loads(site: Site) -> Quantity:
-    """Under a tariff, a load may be all that a meter shows, exports included."""
-    return "exchange" if site.tariff else "load"
+def _quantity_of(site: Site, load: Load) -> Quantity:
+    """A load may be all that a meter shows, exports included: under a tariff, or if it says so."""
+    is_net = isinstance(load.profile, TimeSeries) and reading_of(load.profile).is_net
+    return "exchange" if site.tariff or is_net else "load"
 
 
 def _bundled(name: str, quantity: Quantity, mean_kw: float) -> Daily:
@@ -75,7 +78,7 @@ def with_mean_loads(site: Site) -> Site:
         load if load.mean_kw is not None else load.replace(mean_kw=_mean_of(site, index, load))
         for index, load in enumerate(site.loads)
     ]
-    return Site.from_mapping({**site.model_dump(), "loads": loads}, site.name)
+    return Site.from_mapping({**site._as_given(), "loads": loads}, site.name)
 
 
 def _mean_of(site: Site, index: int, load: Load) -> float | None:
@@ -83,13 +86,15 @@ def _mean_of(site: Site, index: int, load: Load) -> float | None:
         if isinstance(load.profile, str):
             in_kw = load.profile.startswith(BUNDLES_IN_KW)
             return float(bundled_daily(load.profile, "load").values.mean()) if in_kw else None
-        daily = own_daily(load.profile, _quantity_of_loads(site), Setting.of(site), 1.0)
+        quantity = _quantity_of(site, load)
+        daily = own_daily(load.profile, quantity, Setting.of(site), 1.0)
         unit = reading_of(load.profile).unit
         if unit and unit.kind == "share":
             raise InputError(
                 f"a load in {unit.name} has no size. Give `unit: kW`: `mean_kw` then scales it."
             )
-        if (mean_kw := float((abs(daily.values) if site.tariff else daily.values).mean())) <= 0:
+        values = abs(daily.values) if quantity == "exchange" else daily.values
+        if (mean_kw := float(values.mean())) <= 0:
             raise InputError(f"its whole days have a mean of {mean_kw:g} kW, so it is no load.")
     return mean_kw
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..compiled import Floats, formula, kernel
-from ..site.markets import RealTimeMarket
+from ..site.markets import CALM_PRICE, RealTimeMarket
 from .forecasts import moving_average
 from .noise import Stream, keyed, normal_pair
 
@@ -19,18 +19,21 @@ _SKEW = 0.16
 
 # E[exp(a g + b g²)] for a standard normal g, in closed form.
 _LOG_MEAN = _SPREAD**2 / (2 - 4 * _SPREAD * _SKEW) - math.log(1 - 2 * _SPREAD * _SKEW) / 2
-_CALM_PRICE = 0.01
 
 
 @formula
-def price_scale(day_ahead_price: Any) -> Any:
+def price_scale(day_ahead_price: Any, calm_price: float = CALM_PRICE) -> Any:
     """What spreads are proportional to: the price's size, which stays positive around zero."""
-    return np.sqrt(day_ahead_price**2 + _CALM_PRICE**2)
+    return np.sqrt(day_ahead_price**2 + calm_price**2)
 
 
 @kernel
 def model_spiky_prices(
-    prices: Floats, day_ahead_prices: Floats, episode_key: int, period: int
+    prices: Floats,
+    day_ahead_prices: Floats,
+    episode_key: int,
+    period: int,
+    calm: float = CALM_PRICE,
 ) -> None:
     """Fill one day's `prices`, constant over `period` intervals. Their mean is the day-ahead price.
 
@@ -47,7 +50,7 @@ def model_spiky_prices(
         shock = math.sqrt(_SLOW_VARIANCE) * slow + math.sqrt(1 - _SLOW_VARIANCE) * fast
         prices[first] = _SPREAD * (shock + _SKEW * shock**2) - _LOG_MEAN
     for first in range(0, len(prices), period):  # apart, so that the exponentials overlap
-        _hold(prices, first, period, day_ahead_prices[first], math.exp(prices[first]) - 1.0)
+        _hold(prices, first, period, day_ahead_prices[first], math.exp(prices[first]) - 1.0, calm)
 
 
 @kernel
@@ -57,6 +60,7 @@ def model_normal_prices(
     episode_key: int,
     period: int,
     error: tuple[float, float, float],
+    calm: float = CALM_PRICE,
 ) -> None:
     """Likewise for a `PriceError`, given as its size, correlation and moving average."""
     size, kept, echo = error
@@ -65,18 +69,20 @@ def model_normal_prices(
     for first in range(0, len(prices), period):
         following = kept * drift + math.sqrt(1 - kept**2) * normal_pair(keyed(key, first))[0]
         spread, drift = size * moving_average(drift, following, kept, echo), following
-        _hold(prices, first, period, day_ahead_prices[first], spread)
+        _hold(prices, first, period, day_ahead_prices[first], spread, calm)
 
 
 @kernel
-def _hold(prices: Floats, first: int, period: int, day_ahead: float, spread: float) -> None:
-    prices[first] = day_ahead + price_scale(day_ahead) * spread
+def _hold(
+    prices: Floats, first: int, period: int, day_ahead: float, spread: float, calm: float
+) -> None:
+    prices[first] = day_ahead + price_scale(day_ahead, calm) * spread
     if period > 1:  # even an empty loop takes as long as the exponential
         prices[first + 1 : first + period] = prices[first]
 
 
 def forecast_real_time_prices(
-    market: RealTimeMarket, day_ahead_prices: Floats, published: Floats
+    market: RealTimeMarket, day_ahead_prices: Floats, published: Floats, calm: float = CALM_PRICE
 ) -> Floats:
     """Whole days of prices, by interval and day: the `published` ones, then their forecast."""
     known = len(published)
@@ -88,5 +94,5 @@ def forecast_real_time_prices(
     leads, shares = zip((0.0, 1.0), *market.persistence, strict=True)
     remaining = np.interp(hours_ahead, leads, shares)[:, None]
     last, ahead = day_ahead_prices[known - 1], day_ahead_prices[known:]
-    spread = (published[-1] - last) / price_scale(last)
-    return np.concatenate([published, ahead + price_scale(ahead) * remaining * spread])
+    spread = (published[-1] - last) / price_scale(last, calm)
+    return np.concatenate([published, ahead + price_scale(ahead, calm) * remaining * spread])

@@ -12,17 +12,22 @@ from numpy.typing import NDArray
 from ..compiled import Floats
 from ..errors import InputError
 from ..site import Site
+from ..site.penalties import Penalties
 from .named_series import named_series
 from .noise import Stream, normals
 from .splits import split_of
 
 _FINEST = 288
-_FLICKER = {"load": 0.01, "pv": 0.03, "wind": 0.03}
+_FLICKER = {"load": 0.01, "exchange": 0.01, "pv": 0.03, "wind": 0.03}
 """The relative size of the fluctuations in a series that is played finer than its source."""
 
 
 def site_digest(site: Site) -> "hashlib._Hash":
     """Without defaults, so that a new optional parameter leaves old fingerprints alone."""
+    if site.market.real_time.calm_price:  # it counts with the data, whether stated or not
+        site = site.replace(market={"real_time": {"calm_price": None}})
+    if site.penalties.model_dump() == Penalties().model_dump():  # stated or not
+        site = site.model_copy(update={"penalties": Penalties()})
     return hashlib.sha256(
         site.model_dump_json(exclude_defaults=True, context="fingerprint").encode()
     )

@@ -9,14 +9,17 @@ from numpy.typing import NDArray
 from ..compiled import Floats
 from ..site import Site
 from ..site.assets import PvModule
-from ..site.markets import by_hour
+from ..site.markets import CALM_PRICE
+from ..site.schedules import Schedule, means_over
 from .baselines import customer_baselines
 from .days import Conditions, Days, OrderTerms
 from .forecasts import day_ahead_errors, hour_ahead_errors, with_relative_error
 from .meter_days import meter_days
-from .named_series import with_mean_loads
+from .named_series import EXPORT_PRICE
 from .noise import Stream
+from .price_warnings import warn_of_prices
 from .renewables import pv_output
+from .scales import calm_price, completed
 from .series import SiteSeries, held, resampled
 
 _GIVEN = {
@@ -35,12 +38,16 @@ class _Source(NamedTuple):
 
 @lru_cache(maxsize=16)
 def days_of(site: Site) -> Days:
-    if site.tariff:
-        return meter_days(site)
-    site = with_mean_loads(site)
+    site = completed(site)
+    days = meter_days(site) if site.tariff else _single_days(site)
+    warn_of_prices(site, days.day_ahead_price)
+    return days
+
+
+def _single_days(site: Site) -> Days:
     series = SiteSeries(site)
     day_ahead_price, real_time_price = _prices(site, series)
-    sources = _sources(site, series)
+    export_price, sources = _export_price(site, series), _sources(site, series)
     actual = Conditions.zeros(site.timing.intervals_per_day, len(series.dates))
     for source in sources:
         actual[source.field] += source.actual_kw
@@ -53,6 +60,8 @@ def days_of(site: Site) -> Days:
     on_feeder = sources if site.feeder else []
     expected_kw = [each.actual_kw if each.given_kw is None else each.given_kw for each in on_feeder]
     series.report_gaps()
+    if (calm := calm_price(site)) != CALM_PRICE:
+        series.digest.update(f"{calm:.9g}".encode())
     return Days(
         dates=series.dates,
         splits=series.splits,
@@ -65,6 +74,8 @@ def days_of(site: Site) -> Days:
         intraday_forecast=actual,
         day_ahead_price=day_ahead_price,
         real_time_price=real_time_price,
+        calm_price=calm,
+        export_price=export_price,
         modelled=(*series.modelled, *(["real-time prices"] if real_time_price is None else [])),
         site_fingerprint=series.site_fingerprint,
         fingerprint=series.digest.hexdigest()[:16],
@@ -84,22 +95,36 @@ def _order_terms(site: Site, dates: NDArray[Any], actual: Any, forecast: Any) ->
             for each in (actual, forecast)
         ]
         terms["baseline_kw"] = customer_baselines(dates, net_kw[0], net_kw[1], store.baseline_days)
-        terms["price"] = resampled(np.array(by_hour(store.price))[:, None], len(actual))
+        terms["price"] = resampled(means_over(store.price, 24)[:, None], len(actual))
     return terms
 
 
 def _prices(site: Site, series: SiteSeries) -> tuple[Floats, Floats | None]:
     market, real_time = site.market, site.market.real_time
     if isinstance(market.tariff, tuple):
-        hourly = np.tile(by_hour(market.tariff), (len(series.dates), 1)).T
-        day_ahead = resampled(hourly, site.timing.intervals_per_day)
+        stated = _every_day(market.tariff, site, series)
     else:
-        day_ahead = series.read("market.day_ahead_price")
-    day_ahead = held(day_ahead, site.timing.day_ahead_minutes)
+        stated = series.read("market.day_ahead_price")
+    day_ahead = held(stated, site.timing.day_ahead_minutes)
     if real_time.price:
         prices = series.read("market.real_time.price")
         return day_ahead, held(prices, real_time.settlement_minutes)
-    return day_ahead, day_ahead if market.tariff and not real_time.price_error else None
+    if not market.tariff_is_final:
+        return day_ahead, None
+    # A bid is even over its step, so the bill is exact where the tariff changes within one.
+    changes_within = any(60 * time % site.timing.day_ahead_minutes for time, _ in market.tariff)  # type: ignore[union-attr]
+    return day_ahead, held(stated, real_time.settlement_minutes) if changes_within else day_ahead
+
+
+def _export_price(site: Site, series: SiteSeries) -> Floats:
+    price = site.market.export_price
+    if isinstance(price, float | tuple):
+        return _every_day(((0, price),) if isinstance(price, float) else price, site, series)
+    return np.zeros((0, 0)) if price is None else series.read(EXPORT_PRICE).astype(float)
+
+
+def _every_day(schedule: Schedule, site: Site, series: SiteSeries) -> Floats:
+    return means_over(schedule, site.timing.intervals_per_day)[:, None].repeat(len(series.dates), 1)
 
 
 def _sources(site: Site, series: SiteSeries) -> list[_Source]:

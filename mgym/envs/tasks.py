@@ -11,13 +11,14 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..assets import KINDS
 from ..core.context import STAGES
-from ..data.named_series import with_mean_loads
+from ..data.scales import completed, price_level
 from ..data.site_days import days_of
 from ..errors import InputError, require_whole_number, suggestion
 from ..registration import task_files
 from ..simulator.components import action_layout
 from ..site import Site, load_site
 from ..site.parameters import Parameters, Positive
+from ..site.site import NOTHING_TO_CONTROL
 from ..site.yaml_files import SiteLike
 from ..site.yaml_text import read_yaml
 from ..sizing import BatteryCase, StoreCase, economics_of
@@ -77,6 +78,18 @@ class Task:
         """From -1 to 1 for each of `action_names`. Zero follows the plan."""
         return Box(-1.0, 1.0, (len(self.action_names),), np.float32)
 
+    @property
+    def price_level(self) -> float:
+        """What a kWh from the grid costs on a usual day: a unit for what a policy prices itself."""
+        return price_level(self.site)
+
+    @property
+    def peak_load_kw(self) -> float:
+        """The highest fixed load of all the site's days, real or forecast."""
+        days = days_of(self.site)
+        tables = (days.actual, days.day_ahead_forecast, days.hour_ahead_forecast)
+        return float(max(np.abs(table["load_kw"]).max() for table in tables))
+
     def days(self, split: str | None = None) -> list[str]:
         """The dates of `train`, `validation`, `test` or `stress`, or of all, as YYYY-MM-DD.
 
@@ -95,7 +108,7 @@ class Task:
         loads = (kind for kind in KINDS if kind.role == "load")
         flexible_kw = sum(kind.installed_kw(unit) for kind in loads for unit in kind.units(site))
         load_kw = site.mean_load_kw + flexible_kw / 4
-        power_kw = max(3 * load_kw, sum(each.peak_kw for each in site.pv + site.wind), 1.0)
+        power_kw = max(3 * load_kw, sum(each.peak_kw for each in site.pv + site.wind)) or 1.0
         return power_kw, 10 * power_kw
 
     def sizes_for(self, actions: ArrayLike) -> NDArray[np.float64]:
@@ -117,12 +130,13 @@ class Task:
                 max_discharge_kw=battery.max_discharge_kw * power,
             )
             series = (view[name] for name in ("demand_kw", "price", "baseline_kw", "order_price"))
-            return StoreCase(self.site.replace(batteries=[battery]), *series)
+            site = self.site.replace(batteries=[battery])
+            return StoreCase(site, *series, export_price=view.get("export_price"))  # type: ignore[misc]
         costs = {name: float(view[name][0]) for name in ("energy_cost", "power_cost")}
         economics = economics_of(self.site).replace(**costs)
-        return BatteryCase(
-            self.site, economics, view["demand_kw"][None], view["price"][None], np.ones(1)
-        )
+        demand_kw, price = view["demand_kw"][None], view["price"][None]
+        export_price = view["export_price"][None] if "export_price" in view else None
+        return BatteryCase(self.site, economics, demand_kw, price, np.ones(1), export_price)
 
     def stage_of(self, view: View) -> str:
         """Which of `stages` the observation is of."""
@@ -205,11 +219,11 @@ def load_task(task: str, site: SiteLike | None = None, episode_days: int | None 
     task_id = _full_id(task)
     path = task_files()[task_id]
     described = _TaskFile.from_mapping(read_yaml(path), str(path))
-    chosen = load_site(described.site if site is None else site)
+    chosen = load_site(described.site if site is None else site, to_size=True)
     _require_fit(task_id, described.stages, chosen, episode_days)
     if chosen.tariff:
         chosen = chosen.replace(calendar={"episode_days": episode_days or chosen.episode_days})
-    chosen = with_mean_loads(chosen)
+    chosen = completed(chosen)
     stages = _on_site(chosen, described.stages)
     return Task(
         id=task_id, site=chosen, stages=stages, **described.model_dump(exclude={"site", "stages"})
@@ -217,6 +231,8 @@ def load_task(task: str, site: SiteLike | None = None, episode_days: int | None 
 
 
 def _require_fit(task: str, stages: tuple[str, ...], site: Site, episode_days: int | None) -> None:
+    if not site.controlled and stages != ("battery_sizing",):
+        raise InputError(f"{site.name}: {NOTHING_TO_CONTROL}. Only sizing needs none.")
     if "operation" in stages:
         if not site.tariff:
             raise InputError(

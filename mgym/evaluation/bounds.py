@@ -2,35 +2,44 @@
 
 import hashlib
 import json
+from collections.abc import Sequence
 from importlib.metadata import version
 from pathlib import Path
 
+import numpy as np
+
 from ..data.site_days import days_of
-from ..envs.episodes.plans import papers_actions
+from ..envs.episodes.plan_files import shipped_plans
+from ..envs.episodes.plans import papers_plans
 from ..envs.tasks import Task, stage_before
-from ..files import cache_folder, configs_folder, require_format, write_atomically
+from ..files import cache_folder, configs_folder, files_in, require_format, write_atomically
 
 FORMAT = 1
 
 
-def fingerprint(task: Task, seed: int) -> str:
-    """Names all that decides a day's episode: site, data, stages, the given plans, the noise."""
-    digest = hashlib.sha256(f"{days_of(task.site).fingerprint} {task.stages} {seed}".encode())
-    before = stage_before(task)
+def fingerprint(task: Task, seed: int, planned: Sequence[str] = ()) -> str:
+    """Names all that decides a day's episode: site, data, stages, the given plans, the noise.
+
+    Plans that do not ship count on the `planned` days alone, if any are named.
+    """
+    days, before = days_of(task.site), stage_before(task)
+    digest = hashlib.sha256(f"{days.fingerprint} {task.stages} {seed}".encode())
     while before:
-        digest.update(papers_actions(before).tobytes())
+        some = planned and not shipped_plans(before)
+        rows = np.array([days.row_of(day) for day in planned]) if some else None
+        digest.update(papers_plans(before).actions(rows).tobytes())
         before = stage_before(before)
     return digest.hexdigest()[:16]
 
 
-def shipped_bounds(task: Task, seed: int) -> dict[str, float]:
+def shipped_bounds(fingerprint: str) -> dict[str, float]:
     return read_bounds(
-        next((configs_folder() / "bounds").glob(f"*-{fingerprint(task, seed)}.json"), None)
+        next(iter(files_in(configs_folder() / "bounds", f"*-{fingerprint}.json")), None)
     )
 
 
-def cache_file(task: Task, seed: int) -> Path:
-    return cache_folder() / "bounds" / version("mgym") / f"{fingerprint(task, seed)}.json"
+def cache_file(fingerprint: str) -> Path:
+    return cache_folder() / "bounds" / version("mgym") / f"{fingerprint}.json"
 
 
 def store_bounds(path: Path, bounds: dict[str, float]) -> None:

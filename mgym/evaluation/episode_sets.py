@@ -22,6 +22,8 @@ class EpisodeSet:
     split: str
     seed: int
     days: tuple[str, ...]
+    planned: tuple[str, ...] = ()
+    """The days whose given plans count in the fingerprint, if not all of the site's."""
 
     @classmethod
     def of(cls, task: Task, split: str = "test", count: int | None = None, seed: int = 0) -> Self:
@@ -32,11 +34,17 @@ class EpisodeSet:
             require_whole_number("days", count, 1)
             if count > len(days):
                 raise InputError(f"days is {count}, but the split '{split}' has only {len(days)}.")
-        return cls(task, split, int(seed), spread(days, count or len(days)))
+        chosen = spread(days, count or len(days))
+        return cls(task, split, int(seed), chosen, chosen if len(chosen) < len(days) else ())
+
+    @property
+    def setting(self) -> str:
+        """The fingerprint of all but the choice of days."""
+        return fingerprint(self.task, self.seed, self.planned)
 
     @property
     def fingerprint(self) -> str:
-        described = f"{fingerprint(self.task, self.seed)} {list(self.days)}"
+        described = f"{self.setting} {list(self.days)}"
         return hashlib.sha256(described.encode()).hexdigest()[:16]
 
     @property

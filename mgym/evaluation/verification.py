@@ -2,13 +2,16 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 from ..data.site_days import days_of
+from ..envs.episodes.plans import UNCONVERTED
 from ..envs.tasks import Task, load_task
 from ..errors import InputError
 from ..registration import task_files
 from ..site import Site
+from ..site.markets import CALM_PRICE
 from ..workers import Workers
 from .assembly import result_of
 from .episode_sets import EpisodeSet
@@ -28,11 +31,7 @@ def verify(result: Result, site: Site | None, workers: Workers) -> None:
     for episode in result.episodes:
         if any(len(action) != width or max(map(abs, action)) > 1 for action in episode.actions):
             raise InputError(f"An action of {episode.day} is not {width} numbers from -1 to 1.")
-    bounds = None
-    if result.bound is not None:
-        bounds = bounds_of(
-            episode_set.task, episode_set.days, episode_set.seed, workers, progress=True
-        )
+    bounds = None if result.bound is None else bounds_of(episode_set, workers, progress=True)
     entrant = {name: getattr(result, name) for name in ENTRANT}
     again = result_of(episode_set, result.episodes, bounds, **entrant)
     for name, stored, found in _differences(result.model_dump(), again.model_dump()):
@@ -49,16 +48,26 @@ def _task_of(result: Result, site: Site | None) -> Task:
         )
     own = load_task(result.task, None, result.episode_days)
     fits = site is not None and bool(site.tariff) == bool(own.site.tariff)
-    tasks = [load_task(result.task, site, result.episode_days), own] if fits else [own]
-    for task in tasks:
-        if days_of(task.site).site_fingerprint == result.site_fingerprint:
-            if days_of(task.site).fingerprint != result.data_fingerprint:
-                raise InputError(f"It was played on other data than {task.site.name} has here.")
+    sites = [site, _with_fixed_defaults(site)] if site and fits else []
+    tasks = [*(load_task(result.task, each, result.episode_days) for each in sites), own]
+    alike = [
+        each for each in tasks if days_of(each.site).site_fingerprint == result.site_fingerprint
+    ]
+    for task in alike:
+        if days_of(task.site).fingerprint == result.data_fingerprint:
             return task
+    if alike:
+        raise InputError(f"It was played on other data than {alike[0].site.name} has here.")
     raise InputError(
         f"Its site '{result.site}' has other parameters than {tasks[0].site.name}. Give the site "
         "that it was played on with --site."
     )
+
+
+def _with_fixed_defaults(site: Site) -> Site:
+    """In version 0.1 they did not move with the prices, which is as if the site stated them."""
+    market = {} if site.tariff else {"real_time": {"calm_price": CALM_PRICE}}
+    return site.replace(penalties=site.penalties.model_dump(), market=market)
 
 
 def _episodes_of(result: Result, task: Task) -> EpisodeSet:
@@ -68,6 +77,11 @@ def _episodes_of(result: Result, task: Task) -> EpisodeSet:
         raise InputError(
             f"Episodes are missing, repeated or hand-picked: its {len(days)} days are neither all "
             f"{len(whole)} of the split '{result.split}' nor spread evenly over it."
+        )
+    if result.fingerprint != episode_set.fingerprint and result.versions.get("mgym") == "0.1.0":
+        # It planned every day, and in the site's own units.
+        episode_set = replace(
+            episode_set, task=replace(task, method=task.method + UNCONVERTED), planned=()
         )
     if result.fingerprint != episode_set.fingerprint:
         raise InputError(

@@ -1,7 +1,7 @@
 """Buying and selling energy: the day-ahead bid, and the real-time settlement against it."""
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..compiled import Floats, Record, kernel
 from ..core.component import Component, Kernels, Line
@@ -23,21 +23,38 @@ class Unsettled(Record):
     bid_kwh: float
 
 
-Energy = Units[EnergyTerms, Unsettled, tuple[()]]
+class Tables(NamedTuple):
+    export_price: Floats
+    """By interval and day. Empty unless the site states one."""
+
+
+Energy = Units[EnergyTerms, Unsettled, Tables]
 
 
 @kernel
-def exchange_cost(imported_kwh: float, price: float, feed_in_price: float) -> float:
-    """Exports never earn more than imports cost (Wang et al., eq. 24 and 32)."""
-    return max(imported_kwh * price, imported_kwh * min(price, feed_in_price))
+def exchange_cost(imported_kwh: float, price: float, export_price: float) -> float:
+    """Wang et al., eq. 24 and 32."""
+    return imported_kwh * (price if imported_kwh > 0 else export_price)
 
 
 @kernel
-def least_worthwhile_exchange(price: float, transmission_fee: float) -> float:
-    """The exchange below which, at a published price, curtailing PV pays."""
-    if price >= 0:
-        return -math.inf
-    return math.inf if price + transmission_fee < 0 else 0.0
+def least_worthwhile_exchange(import_price: float, export_price: float) -> float:
+    """The exchange below which, at published prices, curtailing PV pays."""
+    if import_price < 0 and export_price <= 0:
+        return math.inf
+    return 0.0 if export_price < 0 else -math.inf
+
+
+@kernel
+def _export_price(units: Energy, context: StepContext, now: int, env: int, price: float) -> float:
+    """Over this step, while imports cost `price`."""
+    stated, intervals = units.tables.export_price, context.stage.intervals_per_step
+    if not len(stated):
+        return min(price, units.parameters[0].feed_in_price)
+    total = 0.0
+    for interval in range(now, now + intervals):
+        total += stated[interval, context.episodes[env].day]
+    return total / intervals
 
 
 @kernel
@@ -66,7 +83,10 @@ def dispatch(units: Energy, context: StepContext, actions: Floats, now: int, env
     if context.site.price_known_at_start or not context.stage.real:
         for env in envs:
             episode, price = context.episodes[env], spot_price(context, now, env)
-            worthwhile_kw = least_worthwhile_exchange(price, context.site.transmission_fee)
+            worthwhile_kw = least_worthwhile_exchange(
+                price + context.site.transmission_fee,
+                _export_price(units, context, now, env, price),
+            )
             episode.floor_kw = max(episode.floor_kw, worthwhile_kw)
 
 
@@ -77,8 +97,9 @@ def settle(units: Energy, context: StepContext, actions: Floats, now: int, envs:
         episode, flows, ledger = context.episodes[env], context.flows[env], context.ledger[env]
         price, unsettled = stage.day_ahead_price[now, episode.day], units.state[env][0]
         ledger.transmission = context.site.transmission_fee * max(flows.grid_kw, 0.0) * hours
-        ledger.day_ahead_energy = exchange_cost(flows.bid_kw * hours, price, terms.feed_in_price)
-        episode.highest_price = max(episode.highest_price, price)
+        export_price = _export_price(units, context, now, env, price)
+        ledger.day_ahead_energy = exchange_cost(flows.bid_kw * hours, price, export_price)
+        episode.highest_price = max(episode.highest_price, price, export_price)
         if stage.follows:
             deviation_kwh = abs(flows.grid_kw - flows.bid_kw) * hours
             ledger.deviation = terms.deviation_factor * abs(price) * deviation_kwh
@@ -96,8 +117,10 @@ def _settle_period(units: Energy, context: StepContext, now: int, envs: range) -
         price = buy_back_price = spot_price(context, now, env)
         if terms.reprices:
             buy_back_price = context.stage.day_ahead_price[now, episode.day]
-        refund = exchange_cost(unsettled.bid_kwh, buy_back_price, terms.feed_in_price)
-        bill = exchange_cost(unsettled.imported_kwh, price, terms.feed_in_price)
+        bid_export_price = _export_price(units, context, now, env, buy_back_price)
+        refund = exchange_cost(unsettled.bid_kwh, buy_back_price, bid_export_price)
+        export_price = _export_price(units, context, now, env, price)
+        bill = exchange_cost(unsettled.imported_kwh, price, export_price)
         ledger.real_time_energy = bill - refund
         ledger.imbalance = terms.imbalance_charge * abs(bill - refund)
         unsettled.imported_kwh = unsettled.bid_kwh = 0.0
@@ -120,6 +143,7 @@ MARKET = Component(
     units=lambda site: () if site.tariff else (site.market,),
     parameters=_parameters,
     state=Unsettled,
+    tables=lambda setup: Tables(setup.days.export_price),
     kernels=Kernels(reset=reset, dispatch=dispatch, settle=settle),
     lines=(
         Line("day_ahead_energy"),

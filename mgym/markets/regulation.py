@@ -8,13 +8,10 @@ import numpy as np
 from ..compiled import Floats, Record, Singles, kernel, record_at
 from ..core.component import Component, Control, Entry, Figures, Forecast, Kernels, Line
 from ..core.context import DAY_AHEAD, StepContext, Units
-from ..core.controls import action_requesting
+from ..core.controls import action_requesting, rounding_kw
 from ..core.features import FeatureSources, first_column, site_features
 from ..site import PeakRegulation, Site
 from .energy import ends_period, spot_price
-
-# An offer of exactly the least amount must survive a float32 action.
-_ROUNDING_KW = 1e-3
 
 
 class Service(Record):
@@ -54,7 +51,7 @@ def in_window(service: Service, interval: int) -> bool:
 def accepted_offer(service: Service, wanted_kw: float, smallest_excess_kw: float) -> float:
     """No more than the plan backs throughout the window (eq. 30); nothing if too small (eq. 31)."""
     offer_kw = max(min(wanted_kw, smallest_excess_kw), 0.0)
-    return offer_kw if offer_kw >= service.min_kw - _ROUNDING_KW else 0.0
+    return offer_kw if offer_kw >= service.min_kw - rounding_kw(service.min_kw) else 0.0
 
 
 @kernel

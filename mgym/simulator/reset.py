@@ -27,12 +27,13 @@ def model_prices(
     episodes: Table[EpisodeState],
     period: int,
     error: tuple[float, float, float] | None,
+    calm: float,
     first: int,
     end: int,
 ) -> None:
     for env in range(first, end):
         prices, day_ahead = real_time_price[:, env], day_ahead_price[:, episodes[env].day]
         if error is None:
-            model_spiky_prices(prices, day_ahead, episodes[env].noise_key, period)
+            model_spiky_prices(prices, day_ahead, episodes[env].noise_key, period, calm)
         else:
-            model_normal_prices(prices, day_ahead, episodes[env].noise_key, period, error)
+            model_normal_prices(prices, day_ahead, episodes[env].noise_key, period, error, calm)

@@ -95,6 +95,7 @@ class Simulator:
                 episodes,
                 self.constants.settlement_intervals,
                 self._price_error,
+                self.days.calm_price,
             )
         else:
             self.real_time_price[:] = self.days.real_time_price[:, rows]

@@ -1,11 +1,12 @@
-"""The markets that a microgrid trades in, and the prices of what no market prices."""
+"""The markets that a microgrid trades in."""
 
+import re
 from collections.abc import Mapping
+from numbers import Real
 from os import PathLike
 from typing import Annotated, Literal, Self
 
 from pydantic import (
-    AfterValidator,
     BeforeValidator,
     Discriminator,
     Field,
@@ -25,6 +26,7 @@ from .parameters import (
     Whole,
     as_whole,
 )
+from .schedules import Schedule
 from .series import Series
 from .tariff_files import load_tariff
 from .tariffs import Tariff
@@ -33,18 +35,11 @@ Minutes = Annotated[
     Literal[5, 15, 30, 60],
     BeforeValidator(as_whole),
 ]
+CALM_PRICE = 0.01
 Hour = Annotated[Whole, Field(le=24)]
 
 
-def _from_midnight(pairs: tuple[tuple[int, float], ...]) -> tuple[tuple[int, float], ...]:
-    hours = [hour for hour, _ in pairs]
-    if hours[:1] != [0] or hours != sorted(set(hours) - {24}):
-        raise ValueError("should be pairs of [hour, price], with hours that rise from 0")
-    return pairs
-
-
-Schedule = Annotated[tuple[tuple[Hour, Number], ...], AfterValidator(_from_midnight)]
-_HOURS, _BILLED = UNION_TAGS[2:]
+_HOURS, _BILLED, _NUMBER, _SERIES = UNION_TAGS[2:]
 AnyTariff = Annotated[
     Annotated[Schedule, Tag(_HOURS)] | Annotated[Tariff, Tag(_BILLED)],
     Discriminator(lambda given: _BILLED if isinstance(given, Mapping | Tariff) else _HOURS),
@@ -54,8 +49,21 @@ AnyTariff = Annotated[
 ]
 
 
-def by_hour(schedule: Schedule) -> list[float]:
-    return [[price for start, price in schedule if start <= hour][-1] for hour in range(24)]
+def _form_of_price(given: object) -> str:
+    if isinstance(given, list | tuple):
+        return _HOURS
+    is_number = (
+        re.fullmatch(r"[-+\d.,e]+", given) if isinstance(given, str) else isinstance(given, Real)
+    )
+    return _NUMBER if is_number else _SERIES
+
+
+AnyPrice = Annotated[
+    Annotated[Number, Tag(_NUMBER)]
+    | Annotated[Schedule, Tag(_HOURS)]
+    | Annotated[Series, Tag(_SERIES)],
+    Discriminator(_form_of_price),
+]
 
 
 class PriceError(Parameters):
@@ -75,6 +83,9 @@ class RealTimeMarket(Parameters):
     """A series. Without it or a `price_error`, a tariff holds in real time too, and market prices
     get modelled, spiky ones around them."""
     price_error: PriceError | None = None
+    calm_price: Positive | None = None
+    """Modelled spreads grow with the price, but around zero they keep the size that they have at
+    this one. Left out, it is 0.01, and moves by powers of ten with the site's prices."""
     reprices: bool = False
     """The whole exchange pays the real-time price, not just its difference to the bid."""
     imbalance_charge: Share = 0.0
@@ -141,28 +152,35 @@ class Market(Parameters):
     """A series."""
     tariff: AnyTariff | None = None
     """In its place, a retail tariff: a file, a built-in name or a section. Or for the papers'
-    tasks, the same prices every day: pairs of an hour and the price from then on."""
+    tasks, the same prices every day: pairs of a time, such as 7 or '07:30', and the price from
+    then on."""
+    export_price: AnyPrice | None = None
+    """What exports earn, whatever imports cost: a number, such pairs, or a series."""
     feed_in_price: NonNegative | None = None
-    """The most that exports earn. Without one, they earn what imports cost."""
+    """In its place, a cap: exports earn what imports cost, but no more than this."""
     real_time: RealTimeMarket = RealTimeMarket()
     peak_regulation: PeakRegulation | None = None
 
     @model_validator(mode="after")
     def _has_one_price(self) -> Self:
         self._require_one_of("day_ahead_price", "tariff")
+        if self.export_price is not None and self.feed_in_price is not None:
+            self._require_one_of("export_price", "feed_in_price")
+        billed = self.tariff if isinstance(self.tariff, Tariff) else None
+        if self.export_price is not None and billed and billed.netting == "monthly":
+            raise ValueError(
+                "with monthly netting an export is worth an import: leave export_price out, or "
+                "give the tariff netting: instant"
+            )
         return self
 
+    @property
+    def prices_exports_apart(self) -> bool:
+        """Whether an export may earn other than what an import costs."""
+        return self.export_price is not None or self.feed_in_price is not None
 
-class Penalties(Parameters):
-    discomfort: NonNegative = 0.10
-    """Money per room and kelvin-hour outside the comfort band."""
-    unserved: NonNegative = 10.0
-    """Money per kWh of demand beyond the import limit, or of generation beyond the export limit."""
-    deviation: NonNegative = 0.0
-    """Straying from the bid, either way, costs this many times the day-ahead price."""
-    voltage: NonNegative = 1000.0
-    """Money per bus, hour and p.u. outside the feeder's limits."""
-    overload: NonNegative = 1.0
-    """Money per line, hour and kVA above its limit."""
-    day_end_markup: Annotated[Number, Field(ge=1)] = 1.1
-    """Energy missing at midnight costs this many times the day's highest purchase price."""
+    @property
+    def tariff_is_final(self) -> bool:
+        """Whether its pairs of a time and a price hold in real time too."""
+        spot = self.real_time.price or self.real_time.price_error
+        return isinstance(self.tariff, tuple) and not spot

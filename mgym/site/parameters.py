@@ -32,7 +32,7 @@ Whole = Annotated[int, BeforeValidator(_no_truth_value), Field(ge=0)]
 Bus = Whole
 Name = Annotated[str, Field(min_length=1)]
 
-UNION_TAGS = ("<bundled>", "<own>", "<hours>", "<billed>")
+UNION_TAGS = ("<bundled>", "<own>", "<hours>", "<billed>", "<number>", "<series>")
 """Pydantic puts them into the path of a mistake, where they would only puzzle."""
 
 
@@ -62,7 +62,11 @@ class Parameters(BaseModel):
             InputError: If a key is unknown, or a value is not valid.
         """
         source = type(self).__name__
-        return self.from_mapping(merged(self.model_dump(), changes, source), source)
+        return self.from_mapping(merged(self._as_given(), changes, source), source)
+
+    def _as_given(self) -> dict[str, Any]:
+        """Values that validate to an equal section."""
+        return self.model_dump()
 
     def _require_order(self, low: str, high: str) -> None:
         least, most = getattr(self, low), getattr(self, high)
@@ -124,13 +128,13 @@ def _explain(root: type[Parameters], error: ErrorDetails) -> str:
         case "float_parsing" | "invalid_key" if re.fullmatch(r"-?\d*,?\d+", str(given)):
             return f"{field} has a number with a comma. Write it with a point, as in 0.30."
         case "model_type":
-            return f"{field} should be a section of keys and values, not {given!r}."
+            return f"{field} should be a section of keys and values, not {given!r:.100}."
         case "tuple_type":
             return f"{field} should be a list, each entry starting with '- '."
         case "value_error":
             reason = reason.removesuffix(".")
             return f"{field}: {reason}." if field else f"{reason}."
-    return f"{field} is {given!r}, but {reason[0].lower()}{reason[1:]}."
+    return f"{field} is {given!r:.100}, but {reason[0].lower()}{reason[1:]}."
 
 
 def _keys_at(section: type[Parameters], path: tuple[int | str, ...]) -> list[str]:

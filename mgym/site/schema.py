@@ -19,6 +19,8 @@ def site_schema() -> dict[str, Any]:
             by_name = {"anyOf": [key["items"], {"type": "null"}]}
             keys[name] = {"anyOf": [key, {"type": "object", "additionalProperties": by_name}]}
     schema["$defs"]["Market"]["properties"]["tariff"]["anyOf"].append({"type": "string"})
+    for penalty in schema["$defs"]["Penalties"]["properties"].values():
+        penalty["type"] = ["number", "null"]
     keys["format"] = {"const": FORMAT, "description": "The version of this file's format."}
     keys["extends"] = {"type": "string", "description": "A built-in site, or another site file."}
     return {"$schema": "https://json-schema.org/draft/2020-12/schema", **schema}

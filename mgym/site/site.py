@@ -1,8 +1,9 @@
 """A whole microgrid."""
 
 from collections import Counter
+from collections.abc import Mapping
 from operator import attrgetter
-from typing import Self
+from typing import Any, Self
 
 from pydantic import model_validator
 
@@ -10,12 +11,14 @@ from .assets import Asset, Battery, Controlled, Grid, Load, PvArray, Thermal, Wi
 from .conditions import Calendar, ForecastErrors, Timing, Weather
 from .feeder import Feeder
 from .heat_pumps import HeatPump
-from .markets import Market, Penalties
+from .houses import require_few_houses
+from .markets import Market
 from .meters import Meter
 from .parameters import Name, Parameters, sections_in
+from .penalties import Penalties
 from .sizing import BatterySizing, Situations, VirtualStore
 from .supply import Aggregator, Generator, Reserve
-from .tariffs import Tariff
+from .tariffs import Tariff, with_export_price
 from .timezones import TimeZone
 from .zones import ZoneGroup
 
@@ -25,6 +28,7 @@ _UNUSED_UNDER_A_TARIFF = (
     *("market.feed_in_price", "market.real_time", "market.peak_regulation", "penalties.deviation"),
     *("calendar.scarcity_price", "calendar.heat_wave_c", "calendar.high_load_kw"),
 )
+_MOST_ASSETS = 10_000
 
 
 class Site(Parameters):
@@ -69,7 +73,10 @@ class Site(Parameters):
     @property
     def tariff(self) -> Tariff | None:
         """The retail tariff, on a site that is billed by one. Its episodes last many days."""
-        return self.market.tariff if isinstance(self.market.tariff, Tariff) else None
+        tariff, export_price = self.market.tariff, self.market.export_price
+        if not isinstance(tariff, Tariff):
+            return None
+        return tariff if export_price is None else with_export_price(tariff, export_price)
 
     @property
     def episode_days(self) -> int:
@@ -90,6 +97,25 @@ class Site(Parameters):
         """Per kWh of all turbines together, which count by their size."""
         total_kw = sum(turbine.peak_kw for turbine in self.wind)
         return sum(each.maintenance_cost * each.peak_kw for each in self.wind) / (total_kw or 1.0)
+
+    def _as_given(self) -> dict[str, Any]:
+        return self.model_dump() | {"penalties": self.penalties._as_given()}
+
+    @model_validator(mode="before")
+    @classmethod
+    def _is_within_the_limits(cls, given: Any) -> Any:
+        """Before any part is worked out."""
+        values = given if isinstance(given, Mapping) else {}
+        lists = {key: each for key, each in values.items() if isinstance(each, list | tuple)}
+        if sum(map(len, lists.values())) > _MOST_ASSETS:
+            raise ValueError(
+                f"there are more than {_MOST_ASSETS:,} assets. Join those that are alike"
+            )
+        drawn = (z for z in lists.get("zones", ()) if isinstance(z, Mapping) and z.get("houses"))
+        require_few_houses(
+            sum(z["rooms"] for z in drawn if isinstance(z.get("rooms"), int | float))
+        )
+        return given
 
     @model_validator(mode="after")
     def _has_nothing_that_goes_unused(self) -> Self:
@@ -113,6 +139,8 @@ class Site(Parameters):
             raise ValueError(
                 f"under a retail tariff, a site has loads, PV, wind and batteries, and the tariff "
                 f"holds all prices. Leave out {unused[0]}"
+                + ", or give export_price in its place"
+                * (unused[0] == "market.feed_in_price")
             )
         return self
 
@@ -133,9 +161,11 @@ class Site(Parameters):
 
     @model_validator(mode="after")
     def _parts_fit_together(self) -> Self:
-        if not self.controlled:
-            *keys, last = CONTROLLED_KEYS
-            raise ValueError(f"there is nothing to control: add {', '.join(keys)} or {last}")
+        if not self.controlled and self.battery_sizing is None:
+            raise ValueError(
+                f"{NOTHING_TO_CONTROL}. To size a first battery, run `mgym size`, or add a "
+                "battery_sizing section"
+            )
         has_rooms = any(isinstance(asset, Thermal) for asset in self.controlled)
         needs_weather = has_rooms or any(array.module for array in self.pv)
         if (needs_weather or self.calendar.heat_wave_c is not None) and self.weather is None:
@@ -144,9 +174,9 @@ class Site(Parameters):
                 "temperature and irradiance"
             )
         names = Counter(asset.name for asset in self.sources + self.controlled)
-        name, uses = names.most_common(1)[0]
-        if uses > 1:
-            raise ValueError(f"{uses} assets have the name '{name}': give each its own")
+        for name, uses in names.most_common(1):
+            if uses > 1:
+                raise ValueError(f"{uses} assets have the name '{name}': give each its own")
         return self
 
     @model_validator(mode="after")
@@ -199,13 +229,16 @@ class Site(Parameters):
     @model_validator(mode="after")
     def _markets_fit_the_steps(self) -> Self:
         market, settlement = self.market, self.market.real_time.settlement_minutes
-        nonlinear = market.feed_in_price is not None or market.real_time.imbalance_charge > 0
+        if self.tariff:
+            return self
+        nonlinear = market.prices_exports_apart or market.real_time.imbalance_charge > 0
         if nonlinear and settlement != self.timing.intraday_minutes:
             raise ValueError(
-                "with a feed_in_price or an imbalance_charge, market.real_time.settlement_minutes "
-                f"({settlement}) should equal timing.intraday_minutes"
+                "with an export_price, a feed_in_price or an imbalance_charge, "
+                f"market.real_time.settlement_minutes ({settlement}) should equal "
+                "timing.intraday_minutes"
             )
-        if settlement < self.timing.intraday_minutes and not self.tariff:
+        if settlement < self.timing.intraday_minutes:
             raise ValueError(
                 f"market.real_time.settlement_minutes ({settlement}) should be at least "
                 f"timing.intraday_minutes ({self.timing.intraday_minutes})"
@@ -218,3 +251,4 @@ CONTROLLED_KEYS = tuple(
     for key, field in Site.model_fields.items()
     if any(issubclass(section, Controlled) for section in sections_in(field.annotation))
 )
+NOTHING_TO_CONTROL = f"there is nothing to control: add one of {', '.join(CONTROLLED_KEYS)}"

@@ -5,8 +5,9 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from .houses import Range
-from .markets import Hour, Schedule
+from .markets import Hour
 from .parameters import Count, Efficiency, NonNegative, Number, Parameters, Positive, Share
+from .schedules import Schedule
 
 Rate = Annotated[Number, Field(gt=-1, le=1)]
 

@@ -5,8 +5,9 @@ from typing import Self
 from pydantic import model_validator
 
 from .assets import Controlled
-from .markets import Hour, Schedule, by_hour
+from .markets import Hour
 from .parameters import NonNegative, Parameters, Positive
+from .schedules import Schedule, means_over
 
 
 class Generator(Controlled):
@@ -69,7 +70,7 @@ class Aggregator(Controlled):
 
     @property
     def hourly_prices(self) -> list[float]:
-        return by_hour(self.capacity_price)
+        return means_over(self.capacity_price, 24).tolist()
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:

@@ -4,7 +4,7 @@ from os import PathLike
 from pathlib import Path
 
 from ..errors import InputError, suggestion
-from ..files import configs_folder, require_format
+from ..files import configs_folder, files_in, is_file, require_format
 from .tariffs import Tariff
 from .urdb import urdb_values
 from .yaml_text import read_yaml, with_paths_from
@@ -14,9 +14,9 @@ FORMAT = 1
 
 def load_tariff(tariff: str | PathLike[str], folder: Path = Path()) -> Tariff:
     """By a built-in tariff's name, or by its file's path from `folder`."""
-    built_in = {path.stem: path for path in sorted((configs_folder() / "tariffs").glob("*.yaml"))}
+    built_in = {path.stem: path for path in files_in(configs_folder() / "tariffs", "*.yaml")}
     path = built_in.get(str(tariff)) or folder / Path(str(tariff).replace("\\", "/")).expanduser()
-    if not path.is_file():
+    if not is_file(path):
         raise InputError(
             f"The tariff '{tariff}' is neither a file nor a built-in tariff. "
             + suggestion(path.stem, built_in)

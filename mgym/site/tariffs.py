@@ -2,6 +2,7 @@
 
 import re
 from datetime import date
+from functools import lru_cache
 from itertools import pairwise
 from typing import Annotated, Literal, Self
 
@@ -11,13 +12,14 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from ..errors import suggestion
 from .parameters import Count, Name, NonNegative, Number, Parameters, Positive, Whole, as_whole
-from .series import Series
+from .schedules import Schedule
+from .series import Series, TimeSeries
 from .timezones import TimeZone
 
 DAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun", "holiday")
 MINUTES_A_DAY = 24 * 60
 _GROUPS = {"weekdays": DAYS[:5], "weekends": DAYS[5:]}
-_MOST_RATES = 100
+_MOST_RATES, _MOST_WINDOWS = 100, 2000
 
 
 def _listed(given: object) -> object:
@@ -190,6 +192,25 @@ class Tariff(Parameters):
     spot_published_hour: Annotated[Whole, Field(le=23)] = 13
     """When those of the next day become known."""
 
+    @model_validator(mode="before")
+    @classmethod
+    def _has_few_windows(cls, given: object) -> object:
+        """Before each is laid over the year."""
+        lists = (
+            (given.get(key) for key in ("energy", "export", "demand"))
+            if isinstance(given, dict)
+            else ()
+        )
+        charges = [
+            each for own in lists if isinstance(own, list) for each in own if isinstance(each, dict)
+        ]
+        if (
+            sum(len(own) for each in charges if isinstance(own := each.get("when"), list))
+            > _MOST_WINDOWS
+        ):
+            raise ValueError(f"its windows pass the limit of {_MOST_WINDOWS:,}")
+        return given
+
     @model_validator(mode="after")
     def _every_time_has_a_price(self) -> Self:
         for key in ("energy", "export") if self.export else ("energy",):
@@ -212,3 +233,16 @@ class Tariff(Parameters):
                 "with neither export nor spot_price. Leave those out, or set netting: instant"
             )
         return self
+
+
+@lru_cache(maxsize=16)
+def with_export_price(tariff: Tariff, price: float | Schedule | str | TimeSeries) -> Tariff:
+    """In place of its own. A series gets a rate of zero, and is added where it is read."""
+    if not isinstance(price, tuple):
+        price = ((0, price if isinstance(price, float) else 0.0),)
+    times = ["{:02}:{:02}".format(*divmod(round(60 * hours), 60)) for hours, _ in (*price, (24, 0))]
+    rates = tuple(
+        Rate(when=(Window(start=start, end=end),), price=money)
+        for (start, end), (_, money) in zip(pairwise(times), price, strict=True)
+    )
+    return tariff.model_copy(update={"export": rates})

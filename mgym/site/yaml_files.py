@@ -8,9 +8,9 @@ from typing import Any
 import yaml
 
 from ..errors import InputError, suggestion
-from ..files import configs_folder, require_format, write_atomically
+from ..files import configs_folder, files_in, is_file, require_format, write_atomically
 from .parameters import merged
-from .site import Site
+from .site import CONTROLLED_KEYS, Site
 from .tariff_files import load_tariff
 from .yaml_text import MOST_LEVELS, own_series, read_yaml, with_paths_from
 
@@ -19,11 +19,12 @@ FORMAT = 1
 SiteLike = Site | str | PathLike[str]
 
 
-def load_site(site: SiteLike) -> Site:
+def load_site(site: SiteLike, *, to_size: bool = False) -> Site:
     """A validated site.
 
     Args:
         site: A built-in site's name, or the path of a YAML file. A `Site` is returned as it is.
+        to_size: It is to get a battery, so it needs no asset to control yet.
 
     Raises:
         InputError: If there is no such site, or a key or value is wrong. It names the key.
@@ -36,7 +37,10 @@ def load_site(site: SiteLike) -> Site:
     if isinstance(site, Site):
         return site
     path = _locate(site, Path())
-    return Site.from_mapping(_values_with_inherited(path, ()), str(path))
+    values = _values_with_inherited(path, ())
+    if to_size and not any(map(values.get, (*CONTROLLED_KEYS, "battery_sizing"))):
+        values["battery_sizing"] = {}
+    return Site.from_mapping(values, str(path))
 
 
 def save_site(site: Site, path: str | PathLike[str]) -> None:
@@ -53,7 +57,7 @@ def save_site(site: Site, path: str | PathLike[str]) -> None:
 
 def storable_values(site: Site, path: Path) -> dict[str, Any]:
     """What a file at `path` holds of `site`."""
-    values = {"format": FORMAT, **site.model_dump()}
+    values = {"format": FORMAT, **site._as_given()}
     for series in own_series(values):
         if snapshot := series.pop("data"):
             series["file"] = path.with_name(f"{path.stem}-{snapshot.digest[:8]}.parquet")
@@ -74,11 +78,11 @@ def relative_path(file: Path, folder: Path) -> str:
 def _locate(site: object, folder: Path) -> Path:
     if not isinstance(site, str | PathLike):
         raise InputError(f"A site is a name, a YAML file or a Site, not {site!r}.")
-    built_in = {path.stem: path for path in sorted((configs_folder() / "sites").glob("*.yaml"))}
+    built_in = {path.stem: path for path in files_in(configs_folder() / "sites", "*.yaml")}
     if isinstance(site, str) and site in built_in:
         return built_in[site]
     path = folder / Path(site).expanduser()
-    if not path.is_file():
+    if not is_file(path):
         raise InputError(
             f"The site '{site}' is neither a file nor a built-in site. "
             + suggestion(path.stem, built_in)

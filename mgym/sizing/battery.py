@@ -48,6 +48,8 @@ class BatteryCase:
     price: Floats
     weights: Floats
     """Each day's share of the year."""
+    export_price: Floats | None = None
+    """As `price`, on a site that states one."""
 
     def __post_init__(self) -> None:
         shape = np.shape(self.demand_kw)  # the kernels check no bounds
@@ -57,7 +59,7 @@ class BatteryCase:
     @property
     def prices(self) -> tuple[Floats, Floats]:
         """For buying and for selling."""
-        return buy_and_sell(self.site, self.price)
+        return buy_and_sell(self.site, self.price, self.export_price, self.demand_kw)
 
     def investment(self, power_kw: Any, energy_kwh: Any) -> Any:
         """Eq. 23. Sizes may be numbers, arrays or a solver's variables."""
@@ -83,7 +85,7 @@ class BatteryCase:
 
     @cached_property
     def _bills(self) -> Any:
-        return energy_bills(self.site, self.price)
+        return energy_bills(self.site, *self.prices)
 
 
 def daily_bills(

@@ -14,16 +14,27 @@ TARIFF_KINKS = 4
 _NO_LIMIT_KW = 1e12
 
 
-def buy_and_sell(site: Site, price: Floats) -> tuple[Floats, Floats]:
-    """Negative prices count as zero: a size should not rest on being paid to waste."""
-    sell = price.clip(0, site.market.feed_in_price)
-    return price.clip(0) + site.grid.transmission_fee, sell
+def buy_and_sell(
+    site: Site, price: Floats, export_price: Floats | None, demand_kw: Floats
+) -> tuple[Floats, Floats]:
+    """Negative prices count as zero: a size should not rest on being paid to waste.
+
+    Nor on buying to sell at once. Where exports earn more than imports cost, a step has one price:
+    that of its `demand_kw` without a battery. The real bill is then no higher than this one.
+    """
+    buy = price.clip(0) + site.grid.transmission_fee
+    if site.market.export_price is None:
+        return buy, price.clip(0, site.market.feed_in_price)
+    if export_price is None or np.shape(export_price) != np.shape(price):
+        raise InputError(f"{site.name} has an export_price: give it for each step, as price is.")
+    sell = export_price.clip(0)
+    one = np.where(demand_kw < 0, sell, buy)
+    return np.where(sell > buy, one, buy), np.where(sell > buy, one, sell)
 
 
-def energy_bills(site: Site, price: Floats) -> Any:
+def energy_bills(site: Site, buy: Floats, sell: Floats) -> Any:
     """Exports beyond their limit earn nothing, and imports beyond theirs are unserved."""
-    grid, (buy, sell) = site.grid, buy_and_sell(site, price)
-    hours, bills = 24 / price.shape[-1], Kink.zeros(*price.shape, KINKS + 1)
+    grid, hours, bills = site.grid, 24 / buy.shape[-1], Kink.zeros(*buy.shape, KINKS + 1)
     limited = grid.export_limit_kw is not None
     kinks = [
         (0.0, 0.0 if limited else sell),

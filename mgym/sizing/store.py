@@ -32,6 +32,8 @@ class StoreCase:
     price: Floats
     baseline_kw: Floats
     order_price: Floats
+    export_price: Floats | None = None
+    """On a site that states one."""
 
     def __post_init__(self) -> None:
         series = self.demand_kw, self.price, self.baseline_kw, self.order_price
@@ -42,7 +44,7 @@ class StoreCase:
     @property
     def prices(self) -> tuple[Floats, Floats]:
         """For buying and for selling."""
-        return buy_and_sell(self.site, self.price)
+        return buy_and_sell(self.site, self.price, self.export_price, self.demand_kw)
 
     def orders_kw(self, power_kw: float, energy_kwh: float) -> Floats:
         """By scenario and step. Every size meets the same random numbers."""
@@ -56,16 +58,19 @@ class StoreCase:
         """The mean over the scenarios, each run with its orders known. Sizes broadcast."""
         sizes = checked_sizes(power_kw, energy_kwh)
         series = np.array([[self.demand_kw, self.price, self.baseline_kw, self.order_price]], float)
-        pairs = sizes.reshape(-1, 2)
+        pairs, tariffs = sizes.reshape(-1, 2), energy_bills(self.site, *self.prices)[None]
         return expected_costs(
-            self.site, series, np.ones((1, 2)), np.zeros(len(pairs), int), pairs
+            self.site, series, tariffs, np.ones((1, 2)), np.zeros(len(pairs), int), pairs
         ).reshape(sizes.shape[:-1])
 
 
-def expected_costs(site: Site, series: Floats, factors: Floats, days: Any, sizes: Floats) -> Floats:
+def expected_costs(
+    site: Site, series: Floats, tariffs: Any, factors: Floats, days: Any, sizes: Floats
+) -> Floats:
     """For each of `sizes`, on its one of `days`. `series` go by day, then as in `StoreCase`.
 
-    `factors` scale the site's battery, by day: its power, and its energy.
+    `tariffs` are their `energy_bills`. `factors` scale the site's battery, by day: its power, and
+    its energy.
     """
     store, (battery,), steps = store_of(site), site.batteries, series.shape[2]
     cell = Cell(
@@ -77,7 +82,7 @@ def expected_costs(site: Site, series: Floats, factors: Floats, days: Any, sizes
         discharge_efficiency=battery.discharge_efficiency,
         kept_per_step=1.0,
     )
-    tariffs, costs = energy_bills(site, series[:, 1]), np.zeros(len(sizes))
+    costs = np.zeros(len(sizes))
     scratch = np.empty(steps), tariffs[0].copy(), scratch_for(steps)
     _operate(
         cell,

@@ -5,7 +5,7 @@ import pytest
 import mgym
 from contract import faults
 from mgym.data.site_days import days_of
-from mgym.evaluation.bounds import shipped_bounds
+from mgym.evaluation.bounds import fingerprint, shipped_bounds
 from mgym.evaluation.episode_sets import EpisodeSet
 from mgym.evaluation.registry import REFERENCES, references_of
 from mgym.evaluation.shipped import shipped_results
@@ -72,7 +72,7 @@ def test_nor_any_shipped_result(named_task):
 def test_every_official_episode_ships_its_bound(named_task):
     splits = splits_of(named_task, "validation", "test", "stress")
     days = [day for split in splits for day in named_task.days(split)]
-    assert sorted(shipped_bounds(named_task, 0)) == sorted(days)
+    assert sorted(shipped_bounds(fingerprint(named_task, 0))) == sorted(days)
 
 
 def test_hindsight_proves_the_shipped_bound_today_and_does_not_beat_it(task):

@@ -7,6 +7,8 @@ from mgym.physics import power_flow
 from mgym.site import from_pandapower
 from support import run_command
 
+pytestmark = pytest.mark.pandapower
+
 
 @pytest.fixture(scope="module")
 def network_file(tmp_path_factory):

@@ -50,7 +50,7 @@ def test_windows_encodings_read_the_same(tmp_path, encoding):
         ("market: {peak_regulation: {end_hour: 9}}", "start_hour .11. should be before end_hour"),
         ("market: {real_time: {persistence: [[2, 1], [1, 1]]}}", "rising hours"),
         ("calendar: {first_day: 13-01}", "first_day: '13-01' should be a month and a day"),
-        ("batteries: []\nzones: []", "nothing to control"),
+        ("batteries: []\nzones: []", "nothing to control: add one of batteries"),
         ("weather: null", "need a 'weather' section"),
         ("pv: [{name: battery, peak_kw: 1, profile: b}]", "2 assets have the name 'battery'"),
         ("name: a\nname: b", "line 3: the key 'name' appears twice"),

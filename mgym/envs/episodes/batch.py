@@ -27,7 +27,7 @@ class Batch(ABC):
         self.task, self.days, self.done = task, days_of(task.site), True
         self._split_rows, self._date_texts = self.days.rows_to_draw(split), self.days.labels
         self._seeds, self._rows = np.zeros(size, np.int64), np.zeros(size, np.int64)
-        self._resets_since_seeding = 0
+        self._resets_since_seeding = np.zeros(size, np.int64)
         self._actions = np.zeros((size, len(task.action_names)))
 
     @property
@@ -39,7 +39,7 @@ class Batch(ABC):
     def stage(self) -> str: ...
 
     @abstractmethod
-    def reset(self, seeds: Sequence[int] | None, days: Sequence[object] | None) -> None:
+    def reset(self, seeds: Sequence[int | None] | None, days: Sequence[object] | None) -> None:
         """Start the next episodes of `seeds`, on `days` or on days drawn from the split."""
 
     @abstractmethod
@@ -76,16 +76,19 @@ class Batch(ABC):
         )
 
     def _draw(
-        self, seeds: Sequence[int] | None, days: Sequence[object] | None
+        self, seeds: Sequence[int | None] | None, days: Sequence[object] | None
     ) -> tuple[Integers, Integers]:
         """Each episode's row of the days, and the key of its noise."""
-        rows = np.array([self.days.row_of(day) for day in days] if days else [], np.int64)
-        if seeds is not None:
-            self._seeds[:] = [int(seed) % 2**63 for seed in seeds]
-            self._resets_since_seeding = 0
-        if not days:
-            rows = np.empty_like(self._seeds)
-            _draw_days(self._seeds, self._resets_since_seeding, self._split_rows, rows)
+        named = {
+            env: self.days.row_of(day) for env, day in enumerate(days or ()) if day is not None
+        }
+        for env, seed in enumerate(seeds or ()):
+            if seed is not None:
+                self._seeds[env], self._resets_since_seeding[env] = int(seed) % 2**63, 0
+        rows = np.empty_like(self._seeds)
+        _draw_days(self._seeds, self._resets_since_seeding, self._split_rows, rows)
+        if named:
+            rows[list(named)] = list(named.values())
         keys = self.days.dates[rows].astype(np.int64)
         _key_episodes(self._seeds, self._resets_since_seeding, keys)
         self._resets_since_seeding += 1
@@ -94,15 +97,15 @@ class Batch(ABC):
 
 
 @kernel
-def _draw_days(seeds: Integers, resets: int, choices: Integers, rows: Integers) -> None:
+def _draw_days(seeds: Integers, resets: Integers, choices: Integers, rows: Integers) -> None:
     for env in range(len(seeds)):
-        rows[env] = choices[keyed(keyed(seeds[env], resets), Stream.DAY.value) % len(choices)]
+        rows[env] = choices[keyed(keyed(seeds[env], resets[env]), Stream.DAY.value) % len(choices)]
 
 
 @kernel
-def _key_episodes(seeds: Integers, resets: int, dates_then_keys: Integers) -> None:
+def _key_episodes(seeds: Integers, resets: Integers, dates_then_keys: Integers) -> None:
     for env in range(len(seeds)):
-        dates_then_keys[env] = keyed(keyed(seeds[env], resets), dates_then_keys[env])
+        dates_then_keys[env] = keyed(keyed(seeds[env], resets[env]), dates_then_keys[env])
 
 
 @hot_kernel

@@ -1,6 +1,6 @@
 """A batch of simulated days, and the order of their stages."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +21,8 @@ class PriorPlans(NamedTuple):
     plan: Trajectory
     """The day-ahead plan, or for a policy that makes it, the passive baseline."""
     revised: Trajectory | None = None
+    solve: Callable[[Integers], None] | None = None
+    """Fills in those rows, where plans do not ship."""
 
 
 class DayEpisodes(Batch):
@@ -50,8 +52,10 @@ class DayEpisodes(Batch):
     def stage(self) -> str:
         return STAGES[self.simulator.stage.kind]
 
-    def reset(self, seeds: Sequence[int] | None, days: Sequence[object] | None) -> None:
+    def reset(self, seeds: Sequence[int | None] | None, days: Sequence[object] | None) -> None:
         rows, keys = self._draw(seeds, days)
+        if self._prior.solve:
+            self._prior.solve(rows if days else self._split_rows)
         self.simulator.choose_days(rows, keys)
         self._begin(self._played[0], self._prior.revised or self._prior.plan, rows)
         self.simulator.day_ahead_plan, self.done = self._prior.plan, False

@@ -25,7 +25,7 @@ class LongEpisodes(Batch):
     def stage(self) -> str:
         return STAGES[OPERATION]
 
-    def reset(self, seeds: Sequence[int] | None, days: Sequence[object] | None) -> None:
+    def reset(self, seeds: Sequence[int | None] | None, days: Sequence[object] | None) -> None:
         rows, keys = self._draw(seeds, days)
         self.simulator.choose_days(rows, keys)
         self.simulator.begin(OPERATION, self._no_plan, rows, self._record)

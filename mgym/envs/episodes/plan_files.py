@@ -13,13 +13,13 @@ from numpy.typing import NDArray
 
 from ...data.site_days import days_of
 from ...errors import InputError
-from ...files import cache_folder, configs_folder, require_format, write_atomically
+from ...files import cache_folder, configs_folder, files_in, require_format, write_atomically
 from ..tasks import Task
 
 FORMAT = 1
 
 PlanActions = NDArray[np.float32]
-"""By step, day and entry of the action."""
+"""By step, day and entry of the action. In the cache, NaN on a day that is not solved yet."""
 
 
 def plans_name(task: Task) -> str:
@@ -28,7 +28,7 @@ def plans_name(task: Task) -> str:
 
 
 def shipped_plans(task: Task) -> Path | None:
-    return next((configs_folder() / "plans").glob(f"*-{plans_name(task)}"), None)
+    return next(iter(files_in(configs_folder() / "plans", f"*-{plans_name(task)}")), None)
 
 
 def stored_plan_actions(task: Task) -> PlanActions | None:
@@ -38,6 +38,14 @@ def stored_plan_actions(task: Task) -> PlanActions | None:
     with np.load(path) as stored:
         require_format(path, int(stored["format"]), FORMAT)
         return np.asarray(stored["actions"])
+
+
+def with_cached_plans(task: Task, actions: PlanActions | None) -> PlanActions | None:
+    """`actions`, with the days that other processes have solved since."""
+    stored = stored_plan_actions(task)
+    if stored is None or actions is None:
+        return actions if stored is None else stored
+    return np.where(np.isnan(actions), stored, actions)
 
 
 def store_plan_actions(path: Path, actions: PlanActions) -> None:

@@ -9,7 +9,7 @@ from ...compiled import Floats
 from ...data.noise import Stream, normals
 from ...site.sizing import Situations
 from ...sizing.battery import DAYS_A_YEAR, daily_bills, economics_of
-from ...sizing.bills import energy_bills
+from ...sizing.bills import buy_and_sell, energy_bills
 from ...sizing.store import expected_costs, store_of
 from ..tasks import Task, View
 from .batch import Batch
@@ -39,25 +39,24 @@ class SizingEpisodes(Batch):
     def stage(self) -> str:
         return self.task.stages[0]
 
-    def reset(self, seeds: Sequence[int] | None, days: Sequence[object] | None) -> None:
+    def reset(self, seeds: Sequence[int | None] | None, days: Sequence[object] | None) -> None:
         self.view, self.done = self._situations(*self._draw(seeds, days)), False
 
     def _play(self, actions: Floats) -> Floats:
         site, view, each = self.task.site, self.view, np.arange(len(actions))
         self.sizes, self.done = self.task.sizes_for(actions), True
+        prices = buy_and_sell(site, view["price"], view.get("export_price"), view["demand_kw"])
+        tariffs = energy_bills(site, *prices)
         if not self._battery:
             names = ("demand_kw", "price", "baseline_kw", "order_price")
             series = np.stack([view[name] for name in names], axis=1)
             factors = np.hstack([view["battery_power"], view["battery_energy"]])
-            return expected_costs(site, np.ascontiguousarray(series), factors, each, self.sizes)[
-                :, None
-            ]
+            series = np.ascontiguousarray(series)
+            return expected_costs(site, series, tariffs, factors, each, self.sizes)[:, None]
         economics, (power_kw, energy_kwh) = economics_of(site), self.sizes.T
         bought = view["power_cost"][:, 0] * power_kw + view["energy_cost"][:, 0] * energy_kwh
         upkeep = economics.power_upkeep * power_kw + economics.energy_upkeep * energy_kwh
-        bills = daily_bills(
-            economics, view["demand_kw"], energy_bills(site, view["price"]), each, self.sizes
-        )
+        bills = daily_bills(economics, view["demand_kw"], tariffs, each, self.sizes)
         return np.stack([(bought / economics.years_worth + upkeep) / DAYS_A_YEAR, bills], axis=1)
 
     def _situations(self, rows: Any, keys: Any) -> View:
@@ -77,6 +76,8 @@ class SizingEpisodes(Batch):
             "demand_kw": demand_kw,
             "price": mean_price + factor["price_spread"] * (price - mean_price),
         }
+        if self.days.export_price.size:
+            view["export_price"] = self.days.export_price.T[rows]
         if self._battery:
             costs = ("energy_cost", "power_cost")
             return view | {name: factor[name] * getattr(economics_of(site), name) for name in costs}

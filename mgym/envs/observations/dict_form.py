@@ -36,6 +36,8 @@ class DictObserver:
             name: tuple(sizes[axis] for axis in entry.axes)
             for name, entry in entries_of(site).items()
         }
+        shown = [entry for name, entry in entries_of(site).items() if all(self._shapes[name])]
+        self._described = [each for each in COMPONENTS if set(each.entries) & set(shown)]
         self._standing_columns: dict[str, list[int]] = {}
         for column, (_, control, _) in enumerate(action_layout(site)):
             if control.standing:
@@ -79,7 +81,7 @@ class DictObserver:
             **self._planned(),
         }
         for component, units in zip(COMPONENTS, simulator.units.values(), strict=True):
-            if any(all(self._shapes.get(entry.name, [0])) for entry in component.entries):
+            if component in self._described:
                 states = (entry for entry in component.entries if entry.state)
                 known |= {entry.name: units.state[str(entry.state)] for entry in states}
                 known |= component.describe(units, simulator.context, forecast)

@@ -42,9 +42,12 @@ class Forecaster:
 
     def real_time_prices(self) -> Floats:
         simulator = self._simulator
+        if simulator.site.market.tariff_is_final:
+            return simulator.real_time_price.copy()
         published = simulator.real_time_price[: published_intervals(simulator)]
         day_ahead = self.of_each_day(simulator.days.day_ahead_price)
-        return forecast_real_time_prices(simulator.site.market.real_time, day_ahead, published)
+        market, calm = simulator.site.market.real_time, simulator.days.calm_price
+        return forecast_real_time_prices(market, day_ahead, published, calm)
 
     def of_each_day(self, table: Any) -> Any:
         """From a table by interval and day, each env's column."""

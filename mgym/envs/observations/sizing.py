@@ -69,6 +69,8 @@ class SituationVector:
             "price": blocks(price) / level - 1,
             "demand": blocks(view["demand_kw"]) / unit_kw,
         }
+        if "export_price" in view:
+            features["export_price"] = blocks(view["export_price"]) / level - 1
         if "baseline_kw" not in view:
             return features | {
                 name: view[name] / (level * _USUAL_DAYS / 10) - 1

@@ -1,0 +1,43 @@
+"""The prices of what no market prices."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any
+
+from pydantic import Field, PrivateAttr, model_validator
+
+from .parameters import NonNegative, Number, Parameters
+
+_MONEY = ("discomfort", "unserved", "voltage", "overload")
+
+
+class Penalties(Parameters):
+    """Left out, those that are money move by powers of ten with the site's prices and size."""
+
+    discomfort: NonNegative = 0.10
+    """Money per room and kelvin-hour outside the comfort band."""
+    unserved: NonNegative = 10.0
+    """Money per kWh of demand beyond the import limit, or of generation beyond the export limit."""
+    deviation: NonNegative = 0.0
+    """Straying from the bid, either way, costs this many times the day-ahead price."""
+    voltage: NonNegative = 1000.0
+    """Money per bus, hour and p.u. outside the feeder's limits."""
+    overload: NonNegative = 1.0
+    """Money per line, hour and kVA above its limit."""
+    day_end_markup: Annotated[Number, Field(ge=1)] = 1.1
+    """Energy missing at midnight costs this many times the day's highest purchase price."""
+
+    # Part of its equality, as a default that is stated does not move.
+    _left_out: tuple[str, ...] = PrivateAttr(())
+
+    @model_validator(mode="before")
+    @classmethod
+    def _null_is_left_out(cls, given: Any) -> Any:
+        if not isinstance(given, Mapping):
+            return given
+        return {key: each for key, each in given.items() if each is not None or key not in _MONEY}
+
+    def model_post_init(self, context: Any) -> None:
+        self._left_out = tuple(key for key in _MONEY if key not in self.model_fields_set)
+
+    def _as_given(self) -> dict[str, Any]:
+        return self.model_dump() | dict.fromkeys(self._left_out)
