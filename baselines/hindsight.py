@@ -52,6 +52,7 @@ class Hindsight(Optimiser, Clairvoyant):
         self._schedules: dict[str, Schedule] = {}
 
     def foresee(self, view: View, future: View) -> float:
+        view, future = self.units.view(view), self.units.view(future)
         day = self.once("day", lambda: KnownDay(self.task))
         own = (name for block in day.real.asset_blocks for name in block.forecast_entries)
         self._schedules, self._future, self._foreseen = {}, future, (*_FORECASTS, *own)
@@ -68,17 +69,17 @@ class Hindsight(Optimiser, Clairvoyant):
         self._relaxed = day.convex or switches
         if not self._relaxed:
             self._schedules = {stage: model.schedule() for stage, model in day.models.items()}
-        return bound
+        return bound / self.units.money
 
     def reset(self, task: Task, seed: int) -> None:
         super().reset(task, seed)
-        self._mpc.reset(task, seed)
+        self._mpc.reset(self.task, seed)
         self._relaxed = False
 
-    def act(self, view: View) -> ArrayLike:
+    def decide(self, view: View) -> ArrayLike:
         """Where stages take turns, `mpc` plays: a day ahead on the forecast, then foreseeing."""
         if not self.task.site.timing.hour_ahead_minutes:
-            return super().act(view)
+            return super().decide(view)
         before, plans = self._mpc.fallbacks, self.task.stage_of(view) in ("baseline", "day_ahead")
         if not plans:
             view = self._known(view) if self.task.operates else self._known_after_this_hour(view)

@@ -7,23 +7,22 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from mgym import Policy, Task
+from mgym import Task
 
 from .model import Horizon, Schedule
+from .per_unit import PerUnit
 from .solvers import SolveError
 from .views import View
 
 Built = TypeVar("Built")
 
 
-class Optimiser(Policy):
+class Optimiser(PerUnit):
     """Decides at the start of a planning stage or an hour, and anew at each step of operation.
 
     Where a solve fails, it counts a fallback and takes the zero action: until it
     decides next.
     """
-
-    observation = "dict"
 
     def __init__(self) -> None:
         self._built: dict[str, Any] = {}
@@ -43,19 +42,19 @@ class Optimiser(Policy):
 
     def reset(self, task: Task, seed: int) -> None:
         super().reset(task, seed)
-        if task != self._built_for:
-            self._built, self._built_for = {}, task
+        if self.task != self._built_for:
+            self._built, self._built_for = {}, self.task
 
-    def act(self, view: View) -> ArrayLike:
+    def decide(self, view: View) -> ArrayLike:
         stage, timing = self.task.stage_of(view), self.task.site.timing
         if stage in ("intraday", "real_time"):
-            decide, since = self.operate, 0
+            solve, since = self.operate, 0
         elif stage == "hour_ahead":
-            decide, since = self.revise, view["interval"] % timing.intervals_in(60)
+            solve, since = self.revise, view["interval"] % timing.intervals_in(60)
         else:
-            decide, since = self.plan, view["interval"]
+            solve, since = self.plan, view["interval"]
         if since == 0:
-            self._schedule = self._attempt(decide, view)
+            self._schedule = self._attempt(solve, view)
         if self._schedule is None:
             return self.task.action_for(view)
         step = since // timing.intervals_in(timing.step_minutes(stage))

@@ -3,12 +3,15 @@
 import warnings
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from importlib.metadata import version
 from importlib.util import find_spec
 from typing import Any, NamedTuple
 
 import cvxpy as cp
+import numpy as np
 
 from mgym import InputError, Site
+from mgym.toolkit import InstallationError
 
 from .options import require_number
 
@@ -21,6 +24,7 @@ _INTERIOR_POINT_GAP = 1e-6
 """Relative. At least ten times the gap at which those solvers stop."""
 _COMMITMENT_GAP = 0.004
 """Of what the generators would cost at full load all day."""
+_PACKAGES = {"highs": "highspy", "scip": "pyscipopt"}
 _HIGHS_FEASIBLE = 2
 _LOOSER = {"tol_gap_abs": 1e-7, "tol_gap_rel": 1e-7, "tol_feas": 1e-7}
 _SECOND_TRIES = ({"equilibrate_max_iter": 50, **_LOOSER}, {"equilibrate_enable": False, **_LOOSER})
@@ -53,6 +57,14 @@ class Solver:
         return replace(self, gap=max(self.gap, _COMMITMENT_GAP * per_day))
 
     def solve(self, problem: cp.Problem) -> Solution:
+        """Raises `SolveError` for a hard problem, and `InstallationError` for a broken solver."""
+        try:
+            return self._solve(problem)
+        except Exception:
+            _require_working(self.name, problem.is_mixed_integer())
+            raise
+
+    def _solve(self, problem: cp.Problem) -> Solution:
         *hopes, last = [self._options(), *_SECOND_TRIES * (self.name == "clarabel")]
         for options in hopes:
             with suppress(SolveError):
@@ -99,6 +111,24 @@ class Solver:
         elif problem.status == cp.OPTIMAL:
             return 0.0 if self.name in MILP_SOLVERS else _INTERIOR_POINT_GAP * abs(problem.value)
         raise SolveError(f"{self.name} ended with the status '{problem.status}'")
+
+
+def _require_working(name: str, integer: bool) -> None:
+    """A problem that any solver finishes at once, built from what the models are."""
+    amounts, need = cp.Variable((2, 2), bounds=[0, 3]), cp.Parameter((2, 2), value=np.ones((2, 2)))
+    switch = cp.Variable(boolean=True) if integer else cp.Variable(bounds=[0, 1])
+    limits = [amounts >= need, amounts <= switch]
+    try:
+        value = Solver(name)._solve(cp.Problem(cp.Minimize(cp.sum(amounts)), limits)).value
+        fault = "" if abs(value - 4) < 1e-4 else f"it finds {value:g} for 4"
+    except Exception as error:
+        fault = f"{type(error).__name__}: {error}"
+    if fault:
+        package = _PACKAGES.get(name, name)
+        raise InstallationError(
+            f"The solver {name} fails even on a trivial problem ({fault}), with cvxpy "
+            f"{version('cvxpy')}. Run: pip install --upgrade --force-reinstall cvxpy {package}"
+        ) from None
 
 
 def _solve_for_variables(problem: cp.Problem, options: dict[str, Any]) -> Solution:

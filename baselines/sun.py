@@ -40,6 +40,8 @@ class Weights(NamedTuple):
 
 
 PRINTED = Weights(a1=2e-5, a2=2e-5, a3=4e-3, a4=4e-6, a5=1e-3)
+_URBAN_BATTERY_KW, _URBAN_BATTERY_KWH, _URBAN_ROOM_KW = 300, 600, 2
+"""The assets that the weights are for. Others get them in proportion to their size."""
 
 
 class Sun(Optimiser):
@@ -131,10 +133,13 @@ def _distance_from_plan(model: RealTimeOperation, weights: Weights) -> cp.Expres
         terms.append(cp.sum_squares(cp.multiply(inputs.given(state.shape, root), state) - planned))
 
     if batteries := model.find(Batteries):
-        track_power(weights.a1, batteries.charge_kw, "plan_charge_kw")
-        track_power(weights.a2, batteries.discharge_kw, "plan_charge_kw", sign=-1)
-        track_state(weights.a4, batteries.stored_kwh, "plan_stored_kwh")
+        power = column(batteries.assets, "max_charge_kw") / _URBAN_BATTERY_KW
+        energy = column(batteries.assets, "capacity_kwh") / _URBAN_BATTERY_KWH
+        track_power(weights.a1 / power, batteries.charge_kw, "plan_charge_kw")
+        track_power(weights.a2 / power, batteries.discharge_kw, "plan_charge_kw", sign=-1)
+        track_state(weights.a4 / energy, batteries.stored_kwh, "plan_stored_kwh")
     if zones:
-        track_power(weights.a3 * zones.rooms, zones.power_kw, "plan_power_kw")
-        track_state(weights.a5 * zones.rooms, zones.air_c, "plan_air_c")
+        power = column(zones.assets, "max_kw") / _URBAN_ROOM_KW
+        track_power(weights.a3 * zones.rooms / power, zones.power_kw, "plan_power_kw")
+        track_state(weights.a5 * zones.rooms * power, zones.air_c, "plan_air_c")
     return sum(terms)

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from mgym import Clairvoyant, Site
 
 from ..options import require_number
+from ..per_unit import PerUnit
 from ..solvers import MILP_SOLVERS, USUAL_SECONDS, SolveError, Solver, solver_named
 from ..views import Floats, View
 from .model import Ahead, MeteredModel
@@ -20,7 +21,7 @@ Rises = list[tuple[float, float]]
 """From what amount on a price is higher, and by how much."""
 
 
-class Hindsight(Clairvoyant):
+class Hindsight(PerUnit, Clairvoyant):
     def __init__(
         self,
         milp_solver: str = "highs",
@@ -37,7 +38,7 @@ class Hindsight(Clairvoyant):
         self._charge_kw: Floats | None = None
 
     def foresee(self, view: View, future: View) -> float:
-        known = KnownEpisode(self.task.site, future)
+        known = KnownEpisode(self.task.site, self.units.view(future))
         problem, self._charge_kw = known.problem, None
         solver = replace(self._solver, gap=self._gap * known.money_at_stake)
         try:
@@ -47,9 +48,9 @@ class Hindsight(Clairvoyant):
             self.fallbacks += 1
             return float("-inf")
         self._charge_kw = known.model.charge_kw
-        return solution.lower_bound
+        return solution.lower_bound / self.units.money
 
-    def act(self, view: View) -> ArrayLike:
+    def decide(self, view: View) -> ArrayLike:
         planned = None if self._charge_kw is None else self._charge_kw[view["interval"]]
         return self.task.action_for(view, charge_kw=planned)
 

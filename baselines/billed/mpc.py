@@ -6,11 +6,12 @@ import cvxpy as cp
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mgym import Policy, Site, Task
+from mgym import Site, Task
 
 from ..model import Program
 from ..model.assets.battery import Batteries
 from ..options import require_number, require_shares
+from ..per_unit import PerUnit
 from ..solvers import MILP_SOLVERS, USUAL_SECONDS, SolveError, solver_named
 from ..views import View
 from .fleet import Fleet
@@ -21,13 +22,11 @@ from .prices import demand_prices, likely_peaks_kw, marginal_prices, steps_left
 _HOURS = 24
 
 
-class Mpc(Policy):
+class Mpc(PerUnit):
     """A point forecast shows neither the peaks beyond its day nor those that it misses.
 
     So, as in practice, a peak is free up to a cap, and going below a reserve is priced.
     """
-
-    observation = "dict"
 
     def __init__(
         self,
@@ -48,11 +47,12 @@ class Mpc(Policy):
         self._built: dict[tuple[bool, bool], tuple[MeteredModel, Program]] = {}
 
     def reset(self, task: Task, seed: int) -> None:
-        if task is not getattr(self, "task", None):
-            self._built = {}
+        before = getattr(self, "task", None)
         super().reset(task, seed)
+        if self.task != before:
+            self._built = {}
 
-    def act(self, view: View) -> ArrayLike:
+    def decide(self, view: View) -> ArrayLike:
         site = self.task.site
         (buy, sell), caps_kw = marginal_prices(site, view), likely_peaks_kw(site, view, self._cap)
         expected = point_forecast_kw(site, view) | {

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 from mgym import Policy, Task
 
 from ..options import require_number, require_shares
+from ..per_unit import binding_limits
 from ..views import Floats, View
 from .fleet import Fleet, shared_out, stored_kwh
 from .prices import demand_prices, likely_peaks_kw, marginal_prices, steps_left
@@ -37,7 +38,7 @@ class Rule(Policy):
 
     def reset(self, task: Task, seed: int) -> None:
         super().reset(task, seed)
-        self._fleet = Fleet.of(task.site)
+        self._fleet, self._grid = Fleet.of(task.site), binding_limits(task).grid
 
     def act(self, view: View) -> ArrayLike:
         site, fleet, left = self.task.site, self._fleet, steps_left(self.task.site, view)
@@ -67,7 +68,7 @@ class Rule(Policy):
 
     def _follows_the_load(self, net_kw: float, buy: Floats, sell: Floats, dear: Mask) -> bool:
         """Where exports earn nearly what imports cost, the grid is the better store."""
-        if self.task.site.grid.export_limit_kw is not None:
+        if self._grid.export_limit_kw is not None:
             return True
         if net_kw < 0:
             return bool(self._worth(buy[dear].mean() if dear.any() else buy.mean()) > sell[0])

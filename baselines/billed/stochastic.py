@@ -95,17 +95,17 @@ class Stochastic(Policy):
         end_costs = end_costs + prices.max(initial=0) * peaks_kw
         values = values_to_go(fleet, steps, axes, load.net_kw, load.transitions, end_costs)
         lasts = min(_PLAN_DAYS * per_day, left, max(known // 2, per_day // 4))
-        return Plan(
-            int(view["interval"]), lasts, load, main, steps, axes, values, view["import_price"]
-        )
+        return Plan(int(view["interval"]), lasts, load, main, steps, axes, values, _prices(view))
 
 
 def _still_holds(plan: Plan, view: View) -> bool:
     since = view["interval"] - plan.made_at
     shown = plan.prices_shown[since : len(plan.prices_shown) // 2]
-    return bool(
-        since < plan.lasts and np.allclose(view["import_price"][: len(shown)], shown, atol=0)
-    )
+    return bool(since < plan.lasts and np.allclose(_prices(view)[: len(shown)], shown, atol=0))
+
+
+def _prices(view: View) -> Floats:
+    return np.stack([view["import_price"], view["export_price"]], axis=1)
 
 
 def _steps_ahead(

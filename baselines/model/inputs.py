@@ -38,7 +38,8 @@ class Horizon:
     @property
     def day_end_price(self) -> float:
         """Per kWh missing at the horizon's end: nothing, unless that is midnight."""
-        highest = max(self.view["day_ahead_price"].max(), self.view["real_time_price"].max())
+        prices = ("day_ahead_price", "real_time_price", "export_price")
+        highest = max(self.view[name].max() for name in prices if name in self.view)
         price = self.site.penalties.day_end_markup * (highest + self.site.grid.transmission_fee)
         return self.ends_day * max(float(price), 0.0)
 

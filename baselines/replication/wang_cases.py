@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import gymnasium as gym
 import numpy as np
+from matplotlib import rc_context
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
@@ -80,6 +81,7 @@ def aggregation_errors(dates: Sequence[str]) -> Rows:
     return rows
 
 
+@rc_context({"text.parse_math": False})  # names are no formulas
 def plot_day(day: str, folder: Path) -> Path:
     """Fig. 8, 9 and 13: the units' states and the temperatures, planned and real."""
     env, policy = gym.make("mgym/AirconIntraday-v0", observation="dict"), Wang()

@@ -11,6 +11,7 @@ from typing import Any
 
 import gymnasium as gym
 import numpy as np
+from matplotlib import rc_context
 from matplotlib.figure import Figure
 
 import mgym
@@ -36,6 +37,7 @@ Rungs = tuple[int, int]
 
 
 def billed_report(site: Site, episodes: int, policy: str, folder: Path) -> Report:
+    site = mgym.load_task(_TASK, _with_battery(site, 1.0, 1.0)).site  # at rest, it costs nothing
     economics, days = economics_of(site), _episodes_of(site, episodes)
     first_kw, sample = 1.5 * _mean_exchange_kw(site, days[0]), _spread(days, _SEARCHED_EPISODES)
     without = cache(lambda played: _yearly_cost(site, played, "passive"))
@@ -181,6 +183,7 @@ def _as_text(site: Site, figures: dict[str, Any]) -> str:
     )
 
 
+@rc_context({"text.parse_math": False})  # names are no formulas
 def _plot(tried: Any, currency: str, path: Path) -> Path:
     figure = Figure(figsize=(7, 5), layout="constrained")
     axes, (power_kw, energy_kwh, savings) = figure.subplots(), tried.T
@@ -191,5 +194,5 @@ def _plot(tried: Any, currency: str, path: Path) -> Path:
     axes.plot(*tried[savings.argmax(), :2], "*", color="gold", markersize=10, label="best tried")
     axes.set(xlabel="Power, kW", ylabel="Energy, kWh", xlim=0, ylim=0)
     axes.legend()
-    figure.colorbar(dots, label=f"Present saving, {currency}".replace("$", r"\$"))
+    figure.colorbar(dots, label=f"Present saving, {currency}")
     return save_figure(figure, path)

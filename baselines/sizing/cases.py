@@ -7,6 +7,7 @@ import numpy as np
 
 import mgym
 from mgym import InputError, Site
+from mgym.site import Battery
 from mgym.sizing import BatteryCase, StoreCase, economics_of
 
 from ..flexible import load_kinds, unregulated_demand_kw
@@ -17,6 +18,15 @@ from ..views import Floats, View
 from ..wang import day_ahead_milp, with_hard_comfort
 
 _ANY_TASK = "mgym/UrbanDayAhead-v0"
+_ANY_BATTERY = Battery(
+    name="any battery",
+    capacity_kwh=1,
+    max_charge_kw=1,
+    max_discharge_kw=1,
+    charge_efficiency=1,
+    discharge_efficiency=1,
+)
+"""That task needs something to control. Only its first observation is read."""
 
 
 def representative_days(site: Site, count: int) -> tuple[list[View], list[str], Floats]:
@@ -35,6 +45,7 @@ def representative_days(site: Site, count: int) -> tuple[list[View], list[str], 
             for kind in ("pv", "wind", "loads")
         },
         market={"peak_regulation": None},
+        batteries=site.batteries if site.controlled else [_ANY_BATTERY],
     )
     dates = mgym.load_task(_ANY_TASK, site).days()[-365:]
     if not 1 <= count <= len(dates):
@@ -80,11 +91,16 @@ def battery_case(site: Site, days: int) -> tuple[BatteryCase, list[str]]:
         site = site.replace(grid={"import_limit_kw": None})
     views, dates, weights = representative_days(site, days)
     price = np.array([view["day_ahead_price"] for view in views])
-    return BatteryCase(site, economics, scheduled_demand_kw(site, views), price, weights), dates
+    stated = site.market.export_price is not None
+    export_price = np.array([view["export_price"] for view in views]) if stated else None
+    demand_kw = scheduled_demand_kw(site, views)
+    return BatteryCase(site, economics, demand_kw, price, weights, export_price), dates
 
 
 def store_case(site: Site) -> tuple[StoreCase, str]:
     """On the year's most typical day."""
     (view,), (day,), _ = representative_days(site, 1)
     series = view["day_ahead_price"], view["store_baseline_kw"], view["order_price"]
-    return StoreCase(site, unregulated_demand_kw(site, view), *series), day
+    return StoreCase(
+        site, unregulated_demand_kw(site, view), *series, view.get("export_price")
+    ), day

@@ -24,9 +24,10 @@ def size(
     from .billed import billed_report
     from .reports import battery_report, store_report
 
-    billed = mgym.load_site(site).tariff
-    chosen = mgym.load_task("HomesMonth" if billed else "BatterySizing", site).site
-    if billed:
+    chosen = mgym.load_site(site, to_size=True)
+    if not chosen.tariff:
+        chosen = mgym.load_task("BatterySizing", chosen).site
+    if chosen.tariff:
         figures, text = billed_report(chosen, days, policy or "stochastic", out)
     elif policy:
         raise mgym.InputError(f"--policy is for a site under a retail tariff, and {site} has none.")

@@ -5,19 +5,19 @@ from abc import abstractmethod
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mgym import Clairvoyant, InputError, Policy, Task
+from mgym import Clairvoyant, InputError, Task
 from mgym.sizing import DAYS_A_YEAR, BatteryCase, StoreCase
 
+from ..per_unit import PerUnit
 from ..solvers import SolveError
 from ..views import View
 from .battery import evolved_size, joint_size
 from .benders import offered_size
 
 
-class _Sizer(Policy):
+class _Sizer(PerUnit):
     """Where a solve fails, it counts a fallback and takes size zero."""
 
-    observation = "dict"
     stages: tuple[str, ...] = ("battery_sizing", "store_sizing")
 
     @abstractmethod
@@ -30,7 +30,7 @@ class _Sizer(Policy):
             )
         super().reset(task, seed)
 
-    def act(self, view: View) -> ArrayLike:
+    def decide(self, view: View) -> ArrayLike:
         try:
             size = self.size(self.task.case_of(view))[:2]
         except SolveError:
@@ -76,20 +76,20 @@ class Hindsight(_Sizer, Clairvoyant):
     """A battery's joint optimum; for a store, the cheapest of all sizes that the task offers."""
 
     def foresee(self, view: View, future: View) -> float:
-        case, self._best = self.task.case_of(view), (0.0, 0.0)
+        case, self._best = self.task.case_of(self.units.view(view)), (0.0, 0.0)
         if isinstance(case, StoreCase):
             shares = np.linspace(0, 1, self.task.size_steps + 1)
             actions = np.stack(np.meshgrid(shares, shares), axis=-1).reshape(-1, 2)
             sizes = self.task.sizes_for(actions)
             costs = case.cost(*sizes.T)
             self._best = tuple(sizes[costs.argmin()])
-            return float(costs.min())
+            return float(costs.min()) / self.units.money
         try:
             *self._best, cost = joint_size(case, self.task.largest_size)  # type: ignore[assignment]
         except SolveError:
             self.fallbacks += 1
             return float("-inf")
-        return cost / (DAYS_A_YEAR * case.economics.years_worth)
+        return cost / (DAYS_A_YEAR * case.economics.years_worth * self.units.money)
 
     def size(self, case: BatteryCase | StoreCase) -> tuple[float, ...]:
         return self._best

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from matplotlib import rc_context
 from matplotlib.figure import Figure
 
 from mgym import InputError, Site
@@ -70,7 +71,8 @@ def battery_report(site: Site, days: int, folder: Path) -> Report:
     lines = [f"{site.name}, on {basis}, over {case.economics.years} years"]
     if power_kw:
         lines += [
-            f"Size:          {power_kw:,.0f} kW and {energy_kwh:,.0f} kWh, for {money(investment)}",
+            f"Size:          {_size(power_kw)} kW and {_size(energy_kwh)} kWh, for "
+            + money(investment),
             f"Present cost:  {money(cost)}; no size costs less than {money(bound.cost)}",
             f"Saving:        {money(without - cost)} against no battery",
             f"Payback:       {investment / yearly:.1f} years, undiscounted",
@@ -82,9 +84,15 @@ def battery_report(site: Site, days: int, folder: Path) -> Report:
     return figures, "\n".join([*lines, *_caveats(site, case), f"Wrote {plot}"])
 
 
+def _size(value: float) -> str:
+    return f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
+
+
 def _caveats(site: Site, case: BatteryCase) -> Iterator[str]:
     if left_out := [name for name in _LEFT_OUT if getattr(site, name)]:
         yield f"The site's own {', '.join(left_out)} are left out."
+    if case.export_price is not None and (case.export_price > case.price).any():
+        yield "Where exports earn more than imports cost, buying in order to sell is left out."
     limit_kw = case.site.grid.import_limit_kw
     if limit_kw is not None and case.demand_kw.max() > limit_kw:
         yield "Demand passes the import limit, so these costs include the price of unserved load."
@@ -131,6 +139,7 @@ def store_report(site: Site, folder: Path) -> Report:
     return figures, "\n".join([*lines, f"Wrote {plot}"])
 
 
+@rc_context({"text.parse_math": False})  # names are no formulas
 def plot_surface(
     cost: Callable[[Floats, Floats], Floats], size: Size, span: Floats, label: str, path: Path
 ) -> Path:
@@ -148,7 +157,7 @@ def plot_surface(
     axes.plot(*size[:2], "o", color="gold", markeredgecolor="black", clip_on=False, label="chosen")
     axes.set(xlabel="Power, kW", ylabel="Energy, kWh")
     axes.legend()
-    figure.colorbar(shading, label=label.replace("$", r"\$"))
+    figure.colorbar(shading, label=label)
     return save_figure(figure, path)
 
 

@@ -1,6 +1,8 @@
 import cvxpy as cp
 import numpy as np
 import pytest
+from cvxpy.reductions.solvers.conic_solvers.highs_conif import HIGHS
+from cvxpy.reductions.solvers.qp_solvers.piqp_qpif import PIQP
 
 import mgym
 from mgym_baselines.model import Horizon
@@ -66,6 +68,7 @@ def test_a_plan_that_times_out_falls_back_to_passive_and_is_counted(name):
 
 def test_each_failed_step_follows_the_plan_and_is_counted(monkeypatch):
     monkeypatch.setattr(Solver, "_options", lambda _: {"max_iter": 1})
+    monkeypatch.setattr("mgym_baselines.solvers._require_working", lambda *_: None)
     result = mgym.evaluate("UrbanIntraday", "paper", split="validation", days=1)
     assert (result.fallbacks, result.score) == (96, 0)
 
@@ -77,3 +80,14 @@ def test_problems_are_built_once_and_episodes_do_not_affect_each_other():
     middle = mgym.evaluate("UrbanFullDay", policy, days=1, **options)
     assert all(policy._built[name] is built[name] for name in ("day_ahead", "intraday"))
     assert middle.episodes[0].ledger == three.episodes[1].ledger
+
+
+@pytest.mark.parametrize("error", [cp.SolverError, TypeError])
+@pytest.mark.parametrize("solver", [HIGHS, PIQP])
+def test_a_broken_solver_stops_the_run(solver, error, monkeypatch):
+    def broken(*arguments, **options):
+        raise error("no such option")
+
+    monkeypatch.setattr(solver, "solve_via_data", broken)
+    with pytest.raises(mgym.InputError, match=r"fails even on a trivial problem .*no such option"):
+        mgym.evaluate("UrbanFullDay", "paper", split="validation", days=2)

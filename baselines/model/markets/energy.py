@@ -23,7 +23,7 @@ class Bid(MarketBlock):
 
     def __init__(self, model: Model) -> None:
         super().__init__()
-        self.exchange_costs = _bill(model.inputs, model.grid_kw, "day_ahead_price")
+        self.exchange_costs = _bill(model, "day_ahead_price", self.constraints)
         self.costs = {"day_ahead_energy": cp.sum(self.exchange_costs)}
 
     def floor_kw(self, now: Horizon) -> Floats:
@@ -42,7 +42,7 @@ class Settlement(MarketBlock):
         )
         plan, charge = model.earlier, market.imbalance_charge
         bid_bills, refunds = self._planned_bills(plan) if plan else self._observed_bills()
-        self._settled = settled = _bill(model.inputs, model.grid_kw, "real_time_price") - refunds
+        self._settled = settled = _bill(model, "real_time_price", self.constraints) - refunds
         # The imbalance charge is not convex on its own.
         charged = (1 - charge) * settled + 2 * charge * cp.pos(settled) if charge else settled
         self.exchange_costs = charged
@@ -73,18 +73,10 @@ class Settlement(MarketBlock):
 
     def _planned_bills(self, plan: Model) -> list[cp.Expression]:
         """A refund is subtracted, so the bid's bill must be linear: exports get binaries."""
-        model, range_kw = self._model, plan.connection.range_kw
-        exported_kw: Any = np.zeros(plan.inputs.steps)
-        if model.site.market.feed_in_price is not None:
-            exported_kw = cp.Variable(plan.inputs.steps, nonneg=True)
-            exports = binary(plan.inputs.steps, model.commitment == "exact")
-            least_kw = plan.inputs.each_step(lambda now: range_kw(now)[0].clip(max=0))
-            most_kw = plan.inputs.each_step(lambda now: range_kw(now)[1].clip(0))
-            self.constraints += [
-                exported_kw <= cp.multiply(-least_kw, exports),
-                plan.grid_kw + exported_kw >= 0,
-                plan.grid_kw + exported_kw <= cp.multiply(most_kw, 1 - exports),
-            ]
+        model, apart = self._model, plan.site.market.prices_exports_apart
+        exported_kw: Any = (
+            _exported_kw(plan, self.constraints) if apart else np.zeros(plan.inputs.steps)
+        )
         bid_kw, exported_kw = model.from_plan(plan.grid_kw), model.from_plan(exported_kw)
         return [_linear_bill(model.inputs, bid_kw, exported_kw, price) for price in self._prices]
 
@@ -109,18 +101,57 @@ class Deviation(MarketBlock):
 
 def money_per_kw(now: Horizon, price: str, direction: Floats | float = 1.0) -> Floats:
     """For imports, or where `direction` is negative, for exports."""
-    prices, feed_in_price = now.mean(price), now.site.market.feed_in_price
-    if feed_in_price is not None:
-        prices = np.where(np.greater(direction, 0), prices, prices.clip(max=feed_in_price))
-    return now.hours * prices
+    return now.hours * np.where(np.greater(direction, 0), now.mean(price), _earned(now, price))
 
 
-def _bill(inputs: Inputs, grid_kw: cp.Expression, price: str) -> cp.Expression:
-    """Convex, as exports never earn more than imports cost."""
-    as_imports = cp.multiply(inputs.each_step(lambda now: money_per_kw(now, price)), grid_kw)
-    if inputs.site.market.feed_in_price is None:
-        return as_imports
-    return as_imports + inputs.excess(lambda now: _discount(now, price), -grid_kw, lambda now: 0.0)
+def _earned(now: Horizon, price: str) -> Floats:
+    """By a kWh of exports."""
+    market = now.site.market
+    if market.export_price is not None:
+        return now.mean("export_price")
+    return np.minimum(
+        now.mean(price), np.inf if market.feed_in_price is None else market.feed_in_price
+    )
+
+
+def _bill(model: Model, price: str, constraints: list[cp.Constraint]) -> cp.Expression:
+    """It is convex unless an `export_price` lies above the import price.
+
+    Then an exact model decides the direction, and the bound's takes the convex hull. Any other has
+    one price in such a step: that of the direction which it expects.
+    """
+    inputs, grid_kw, market = model.inputs, model.grid_kw, model.site.market
+    if market.export_price is not None and model.commitment in ("exact", "convex"):
+        return _linear_bill(inputs, grid_kw, _exported_kw(model, constraints), price)
+
+    def slope(now: Horizon) -> Floats:
+        if market.export_price is None:
+            return money_per_kw(now, price)
+        net_kw = now.mean("load_kw") - now.mean("pv_kw") - now.mean("wind_kw")
+        expected_kw = net_kw if model.plans else now.mean("plan_grid_kw")
+        return money_per_kw(now, price, np.where(_discount(now, price) < 0, expected_kw, 1.0))
+
+    bill = cp.multiply(inputs.each_step(slope), grid_kw)
+    if not market.prices_exports_apart:
+        return bill
+    return bill + inputs.excess(
+        lambda now: _discount(now, price).clip(0), -grid_kw, lambda now: 0.0
+    )
+
+
+def _exported_kw(model: Model, constraints: list[cp.Constraint]) -> cp.Expression:
+    """The exchange's negative part. Unless the model is exact, it may be up to its secant."""
+    inputs, range_kw = model.inputs, model.connection.range_kw
+    exported_kw = cp.Variable(inputs.steps, nonneg=True)
+    exports = binary(inputs.steps, model.commitment == "exact")
+    least_kw = inputs.each_step(lambda now: range_kw(now)[0].clip(max=0))
+    most_kw = inputs.each_step(lambda now: range_kw(now)[1].clip(0))
+    constraints += [
+        exported_kw <= cp.multiply(-least_kw, exports),
+        model.grid_kw + exported_kw >= 0,
+        model.grid_kw + exported_kw <= cp.multiply(most_kw, 1 - exports),
+    ]
+    return exported_kw
 
 
 def _linear_bill(
@@ -140,10 +171,8 @@ def _observed_bill(now: Horizon, price: str) -> Floats:
 
 def _worthwhile_kw(now: Horizon, price_entry: str) -> Floats:
     """The exchange below which a negative price pays for curtailing."""
-    price = now.mean(price_entry)
-    return np.select(
-        [price + now.site.grid.transmission_fee < 0, price < 0], [np.inf, 0.0], -np.inf
-    )
+    buy, sell = now.mean(price_entry) + now.site.grid.transmission_fee, _earned(now, price_entry)
+    return np.select([(buy < 0) & (sell <= 0), sell < 0], [np.inf, 0.0], -np.inf)
 
 
 def _discount(now: Horizon, price: str) -> Floats:

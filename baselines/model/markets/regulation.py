@@ -8,6 +8,7 @@ import numpy as np
 
 from mgym.site import PeakRegulation
 
+from ...per_unit import OUT_OF_REACH, size_kw
 from ...views import Floats
 from ..blocks import MarketBlock, Model
 from ..inputs import Formula, Horizon
@@ -41,10 +42,11 @@ class Offer(MarketBlock):
         )
         backed_kw = model.grid_kw - self.baseline_kw + release_kw * (1 - self.offering)
         self._margin_kw = backed_kw[self._window] - self.offer_kw
+        most_kw = min(service.max_kw, OUT_OF_REACH * size_kw(model.site))
         self.constraints = [
             self._margin_kw >= 0,
             self.offer_kw >= service.min_kw * self.offering,
-            self.offer_kw <= service.max_kw * self.offering,
+            self.offer_kw <= most_kw * self.offering,
         ]
         self.costs = {"peak_regulation": -service.price * service.hours * self.offer_kw}
 
