@@ -36,12 +36,11 @@ class BatchVecEnv(VecEnv):
         super().__init__(
             num_envs, self.batch.single_observation_space, self.batch.single_action_space
         )
-        self._no_news: list[dict[str, Any]] = [{} for _ in range(num_envs)]
 
     def reset(self) -> VecEnvObs:
         days = [options.get("day") for options in self._options]
         options = {**self._options[0], "day": days} if any(self._options) else None
-        seeds: Any = None if self._seeds[0] is None else self._seeds
+        seeds: Any = self._seeds
         observations: VecEnvObs = self.batch.reset(seed=seeds, options=options)[0]
         self._reset_seeds()
         self._reset_options()
@@ -52,9 +51,10 @@ class BatchVecEnv(VecEnv):
 
     def step_wait(self) -> VecEnvStepReturn:
         observations, rewards, ended, _, info = self.batch.step(self._actions)
-        infos = self._no_news
         if ended[0]:  # all days end together
             infos = [{"terminal_observation": last} for last in info["final_obs"]]
+        else:
+            infos = [{} for _ in range(self.num_envs)]  # wrappers and callbacks write into them
         return observations, rewards.astype(np.float32), ended, infos
 
     def close(self) -> None:
@@ -64,7 +64,9 @@ class BatchVecEnv(VecEnv):
         return self.batch.render() or [None] * self.num_envs
 
     def get_attr(self, attr_name: str, indices: VecEnvIndices = None) -> list[Any]:
-        return [getattr(self.batch, attr_name) for _ in self._get_indices(indices)]
+        of_one = f"single_{attr_name}" if attr_name.endswith("_space") else attr_name
+        value = getattr(self.batch, of_one if hasattr(self.batch, of_one) else attr_name)
+        return [value for _ in self._get_indices(indices)]
 
     def set_attr(self, attr_name: str, value: Any, indices: VecEnvIndices = None) -> None:
         raise NotImplementedError("A compiled batch has no single envs to set attributes on.")

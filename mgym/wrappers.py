@@ -1,16 +1,16 @@
 """Other forms of action, for an env from `gym.make` or `gym.make_vec`."""
 
-from collections.abc import Callable
+from copy import copy
 from typing import Any, TypeVar, cast
 
 import gymnasium as gym
+from gymnasium.spaces import Box, Discrete, MultiDiscrete
 from gymnasium.vector import VectorEnv
-from gymnasium.vector.utils import batch_space
 
 from .envs.episodes.days import DayEpisodes
 from .envs.single import MicrogridEnv
 from .envs.vector import MicrogridVectorEnv
-from .envs.wrappers.discrete import ActionGrid
+from .envs.wrappers.classes import Batched, Discretised, Shielded, on_a_grid
 from .envs.wrappers.shield import Shield
 from .errors import InputError
 
@@ -30,8 +30,7 @@ def multi_discrete(env: Env, levels: int = 5) -> Env:
     Raises:
         InputError: If `env` is not mgym's or is discrete already, or `levels` is even.
     """
-    grid = ActionGrid(_core(env).task, levels)
-    return _acting_through(env, grid.from_multi_discrete, grid.multi_discrete)
+    return _discretised(env, levels, combined=False)
 
 
 def discrete(env: Env, levels: int = 5) -> Env:
@@ -44,8 +43,7 @@ def discrete(env: Env, levels: int = 5) -> Env:
         >>> print(discrete(gym.make("mgym/UrbanIntraday-v0"), levels=3).action_space)
         Discrete(27)
     """
-    grid = ActionGrid(_core(env).task, levels)
-    return _acting_through(env, grid.from_discrete, grid.discrete)
+    return _discretised(env, levels, combined=True)
 
 
 def comfort_shield(env: Env) -> Env:
@@ -54,36 +52,37 @@ def comfort_shield(env: Env) -> Env:
     Raises:
         InputError: If `env` is not from `gym.make` or `gym.make_vec`, or is discrete already.
     """
-    core = _core(env)
-    if not isinstance(core._episodes, DayEpisodes):
-        return env  # sizing has no comfort to guard
-    shield = Shield(core._episodes, batched=isinstance(core, VectorEnv))
-    return _acting_through(env, shield, core.task.action_space)
+    has_rooms = isinstance(_core(env)._episodes, DayEpisodes)
+    return _shielded(env) if has_rooms else env
+
+
+def _discretised(env: Any, levels: int, combined: bool) -> Any:
+    _core(env)
+    if not isinstance(env, VectorEnv):
+        return Discretised(env, levels, combined)
+    return Batched(env, *on_a_grid(env, cast(Box, env.single_action_space), levels, combined))
+
+
+def _shielded(env: Any) -> Any:
+    """The shield goes beneath any wrapper that rescales actions, in copies of those wrappers."""
+    core = env.unwrapped
+    if env.action_space != core.action_space:
+        outer = copy(env)
+        outer.env, outer._cached_spec = _shielded(env.env), None
+        return outer
+    if isinstance(env, VectorEnv):
+        return Batched(env, core.single_action_space, Shield(core._episodes, batched=True))
+    return Shielded(env)
 
 
 def _core(env: Env) -> MicrogridEnv | MicrogridVectorEnv:
     core = getattr(env, "unwrapped", None)
     if not isinstance(core, MicrogridEnv | MicrogridVectorEnv):
         raise InputError(f"{env} is not one of mgym's envs, or one of its compiled batches.")
-    if env.action_space != core.action_space:
+    if isinstance(env.action_space, Discrete | MultiDiscrete):
         raise InputError("The env's actions are discrete already. Apply the shield first.")
+    if env.action_space.shape != core.action_space.shape:
+        raise InputError(
+            f"A wrapper has made the env's actions {env.action_space}. Apply mgym's wrappers first."
+        )
     return core
-
-
-def _acting_through(env: Env, transform: Callable[[Any], Any], space: gym.Space[Any]) -> Env:
-    if isinstance(env, VectorEnv):
-        batched = batch_space(space, env.num_envs)
-        return cast(Env, gym.wrappers.vector.TransformAction(env, transform, batched, space))
-    return _Transformed(env, transform, space)
-
-
-class _Transformed(gym.ActionWrapper[Any, Any, Any]):
-    # Gymnasium's TransformAction would keep a deep copy of the shield, and so of the simulator.
-    def __init__(
-        self, env: gym.Env[Any, Any], transform: Callable[[Any], Any], space: gym.Space[Any]
-    ) -> None:
-        super().__init__(env)
-        self._transform, self.action_space = transform, space
-
-    def action(self, action: Any) -> Any:
-        return self._transform(action)

@@ -63,20 +63,15 @@ class MicrogridVectorEnv(VectorEnv[Any, Any, Any]):
         self._seeded = False
 
     def reset(
-        self, *, seed: int | Sequence[int] | None = None, options: Info | None = None
+        self, *, seed: int | Sequence[int | None] | None = None, options: Info | None = None
     ) -> tuple[Any, Info]:
-        """`seed` and the option `day` take one value for all envs, or one for each."""
+        """`seed` and the option `day` take one value for all envs, or one or None for each."""
+        options = dict(options or {})
+        if not np.all(options.pop("reset_mask", True)):
+            raise InputError("A batch runs in lockstep, so reset_mask must be true for every env.")
         day = day_option(options)
         days = None if day is None else self._one_each("day", day)
-        if seed is None and not self._seeded:
-            seed = int(self.np_random.integers(2**62))
-        seeds = None if seed is None else self._one_each("seed", seed)
-        for each in seeds or []:
-            require_whole_number("seed", each, 0)
-        if seeds and np.ndim(seed) == 0:  # type: ignore[arg-type]
-            super().reset(seed=int(seeds[0]))
-            seeds = [int(first) + index for index, first in enumerate(seeds)]
-        self._episodes.reset(seeds, days)
+        self._episodes.reset(self._seeds_from(seed), days)
         self._seeded = True
         return self._observer.batch(), self._with_masks({"day": self._episodes.dates})
 
@@ -104,6 +99,21 @@ class MicrogridVectorEnv(VectorEnv[Any, Any, Any]):
         from .rendering.picture import draw  # matplotlib is slow to import
 
         return tuple(draw(self._episodes, env) for env in range(self.num_envs))
+
+    def _seeds_from(self, seed: Any) -> list[int | None] | None:
+        """None if all envs go on with their streams."""
+        if self._seeded and (seed is None or all(s is None for s in self._one_each("seed", seed))):
+            return None
+        seeds = self._one_each("seed", seed)
+        for each in (each for each in seeds if each is not None):
+            require_whole_number("seed", each, 0)
+        if np.ndim(seed) == 0:
+            first = int(self.np_random.integers(2**62) if seed is None else seed)
+            super().reset(seed=first)
+            return [first + index for index in range(self.num_envs)]
+        if self._seeded:
+            return seeds
+        return [int(self.np_random.integers(2**62)) if each is None else each for each in seeds]
 
     def _one_each(self, name: str, given: Any) -> list[Any]:
         values = list(given) if np.ndim(given) else [given] * self.num_envs

@@ -41,7 +41,7 @@ class Evaluator:
         timeout: float | None = None,
         bound: bool = True,
     ) -> Result:
-        job, name = RolloutJob(episode_set.task, policy, episode_set.seed), name or label_of(policy)
+        job, name = RolloutJob(episode_set, policy), name or label_of(policy)
         if not is_own_code(policy):
             job.policy.reset(episode_set.task, 0)  # a shipped agent is chosen only now
         seed, journal = job.policy.training_seed, None
@@ -50,11 +50,7 @@ class Evaluator:
             journal = Journal(self._out, stem, source + f" {timeout} {_versions()}".encode())
             self.journals.append(journal)
         attempts = self._attempts(episode_set, job, name, _limit(timeout), journal)
-        bounds = None
-        if bound:
-            bounds = bounds_of(
-                episode_set.task, episode_set.days, episode_set.seed, self.workers, self._progress
-            )
+        bounds = bounds_of(episode_set, self.workers, self._progress) if bound else None
         result = result_of(
             episode_set,
             attempts,

@@ -13,11 +13,11 @@ from numpy.typing import NDArray
 
 from ..envs.episodes.days import DayEpisodes
 from ..envs.factory import dict_observer
-from ..envs.tasks import Task
 from ..envs.wrappers.shield import Shield
-from ..errors import InputError
+from ..errors import InputError, InstallationError
 from ..workers import Stopped, Watch, Workers
-from .bounds import fingerprint
+from .episode_sets import EpisodeSet
+from .models import ModelPolicy
 from .policy import Clairvoyant
 from .registry import as_policy
 from .replay import batch_for, batches_of
@@ -39,10 +39,18 @@ class _Move(NamedTuple):
 class RolloutJob:
     """One policy on one task, as a job whose items are days that are played at once."""
 
-    def __init__(self, task: Task, given: object, seed: int, expected: str | None = None) -> None:
-        self._task, self._given, self._seed = task, given, seed
+    def __init__(self, episodes: EpisodeSet, given: object, expected: str | None = None) -> None:
+        task = episodes.task
+        self._episode_set, self._task, self._given, self._seed = (
+            episodes,
+            task,
+            given,
+            episodes.seed,
+        )
         self.policy = as_policy(given, task)
-        self._fingerprint = fingerprint(task, seed)
+        if isinstance(self.policy, ModelPolicy):
+            self._given = self.policy  # which pickles, where the model itself may not
+        self._fingerprint = episodes.setting
         if expected not in (None, self._fingerprint):
             raise InputError(
                 f"A worker has other data or plans for {task.site.name}. Give all machines the "
@@ -52,7 +60,7 @@ class RolloutJob:
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A worker makes the policy anew: solved problems do not pickle."""
-        return RolloutJob, (self._task, self._given, self._seed, self._fingerprint)
+        return RolloutJob, (self._episode_set, self._given, self._fingerprint)
 
     def attempts(
         self, days: Sequence[str], workers: Workers, timeout: float | None = None
@@ -73,6 +81,8 @@ class RolloutJob:
         self._batch_of(len(days))[0].reset([self._seed] * len(days), days)
         try:
             yield from self._moves(days)
+        except InstallationError:
+            raise
         except (Exception, SystemExit) as error:
             yield Stopped(_reason(error))
 

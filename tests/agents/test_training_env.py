@@ -83,3 +83,12 @@ def test_muon_keeps_the_singular_vectors_and_evens_out_the_values():
     values = left.T @ orthogonalised(torch.tensor(matrix)).numpy() @ right.T
     np.testing.assert_allclose(values, np.diag(np.diag(values)), atol=1e-9)
     np.testing.assert_allclose(np.diag(values), 1, atol=0.35)
+
+
+def test_each_step_has_infos_of_its_own_and_an_envs_spaces_are_one_envs():
+    envs = BatchVecEnv("UrbanDayAhead", 2)
+    envs.reset()
+    envs.step(np.zeros((2, 4)))[3][0]["mine"] = 1
+    assert envs.step(np.zeros((2, 4)))[3] == [{}, {}]
+    assert envs.get_attr("action_space") == [envs.action_space] * 2
+    assert envs.get_attr("observation_space", 0) == [envs.observation_space]

@@ -13,9 +13,10 @@ import mgym
 from mgym.core.controls import action_requesting, requested
 from mgym.data.site_days import days_of
 from mgym.envs.episodes.plan_files import shipped_plans
-from mgym.envs.episodes.plans import papers_actions
+from mgym.envs.episodes.plans import PapersPlans, papers_plans
 from mgym.envs.observations.vector_sources import power_unit_kw
 from mgym.envs.tasks import stage_before
+from mgym_baselines.sun import Sun
 from support import TASKS, changed_site, crowded_site, idle, make, objective_of, simulator_of, steps
 
 
@@ -155,15 +156,18 @@ def test_another_sites_plans_are_solved_once(empty_cache, monkeypatch):
     task = mgym.load_task(
         "UrbanDayAhead", crowded_site(name="solved once", calendar={"last_day": "07-06"})
     )
-    solved = papers_actions.__wrapped__(task)
-    monkeypatch.delattr("mgym.envs.episodes.plans.solve_papers_actions")
-    np.testing.assert_array_equal(papers_actions.__wrapped__(task), solved)
+    solved = PapersPlans(task).actions()
+    monkeypatch.delattr("mgym.envs.episodes.plans.solved_plans")
+    np.testing.assert_array_equal(PapersPlans(task).actions(), solved)
 
 
 def test_a_failed_solve_is_not_stored_as_a_plan(empty_cache, monkeypatch):
     monkeypatch.setattr("mgym_baselines.solvers.Solver._options", lambda _: {"time_limit": 0.0})
+    monkeypatch.setattr("mgym_baselines.solvers._require_working", lambda *_: None)
     with pytest.raises(mgym.InputError, match="no day-ahead plan for unsolved on 2021-07-06"):
-        make("UrbanIntraday", site=crowded_site(name="unsolved"))
+        make("UrbanIntraday", site=crowded_site(name="unsolved")).reset(
+            options={"day": "2021-07-06"}
+        )
     assert not empty_cache.exists()
 
 
@@ -191,3 +195,32 @@ def test_numpy_seeds_seed_a_batch_as_pythons_do():
     envs = gym.make_vec("mgym/UrbanIntraday-v0", 2)
     first, *others = (envs.reset(seed=seed)[0] for seed in (3, np.int64(3), np.array([3, 4])))
     assert all((other == first).all() for other in others)
+
+
+def test_an_env_of_a_batch_that_gets_no_seed_or_no_day_goes_on_with_its_stream():
+    def days_after(**arguments):
+        envs = gym.make_vec("mgym/UrbanDayAhead-v0", 2)
+        envs.reset(seed=3)
+        return envs.reset(**arguments)[1]["day"].tolist()
+
+    going_on = days_after()
+    assert days_after(seed=[None, None]) == going_on
+    assert days_after(options={"reset_mask": np.ones(2, bool)}) == going_on
+    assert days_after(seed=[9, None]) == [days_after(seed=9)[0], going_on[1]]
+    assert days_after(options={"day": [None, "2021-06-01"]}) == [going_on[0], "2021-06-01"]
+    assert len(gym.make_vec("mgym/UrbanDayAhead-v0", 2).reset(seed=[None, 1])[0]) == 2
+    with pytest.raises(mgym.InputError, match="lockstep"):
+        days_after(options={"reset_mask": np.array([True, False])})
+
+
+def test_on_a_new_site_only_the_days_that_are_played_are_planned(empty_cache, monkeypatch):
+    planned, plan = [], Sun.plan
+    monkeypatch.setattr(Sun, "plan", lambda self, view: planned.append(1) or plan(self, view))
+    site = changed_site(name="new", zones=[])
+    result = mgym.evaluate("UrbanIntraday", "rule", site=site, days=2)
+    assert len(planned) == 2
+    papers_plans.cache_clear()
+    assert (
+        mgym.evaluate("UrbanIntraday", "rule", site=site, days=2).fingerprint == result.fingerprint
+    )
+    assert len(planned) == 2

@@ -1,6 +1,7 @@
 import gymnasium as gym
 import numpy as np
 import pytest
+from gymnasium.envs.registration import EnvSpec
 from gymnasium.utils.env_checker import check_env, data_equivalence
 from stable_baselines3 import DQN, PPO
 
@@ -107,3 +108,29 @@ def test_a_discrete_model_is_scored_as_it_acts(algorithm, wrap):
 def test_mistakes_are_named(attempt, message):
     with pytest.raises(mgym.InputError, match=message):
         attempt()
+
+
+@pytest.mark.filterwarnings("ignore:.*different from the unwrapped")
+@pytest.mark.parametrize(
+    "wrap", [discrete, multi_discrete, comfort_shield, lambda env: discrete(comfort_shield(env), 3)]
+)
+def test_a_wrapped_env_passes_gymnasiums_check_and_is_made_again_from_its_spec(wrap):
+    env = wrap(gym.make("mgym/UrbanDayAhead-v0"))
+    check_env(env, skip_render_check=True)
+    again = gym.make(EnvSpec.from_json(env.spec.to_json()))
+    assert (str(again), again.action_space) == (str(env), env.action_space)
+
+
+def test_the_shield_and_the_grid_go_with_rescaled_actions():
+    def first_reward(wrap, action, rescaled):
+        env = gym.make("mgym/UrbanIntraday-v0")
+        env = wrap(
+            gym.wrappers.RescaleAction(env, np.float32(0), np.float32(1)) if rescaled else env
+        )
+        env.reset(seed=0)
+        return env.step(action)[1]
+
+    shielded = first_reward(comfort_shield, np.ones(3, np.float32) * [1, 0, 0], True)
+    assert shielded == first_reward(comfort_shield, np.array([1, -1, -1]), False)
+    assert shielded != first_reward(lambda env: env, np.array([1, -1, -1]), False)
+    assert first_reward(discrete, 7, True) == first_reward(discrete, 7, False)
