@@ -7,15 +7,28 @@ from typing import Any
 import gymnasium as gym
 import numpy as np
 from numpy.typing import ArrayLike
+from pydantic import ConfigDict
 
 from mgym import InputError, Policy, Task
-from mgym.toolkit import require_format, write_atomically
+from mgym.toolkit import Parameters, require_format, write_atomically
 
 from .archives import naming_damage, read_arrays, write_arrays
 from .network import Array, Network, network_from
 
 FORMAT = 1
 DESCRIPTION, WEIGHTS = "agent.json", "weights.npz"
+
+
+class _Description(Parameters):
+    """What mgym reads of it."""
+
+    model_config = ConfigDict(extra="ignore", strict=True)
+
+    task: str
+    actions: list[str]
+    observations: list[str]
+    seed: int | None = None
+    teacher: str | None = None
 
 
 class Agent(Policy):
@@ -72,9 +85,9 @@ def load_agent(folder: str | Path) -> Agent:
     with naming_damage(f"The agent in {folder}", "Train it again."):
         description = json.loads((folder / DESCRIPTION).read_bytes())
         require_format(folder / DESCRIPTION, description.pop("format"), FORMAT)
+        _Description.from_mapping(description, str(folder / DESCRIPTION))
         network = network_from(read_arrays(folder / WEIGHTS))
         action = network(np.zeros(len(description["observations"])))
-        fits = action.shape == (len(description["actions"]),) and "task" in description
-        if not fits or not np.isfinite(action).all():
+        if action.shape != (len(description["actions"]),) or not np.isfinite(action).all():
             raise ValueError("its weights do not fit its description")
     return Agent(description, network)

@@ -14,7 +14,16 @@ from mgym.toolkit import write_atomically
 
 from .network import Arrays
 
-_DAMAGE = OSError, ValueError, LookupError, TypeError, AttributeError, EOFError
+_DAMAGE = (
+    OSError,
+    ValueError,
+    LookupError,
+    TypeError,
+    AttributeError,
+    EOFError,
+    MemoryError,
+    RecursionError,
+)
 
 
 def write_arrays(path: Path, arrays: Arrays) -> None:

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 import pandas as pd
+from matplotlib import rc_context
 from matplotlib.figure import Figure
 from torch.utils.tensorboard import SummaryWriter
 
@@ -52,6 +53,7 @@ def baseline_scores(
     return scores
 
 
+@rc_context({"text.parse_math": False})  # names are no formulas
 def draw_curve(
     folder: Path, title: str, history: list[Row], kept: Row, baselines: dict[str, float | None]
 ) -> None:
@@ -66,7 +68,7 @@ def draw_curve(
     if scores.min() < _LOWEST_SHOWN < scores.max():
         axes.set_ylim(bottom=_LOWEST_SHOWN)
     axes.set(xlabel="Training steps", ylabel="Score on the validation split")
-    axes.set_title(title, parse_math=False)
+    axes.set_title(title)
     figure.legend(loc="outside right center", frameon=False)
     picture = io.BytesIO()
     figure.savefig(picture, format="png", dpi=120)

@@ -1,9 +1,11 @@
 """A training folder. An unfinished run resumes in it, and nothing else is ever overwritten."""
 
 import json
+import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +13,7 @@ import numpy as np
 from filelock import FileLock, Timeout
 
 from mgym import InputError
-from mgym.toolkit import require_format
+from mgym.toolkit import files_in, require_format
 
 from .agent import DESCRIPTION, FORMAT
 from .archives import naming_damage, read_arrays, under, within, write_arrays
@@ -34,7 +36,12 @@ class Checkpoint:
     best: Arrays = field(default_factory=dict)
 
     def save(self, folder: Path) -> None:
-        header = {"format": FORMAT, "settings": self.settings, "history": self.history}
+        header = {
+            "format": FORMAT,
+            "mgym": version("mgym"),
+            "settings": self.settings,
+            "history": self.history,
+        }
         arrays = under("learner", self.learner) | under("best", self.best)
         write_arrays(folder / CHECKPOINT, {"header": np.array(json.dumps(header)), **arrays})
 
@@ -49,7 +56,7 @@ def require_usable(folder: Path) -> None:
     if folder.exists() and not folder.is_dir():
         raise InputError(f"--out {folder} is a file. Give a folder.")
     ours = (LOCK, f".{CHECKPOINT}.")  # what a kill may leave before the first checkpoint
-    others = [each for each in folder.glob("*") if not each.name.startswith(ours)]
+    others = [each for each in files_in(folder) if not each.name.startswith(ours)]
     if others and not (folder / CHECKPOINT).exists():
         raise InputError(f"{folder} is not empty. Give another --out, or delete it.")
 
@@ -98,9 +105,22 @@ def _resumed(folder: Path, settings: dict[str, Any]) -> Checkpoint:
         arrays = read_arrays(folder / CHECKPOINT)
         header = json.loads(arrays["header"].item())
         require_format(folder / CHECKPOINT, header["format"], FORMAT)
-        require_same(folder, header["settings"], settings)
+        require_same(folder, _migrated(folder, header, settings), settings)
         learner, best = within(arrays, "learner"), within(arrays, "best")
         return Checkpoint(settings, header["history"], learner, best)
+
+
+def _migrated(folder: Path, header: dict[str, Any], settings: dict[str, Any]) -> dict[str, Any]:
+    """On a user's site, version 0.1 had other default penalties, and other ties in its plans."""
+    stored: dict[str, Any] = header["settings"]
+    if "mgym" in header or stored["fingerprint"] == settings["fingerprint"]:
+        return stored
+    logging.getLogger("mgym").warning(
+        "%s was begun by mgym 0.1, on other episodes of %s. It goes on with today's.",
+        folder,
+        stored["site"],
+    )
+    return stored | {"fingerprint": settings["fingerprint"]}
 
 
 def _differences(before: Any, now: Any, name: str = "") -> Iterator[tuple[str, Any, Any]]:

@@ -16,6 +16,10 @@ class InputError(ValueError):
         return cls(f"Unknown {field} {given!r}. {suggestion(str(given), choices)}")
 
 
+class InstallationError(InputError):
+    """A library does not work, so no policy's result would mean anything. It stops the run."""
+
+
 class FailureWarning(RuntimeWarning):
     """A policy raised or hung in some episodes, so `passive` finished them."""
 
@@ -23,7 +27,7 @@ class FailureWarning(RuntimeWarning):
 def suggestion(given: str, choices: Collection[str]) -> str:
     """The choice nearest to `given`, then all of them if they are few."""
     by_lower_case = {choice.lower(): choice for choice in choices}
-    nearest = get_close_matches(given.lower(), by_lower_case, n=1, cutoff=0.0)
+    nearest = get_close_matches(given[:200].lower(), by_lower_case, n=1, cutoff=0.0)
     if not nearest:
         return "There are none to choose from."
     listed = f" Choices: {', '.join(choices)}." if 1 < len(choices) <= _MOST_LISTED else ""

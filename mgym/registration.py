@@ -4,11 +4,11 @@ from pathlib import Path
 
 import gymnasium as gym
 
-from .files import configs_folder
+from .files import configs_folder, files_in
 
 
 def task_files() -> dict[str, Path]:
-    paths = sorted((configs_folder() / "tasks").glob("*.yaml"))
+    paths = files_in(configs_folder() / "tasks", "*.yaml")
     return {f"mgym/{path.stem}": path for path in paths}
 
 

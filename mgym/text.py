@@ -1,7 +1,11 @@
-"""Text from the bytes of a user's file, whatever program saved it."""
+"""Text from a user's file, whatever program saved it, and to a stream of any code page."""
 
 import codecs
+import io
 import re
+import sys
+import unicodedata
+from typing import IO
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",  # before UTF-16, whose mark it starts with
@@ -11,6 +15,8 @@ _MARKS = {
     codecs.BOM_UTF8: "utf-8-sig",
 }
 _WHOLE_SCRIPTS = ["cp949", "cp932", "gb18030", "big5", "cp1251", "cp1253"]
+_STAND_INS = {"†": "+", "·": ".", "°": "deg", "×": "x", "€": "EUR", "σ": "sd"}
+_TOLERANT = "mgym.stand-ins"
 
 
 def decoded(raw: bytes) -> str:
@@ -39,3 +45,30 @@ def _code_page(raw: bytes) -> str:
 
     best = from_bytes(words, cp_isolation=_WHOLE_SCRIPTS).best()
     return best.encoding if best else "cp1252"
+
+
+def printable(text: str, stream: IO[str]) -> str:
+    """With stand-ins for what the stream's code page lacks."""
+    encoding = getattr(stream, "encoding", None) or "utf-8"
+    return text.encode(encoding, _TOLERANT).decode(encoding)
+
+
+def print_stand_ins() -> None:
+    """From now on, standard output and error do the same, where they would raise."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors=_TOLERANT)
+
+
+def _stand_ins(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeEncodeError)
+    lacking = error.object[error.start : error.end]
+    bare = (
+        unicodedata.normalize("NFKD", each).encode("ascii", "ignore").decode() for each in lacking
+    )
+    return "".join(
+        _STAND_INS.get(a, b or "?") for a, b in zip(lacking, bare, strict=True)
+    ), error.end
+
+
+codecs.register_error(_TOLERANT, _stand_ins)

@@ -10,6 +10,7 @@ from optuna.storages.journal import JournalFileBackend
 from optuna.trial import TrialState
 
 import mgym
+from mgym.toolkit import files_in
 
 from ..runs import LOCK, locked, require_same
 from .spaces import Range, ranges_for
@@ -30,7 +31,7 @@ def tune(subject: Subject, space: Path | None, trials: int, seed: int, folder: P
         "space": {name: each.model_dump() for name, each in ranges.items()},
         **subject.fixed,
     }
-    if any(each.name != LOCK for each in folder.glob("*")) and not (folder / _JOURNAL).exists():
+    if any(each.name != LOCK for each in files_in(folder)) and not (folder / _JOURNAL).exists():
         raise mgym.InputError(f"{folder} is not empty. Give another --out, or delete it.")
     with locked(folder):
         study = _study_in(folder, settings)

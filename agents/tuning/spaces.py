@@ -8,7 +8,7 @@ import optuna
 from pydantic import model_validator
 
 import mgym
-from mgym.toolkit import Parameters, configs_folder, read_yaml
+from mgym.toolkit import Parameters, configs_folder, files_in, read_yaml
 
 from .subjects import Subject
 
@@ -46,7 +46,7 @@ class Range(Parameters):
 
 def ranges_for(subject: Subject, space: Path | None) -> dict[str, Range]:
     subject.check({})
-    built_in = {path.stem: path for path in sorted((configs_folder() / "tuning").glob("*.yaml"))}
+    built_in = {path.stem: path for path in files_in(configs_folder() / "tuning", "*.yaml")}
     if not (space := space or built_in.get(subject.name)):
         raise mgym.InputError(
             f"There is a space to search for {', '.join(built_in)}, but none for {subject.name}. "

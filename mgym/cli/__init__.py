@@ -6,6 +6,7 @@ import typer
 
 from ..errors import InputError
 from ..plugins import plugins
+from ..text import print_stand_ins
 from . import data, sites
 from .benchmark import benchmark
 from .bill import bill
@@ -37,6 +38,7 @@ def build_app() -> typer.Typer:
 
 
 def main() -> None:
+    print_stand_ins()
     try:
         build_app()(prog_name="mgym")
     except InputError as error:

@@ -105,7 +105,7 @@ def record(
     with redirect_stdout(sys.stderr):
         label = re.sub(
             r"\W+", "_", Path(_checked_names(episode_set.task, [policy], None)[policy]).name
-        )
+        )[:100]
         dataset_id = dataset_id or f"{episode_set.task.id}/{label}-v0"
         folder = new_dataset_folder(dataset_id, out)
         with evaluating(jobs, cluster, None, progress=True) as evaluator:

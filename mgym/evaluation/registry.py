@@ -3,21 +3,20 @@
 import importlib
 import importlib.util
 import inspect
+import re
 import sys
-from contextlib import suppress
 from importlib.metadata import EntryPoint
 from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from gymnasium import spaces
-
 from ..envs.tasks import Task
-from ..envs.wrappers.discrete import decoder_for
 from ..errors import InputError, require_choice, suggestion
-from ..files import configs_folder
+from ..files import configs_folder, files_in, is_file
 from ..plugins import plugins
+from .models import ModelPolicy
 from .policy import FunctionPolicy, Passive, Policy
+from .policy_texts import is_folder, parsed
 
 REFERENCES = ("random", "passive", "rule", "paper", "mpc", "stochastic", "hindsight")
 _GROUPS = ("policies", "operators", "sizers")
@@ -31,7 +30,7 @@ def references_of(task: Task) -> tuple[str, ...]:
 
 def shipped_runs(task: Task) -> list[tuple[str, int]]:
     """The algorithm and training seed of each agent that ships."""
-    folders = (configs_folder() / "trained" / task.id.removeprefix("mgym/")).glob("*-*")
+    folders = files_in(configs_folder() / "trained" / task.id.removeprefix("mgym/"), "*-*")
     return sorted(
         (each.name.partition("-")[0], int(each.name.partition("-")[2])) for each in folders
     )
@@ -66,17 +65,7 @@ def as_policy(given: object, task: Task) -> Policy:
     if hasattr(given, "act"):
         return _Lookalike(given)
     if hasattr(given, "predict"):  # a Stable-Baselines3 model
-        model: Any = given
-        form = (
-            "dict" if isinstance(getattr(model, "observation_space", 0), spaces.Dict) else "vector"
-        )
-        decode = decoder_for(task, getattr(model, "action_space", task.action_space))
-        policy = FunctionPolicy(
-            lambda seen: decode(model.predict(seen, deterministic=True)[0]), form
-        )
-        policy.shielded = getattr(model, "shielded", False)
-        policy.batched = hasattr(model, "observation_space")
-        return policy
+        return ModelPolicy(given, task)
     if callable(given):
         return FunctionPolicy(given)
     raise InputError(
@@ -97,9 +86,9 @@ def is_own_code(given: object) -> bool:
         return True
     if _is_folder(str(given)):
         return False
-    name = str(given).partition(",")[0]
-    offers = [each[name] for each in map(plugins, _GROUPS) if name in each]
-    return ":" in name or any(each.dist and each.dist.name != "mgym" for each in offers)
+    text = parsed(str(given), _all_names())
+    offers = [each[text.name] for each in map(plugins, _GROUPS) if text.name in each]
+    return bool(text.code) or any(each.dist and each.dist.name != "mgym" for each in offers)
 
 
 def source_of(given: object) -> bytes | None:
@@ -107,12 +96,12 @@ def source_of(given: object) -> bytes | None:
     if not isinstance(given, str | Path):
         return None
     text = str(given)
-    source = text.partition(",")[0].rpartition(":")[0]
+    source, _ = parsed(text, _all_names()).code or ("", "")
     if _is_folder(text):
-        paths = sorted(Path(text).iterdir())
+        paths = files_in(Path(text))
     else:
         paths = [Path(getattr(sys.modules.get(source), "__file__", None) or source)]
-    return b" ".join([text.encode(), *(path.read_bytes() for path in paths if path.is_file())])
+    return b" ".join([text.encode(), *(path.read_bytes() for path in paths if is_file(path))])
 
 
 class _Lookalike(Policy):
@@ -136,17 +125,16 @@ class _Lookalike(Policy):
 
 def _is_folder(text: str) -> bool:
     # A name wins, or a folder called `paper` would shadow the policy.
-    return text not in _all_names() and Path(text).is_dir()
+    return text not in _all_names() and is_folder(text)
 
 
 def _named(text: str, task: Task) -> object:
     """`name`, `module:object` or `file.py:object`, with any `,key=value`s; or a folder."""
     if _is_folder(text):
         return plugins("loaders")["training-folder"].load()(Path(text))
-    name, *settings = text.split(",")
-    options = {key: _value(value) for key, _, value in (each.partition("=") for each in settings)}
-    if ":" in name:
-        found = _imported(*name.rsplit(":", 1))
+    name, options = written = parsed(text, _all_names())
+    if written.code:
+        found = _imported(*written.code)
     elif name == "passive":
         found = Passive
     elif name in policy_names(task):
@@ -157,6 +145,10 @@ def _named(text: str, task: Task) -> object:
         raise InputError(
             f"'{name}' does not play {task.id}. Choices: {', '.join(policy_names(task))}."
         )
+    elif is_folder(name):
+        raise InputError(f"The agent in {name} takes no options.")
+    elif re.search(r"[/\\]", name):
+        raise InputError(f"There is no training folder {name}. A file is given as file.py:object.")
     else:
         nearest = suggestion(name, policy_names(task))
         raise InputError(
@@ -178,13 +170,6 @@ def _built(factory: type, name: str, options: dict[str, object]) -> object:
     except TypeError as error:
         raise InputError(f"Cannot make the policy '{name}': {error}.") from None
     return factory(**options)
-
-
-def _value(text: str) -> object:
-    for number in (int, float):
-        with suppress(ValueError):
-            return number(text)
-    return text
 
 
 def _imported(source: str, attribute: str) -> object:
@@ -209,7 +194,7 @@ def _from_module(name: str) -> ModuleType:
 
 def _from_file(path: Path) -> ModuleType:
     spec = importlib.util.spec_from_file_location(f"_mgym_policy_{path.stem}", path)
-    if not path.is_file() or spec is None or spec.loader is None:
+    if not is_file(path) or spec is None or spec.loader is None:
         raise InputError(f"The policy file {path} does not exist.")
     _also_import_from(path.resolve().parent)
     module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)

@@ -11,7 +11,7 @@ from typing import Annotated, Any, Self
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError, model_validator
 
 from ..errors import InputError
-from ..files import require_format, write_atomically
+from ..files import files_in, is_file, require_format, write_atomically
 from ..simulator.ledger import VIOLATIONS
 
 FORMAT = 1
@@ -229,7 +229,7 @@ def from_json(content: bytes, path: Path) -> Result:
 
 def result_files(place: Path) -> list[Path]:
     """A file itself, or the results in and below a folder."""
-    paths = [place] if place.is_file() else sorted(place.rglob("*.result.json"))
+    paths = [place] if is_file(place) else files_in(place, "**/*.result.json")
     if not paths:
         raise InputError(f"There are no results in {place}. `mgym evaluate --out` writes them.")
     return paths

@@ -35,7 +35,7 @@ class Gains(NamedTuple):
     def score(self) -> Score:
         """Their ratio, with a 95% paired bootstrap over time, meters and training seeds."""
         possible = (self.passive - self.bound).sum()
-        if possible <= _SOLVER_TOLERANCE * max(np.abs(self.passive).sum(), 1.0):
+        if possible <= _SOLVER_TOLERANCE * (np.abs(self.passive).sum() or 1.0):
             return Score(note="passive already reaches the bound, so there is nothing to gain")
         score = float(self.gained.mean(axis=0).sum() / possible)
         if len(self.days) < _FEWEST_DAYS:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
 
-from ..files import configs_folder, write_atomically
+from ..files import configs_folder, files_in, write_atomically
 from .results import Result, as_json, from_json
 
 _SUFFIX = ".jsonl.xz"
@@ -26,7 +26,7 @@ def all_shipped_results() -> list[Result]:
 def shipped_files() -> dict[tuple[str, str], Path]:
     """By task and fingerprint."""
     files = {}
-    for path in sorted((configs_folder() / "results").glob(f"*{_SUFFIX}")):
+    for path in files_in(configs_folder() / "results", f"*{_SUFFIX}"):
         task, _, fingerprint = path.name.removesuffix(_SUFFIX).rpartition("-")
         files[f"mgym/{task}", fingerprint] = path
     return files

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from ..evaluation.results import load_results
-from ..files import write_atomically
+from ..files import files_in, write_atomically
 from .boards import Board, boards_of
 from .exports import as_csv, as_latex, as_markdown
 from .page import as_page
@@ -12,7 +12,7 @@ from .tables import tables_of
 
 def write_leaderboard(folder: Path, all_tasks: bool = False) -> list[Board]:
     """From the results in and below `folder`, ranked among those that ship."""
-    is_empty = all_tasks and not any(folder.rglob("*.result.json"))
+    is_empty = all_tasks and not files_in(folder, "**/*.result.json")
     boards = boards_of([] if is_empty else load_results(folder), references=True, every=all_tasks)
     tables = tables_of(boards)
     forms = {

@@ -4,6 +4,7 @@ import io
 from typing import Any
 
 import numpy as np
+from matplotlib import rc_context
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
 
@@ -17,6 +18,7 @@ from ..site import Site
 _MOST_IN_LEGEND = 6
 
 
+@rc_context({"text.parse_math": False})  # names are no formulas
 def series_picture(site: Site, suffix: str) -> bytes:
     """All days on the left. The mean day on the right shows a wrong time zone at a glance."""
     require_choice("kind of picture", suffix.lower(), (".png", ".pdf", ".svg"))
@@ -27,20 +29,20 @@ def series_picture(site: Site, suffix: str) -> bytes:
     figure = Figure(figsize=(12, 0.8 + 1.7 * len(panels)), layout="constrained")
     rows = figure.subplots(len(panels), 2, sharex="col", width_ratios=(3.5, 1), squeeze=False)
     for (course, mean_day), (title, curves) in zip(rows, panels.items(), strict=True):
-        for layer, (name, values) in enumerate(curves.items()):
+        for layer, values in enumerate(curves.values()):
             with_gaps = np.full((places[-1] + 1, steps), np.nan)
             with_gaps[places] = values.T
             course.plot(times, with_gaps.ravel(), linewidth=0.6, zorder=10 - layer)
             mean_day.stairs(
-                np.nanmean(values, axis=1), np.linspace(0, 24, steps + 1), baseline=None, label=name
+                np.nanmean(values, axis=1), np.linspace(0, 24, steps + 1), baseline=None
             )
-        course.set_ylabel(title.replace("$", r"\$"))
+        course.set_ylabel(title)
         if 1 < len(curves) <= _MOST_IN_LEGEND:
-            mean_day.legend(frameon=False, fontsize=8)
+            mean_day.legend(mean_day.patches, list(curves), frameon=False, fontsize=8)
     locator = AutoDateLocator()  # type: ignore[no-untyped-call]
     rows[-1, 0].xaxis.set(major_locator=locator, major_formatter=ConciseDateFormatter(locator))  # type: ignore[no-untyped-call]
     rows[-1, 1].set(xlim=(0, 24), xticks=range(0, 25, 6), xlabel="Hour, local standard time")
-    rows[0, 0].set_title(f"{site.name}: the days that are played".replace("$", r"\$"))
+    rows[0, 0].set_title(f"{site.name}: the days that are played")
     rows[0, 1].set_title("The mean day")
     picture = io.BytesIO()
     figure.savefig(picture, format=suffix[1:].lower(), dpi=110)
@@ -52,6 +54,8 @@ def _panels(site: Site) -> dict[str, dict[str, Floats]]:
     prices = {"day-ahead": 1000 * days.day_ahead_price}
     if days.real_time_price is not None and site.market.real_time.price:
         prices["real-time"] = 1000 * days.real_time_price
+    if days.export_price.size:
+        prices["export"] = 1000 * days.export_price
     return {f"Price, {site.currency}/MWh": prices} | {
         title: {"real": days.actual[field], "forecast": days.day_ahead_forecast[field]}
         for title, field, present in (

@@ -11,6 +11,7 @@ from threading import Thread
 from typing import IO, Any
 
 from ..errors import InputError
+from ..text import print_stand_ins
 from .messages import Ended, Job, Packed, received, send
 
 
@@ -19,6 +20,7 @@ def serve() -> None:
     # What a job reads or prints must not touch the messages.
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
+    print_stand_ins()
     requests: SimpleQueue[tuple[Packed, Any]] = SimpleQueue()
     Thread(target=_listen, args=(inbox, requests), daemon=True).start()
     while True:

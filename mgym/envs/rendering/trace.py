@@ -58,6 +58,8 @@ def _prices(simulator: Simulator, env: int) -> dict[str, np.ndarray]:
     if simulator.stage.follows:
         name = "real-time (modelled)" if simulator.days.real_time_price is None else "real-time"
         prices[name] = simulator.real_time_price[: published_intervals(simulator), env] * 1000
+    if simulator.days.export_price.size:
+        prices["export"] = simulator.days.export_price[:, simulator.episodes["day"][env]] * 1000
     return prices
 
 
