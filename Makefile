@@ -1,11 +1,18 @@
-# Each target sets up .venv by itself, with the exact versions of constraints.txt.
+# Each target sets up its own environment: .venv, with the exact versions of constraints.txt.
 PYTHON ?= python3
 BIN := .venv/bin
+
+# A plain install gets pandas 3, but pandapower needs 2. So 3 lies beside it, for all other tests.
+PANDAS := pandas==3.1.2
+define run_tests
+	PYTHONPATH=$(CURDIR)/$(1)/pandas $(1)/bin/pytest -n 2 --dist worksteal -m 'not pandapower'
+	$(1)/bin/pytest -m pandapower tests/physics tests/site tests/test_docs.py
+endef
 
 # Without stored bytecode, every process that a test starts would compile its libraries anew.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test quick lint suite docs
+.PHONY: demo test quick lint suite docs versions lowest newest
 
 demo: .venv/.installed
 	$(BIN)/mgym benchmark --suite quick --out runs/demo
@@ -21,7 +28,7 @@ lint: .venv/.installed
 	$(BIN)/lint-imports
 
 suite: .venv/.installed
-	$(BIN)/pytest -n 2 --dist worksteal
+	$(call run_tests,.venv)
 
 # For the loop of editing: the cases solved by hand, and the released episodes.
 quick: .venv/.installed
@@ -30,8 +37,19 @@ quick: .venv/.installed
 docs: .venv/.installed
 	$(BIN)/python tools/build_docs.py
 
+# The tests at either end of what pyproject.toml admits, each in a new environment.
+versions: lowest newest
+
+lowest newest:
+	$(PYTHON) -m venv --clear .venv-$@
+	$(PYTHON) tools/pin_versions.py $@ > .venv-$@/pins.txt
+	.venv-$@/bin/pip install --quiet --no-compile --constraint .venv-$@/pins.txt --editable '.[dev]'
+	.venv-$@/bin/pip install --quiet --constraint .venv-$@/pins.txt --no-deps --target .venv-$@/pandas pandas
+	$(call run_tests,.venv-$@)
+
 .venv/.installed: pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "mgym needs Python 3.11 or later: set PYTHON.")'
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --no-compile --constraint constraints.txt --editable '.[dev]'
+	$(BIN)/pip install --quiet --no-compile --no-deps --upgrade --target .venv/pandas $(PANDAS)
 	touch $@

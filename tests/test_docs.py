@@ -70,7 +70,12 @@ def commands(page):
     return [shlex.split(line, comments=True)[1:] for line in lines if line.startswith("mgym ")]
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def marked(page):
+    runs_pandapower = any("network.json" in words for words in commands(page))
+    return pytest.param(page, id=page.name, marks=[pytest.mark.pandapower] * runs_pandapower)
+
+
+@pytest.mark.parametrize("page", map(marked, PAGES))
 def test_examples_run(page, tmp_path, monkeypatch):
     """Python runs as printed, and so do the quick commands, on one day. The rest must parse."""
     monkeypatch.chdir(tmp_path)

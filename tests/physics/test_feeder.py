@@ -28,6 +28,7 @@ def test_the_33_bus_base_case():
     assert feeder.buses[flow.voltage_pu.argmin()] == 18
 
 
+@pytest.mark.pandapower
 @pytest.mark.parametrize(("site", "most_kw"), [("feeder", 150), ("feeder33", 250)])
 def test_it_agrees_with_pandapower_on_random_loadings(site, most_kw):
     feeder, random = mgym.load_site(site).feeder, np.random.default_rng(0)
