@@ -178,3 +178,13 @@ def test_nem12_adds_its_imports_keeps_a_days_last_version_and_knows_null_data(re
 def test_a_faulty_nem12_file_is_refused(read, records, message):
     with pytest.raises(mgym.InputError, match=message):
         read(nem12(*records))
+
+
+def test_empty_rows_do_not_make_a_meters_number_a_value(tmp_path):
+    lines = (FOLDER / "esb_networks.csv").read_text().splitlines()
+    (tmp_path / "m.csv").write_text("\n".join([*lines[:9], ",,,,", *lines[9:], "", ""]))
+    read = [
+        json.loads(run_command("data", "inspect", path, "--json"))["mean"]
+        for path in (FOLDER / "esb_networks.csv", tmp_path / "m.csv")
+    ]
+    assert read[0] == read[1]

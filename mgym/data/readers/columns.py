@@ -54,14 +54,19 @@ def _is_id(table: Table, name: str) -> bool:
                 words(name),
             )
         )
-        and table.cells[name].nunique() == 1
+        and len(_values_in_rows(table, name)) == 1
     )
 
 
 def _is_code(table: Table, name: str) -> bool:
     """One long number in every row."""
-    cells = table.cells[name]
-    return bool(re.fullmatch(r"\W*\d{8,}\W*", cells.iloc[0])) and cells.nunique() == 1
+    values = _values_in_rows(table, name)
+    return len(values) == 1 and bool(re.fullmatch(r"\W*\d{8,}\W*", values[0]))
+
+
+def _values_in_rows(table: Table, name: str) -> list[str]:
+    """Each once, without those of empty rows and rules."""
+    return [each for each in table.cells[name].unique() if re.search(r"\d", each)]
 
 
 def unit_of(table: Table, column: str, provider: Provider) -> Unit | None:

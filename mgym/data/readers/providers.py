@@ -133,7 +133,7 @@ _PROVIDERS = (
     Provider("PVWatts", r"pvwatts|acsystemoutputw", standard_time=True, modelled=True),
     Provider("NEM12", r"^nem12\b", "UTC+10:00", channels_apart=True),
     Provider("Enedis", r"identifiantprm|courbedecharge", "Europe/Paris", "dmy", ends=""),
-    Provider("ESB Networks", r"mprn .*readtype", "Europe/Dublin", "dmy"),
+    Provider("ESB Networks", r"mprn .*readtype|readtype .*mprn", "Europe/Dublin", "dmy"),
     Provider("Fluvius", r"(ean|eancode|codeean) .*regist(er|re)", "Europe/Brussels", "dmy", ","),
     Provider("i-DE", r"cups fechahora invver", "Europe/Madrid", "dmy", ends=""),
     Provider("Green Button", r"greenbutton|type date starttime endtime"),
