@@ -59,10 +59,10 @@ class Units(NamedTuple):
         found: Any = value
         if name == "situations":  # its keys are factors
             return value
+        if name == "houses":  # they have left their means in the zone's own keys
+            return None  # type: ignore[return-value]
         if isinstance(found, Parameters):
-            changes = {key: self.converted(key, each) for key, each in found}
-            # Drawn houses have left their means in the zone's own keys.
-            found = found.model_copy(update=changes | dict.fromkeys({"houses"} & set(changes)))
+            found = found.model_copy(update={key: self.converted(key, each) for key, each in found})
         elif isinstance(found, tuple) and found and isinstance(found[0], Parameters):
             found = tuple(self.converted(name, each) for each in found)
         elif (dimension := _dimension_of(name)) and not isinstance(found, str | None):

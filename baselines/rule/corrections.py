@@ -1,6 +1,7 @@
 """How the real day departs from its plan."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -43,9 +44,8 @@ class Dispatch:
         """Go this share of the way to the planned energy."""
         last = self.view["interval"] + self.site.timing.intervals_in(60 * self.hours) - 1
         wanted_kw = self._charge_to(self.view["plan_stored_kwh"][last])
-        self.charge_kw = (self.charge_kw + share * (wanted_kw - self.charge_kw)).clip(
-            *self._range_kw
-        )
+        wanted_kw = self.charge_kw + share * (wanted_kw - self.charge_kw)
+        self.charge_kw = wanted_kw.clip(*self._range_kw)
 
     def consume_own_power(self) -> None:
         """Where exports earn little, a plan that buys or sells nothing is kept that way."""
@@ -100,18 +100,18 @@ class Dispatch:
 
     @property
     def _range_kw(self) -> tuple[Floats, Floats]:
-        least, most = (column(self.site.batteries, key) for key in ("min_kwh", "max_kwh"))
-        return self._charge_to(least), self._charge_to(most)
+        each = partial(column, self.site.batteries)
+        limits_kw = -each("max_discharge_kw"), each("max_charge_kw")
+        emptying_kw, filling_kw = (self._charge_to(each(key)) for key in ("min_kwh", "max_kwh"))
+        return emptying_kw.clip(*limits_kw), filling_kw.clip(*limits_kw)
 
     def _charge_to(self, stored_kwh: Floats) -> Floats:
-        def each(key: str) -> Floats:
-            return column(self.site.batteries, key)
-
+        each = partial(column, self.site.batteries)
         missing_kw = (stored_kwh - self.view["stored_kwh"]) / self.hours
         per_kw = np.where(
             missing_kw > 0, 1 / each("charge_efficiency"), each("discharge_efficiency")
         )
-        return (missing_kw * per_kw).clip(-each("max_discharge_kw"), each("max_charge_kw"))
+        return missing_kw * per_kw
 
 
 def _shared(wanted_kw: float, room_kw: Floats) -> Floats:

@@ -26,7 +26,7 @@ class Rule(Policy):
     observation = "dict"
 
     def __init__(
-        self, cheap_share: float = 0.15, dear_share: float = 0.1, return_share: float = 1.0
+        self, cheap_share: float = 0.15, dear_share: float = 0.1, return_share: float = 0.1
     ) -> None:
         """Shares of the day's hours, and of a battery's way back to its plan that a step goes."""
         require_shares(cheap_share=cheap_share, dear_share=dear_share, return_share=return_share)

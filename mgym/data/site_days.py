@@ -111,9 +111,22 @@ def _prices(site: Site, series: SiteSeries) -> tuple[Floats, Floats | None]:
         return day_ahead, held(prices, real_time.settlement_minutes)
     if not market.tariff_is_final:
         return day_ahead, None
-    # A bid is even over its step, so the bill is exact where the tariff changes within one.
-    changes_within = any(60 * time % site.timing.day_ahead_minutes for time, _ in market.tariff)  # type: ignore[union-attr]
-    return day_ahead, held(stated, real_time.settlement_minutes) if changes_within else day_ahead
+    exact = tariff_within_steps(site)
+    return day_ahead, day_ahead if exact is None else exact.repeat(len(series.dates), 1)
+
+
+def tariff_within_steps(site: Site) -> Floats | None:
+    """The real-time prices, as a column, of a final tariff that changes within a planning step.
+
+    A bid is even over its step, so with these the bill is exact.
+    """
+    market, timing = site.market, site.timing
+    if not (isinstance(market.tariff, tuple) and market.tariff_is_final):
+        return None
+    if not any(60 * time % timing.day_ahead_minutes for time, _ in market.tariff):
+        return None
+    stated = means_over(market.tariff, timing.intervals_per_day)[:, None]
+    return held(stated, market.real_time.settlement_minutes)
 
 
 def _export_price(site: Site, series: SiteSeries) -> Floats:

@@ -14,12 +14,15 @@ from ..site import Site
 from ..site.markets import CALM_PRICE
 from ..workers import Workers
 from .assembly import result_of
+from .bounds import shipped_bounds
 from .episode_sets import EpisodeSet
 from .proofs import bounds_of
-from .results import ENTRANT, Result
+from .results import ENTRANT, Reference, Result
 
 _TOLERANCE = 1e-6
 """Processors differ in a sum's last digits."""
+_SEARCH_SLACK = 0.02
+"""Of what can be gained in an episode."""
 _TRACE_TOLERANCE = 2e-4
 """Traces are rounded, and a last digit may tip that."""
 
@@ -31,11 +34,24 @@ def verify(result: Result, site: Site | None, workers: Workers) -> None:
     for episode in result.episodes:
         if any(len(action) != width or max(map(abs, action)) > 1 for action in episode.actions):
             raise InputError(f"An action of {episode.day} is not {width} numbers from -1 to 1.")
-    bounds = None if result.bound is None else bounds_of(episode_set, workers, progress=True)
+    bounds = None if result.bound is None else _bounds(result, episode_set, workers)
     entrant = {name: getattr(result, name) for name in ENTRANT}
     again = result_of(episode_set, result.episodes, bounds, **entrant)
     for name, stored, found in _differences(result.model_dump(), again.model_dump()):
         raise InputError(f"Its {name} is {stored!r:.60}, but its actions give {found!r:.60}.")
+
+
+def _bounds(result: Result, episodes: EpisodeSet, workers: Workers) -> list[float]:
+    """Those that do not ship may be as stored, as a search ends elsewhere in another version."""
+    proved = bounds_of(episodes, workers, progress=True)
+    if shipped_bounds(episodes.setting):
+        return proved
+
+    def accepted(stored: Reference, ours: float) -> float:
+        theirs, slack = stored.bound, _SEARCH_SLACK * (stored.passive - ours)
+        return theirs if theirs is not None and abs(theirs - ours) <= slack else ours
+
+    return list(map(accepted, result.references, proved))
 
 
 def _task_of(result: Result, site: Site | None) -> Task:

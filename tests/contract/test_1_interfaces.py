@@ -4,6 +4,7 @@ import gymnasium as gym
 import numpy as np
 import pytest
 from gymnasium.utils.env_checker import check_env as gymnasium_check
+from packaging.version import Version
 from stable_baselines3.common.env_checker import check_env as sb3_check
 
 import mgym
@@ -43,6 +44,7 @@ def test_observations_stay_in_their_space_on_every_day(task, observation, split)
     assert seen in envs.observation_space
 
 
+@pytest.mark.skipif(Version(gym.__version__) < Version("1.4"), reason="older checkers miss it")
 @pytest.mark.filterwarnings("error")
 def test_it_catches_an_observation_that_the_next_step_overwrites():
     with (

@@ -51,6 +51,7 @@ def unrelaxed(scheduler, schedule):
 @cache  # tasks share sites
 def assert_plans_replay(site, *days):
     env, policy = make("UrbanFullDay", site=site, observation="dict"), Sun()
+    policy.converts = False  # so that its model is in the money of the ledger
     for day in days:
         policy.reset(env.task, 0)
         view, planned = env.reset(seed=0, options={"day": day})[0], Counter()
@@ -73,6 +74,7 @@ def test_a_schedule_for_the_known_day_replays_on_it(task):
     # Where the real day only follows a plan, hindsight is a relaxation: play that day freely.
     played = task.id if task.operates else "UrbanFullDay"
     env, policy = make(played, site=task.site, observation="dict"), Hindsight()
+    policy.converts = False
     (day,) = dates_of(task, "validation", 1)
     policy.reset(env.task, 0)
     view, _ = env.reset(seed=0, options={"day": day})

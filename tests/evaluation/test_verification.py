@@ -1,10 +1,14 @@
 import json
+from contextlib import nullcontext
+from dataclasses import replace
 
 import pytest
 
 import mgym
+from mgym.evaluation.assembly import result_of
 from mgym.evaluation.episode_sets import EpisodeSet
 from mgym.evaluation.registry import references_of, shipped_runs
+from mgym.evaluation.results import ENTRANT
 from mgym.evaluation.shipped import shipped_results
 from mgym.evaluation.verification import verify
 from mgym.site import save_site
@@ -90,3 +94,14 @@ def test_every_reference_and_agent_ships_its_result_and_each_replays(name):
         verify(result, None, Workers())
     agent = mgym.evaluate(name, "ppo")
     assert agent.score == pytest.approx(by_run["ppo", agent.training_seed].score, abs=2e-3)
+
+
+@pytest.mark.parametrize(("share", "holds"), [(0.01, True), (0.05, False)])
+def test_a_bound_that_does_not_ship_may_differ_a_little(share, holds):
+    episodes = EpisodeSet.of(mgym.load_task("UrbanIntraday"), "train", 1)
+    played = mgym.evaluate("UrbanIntraday", "rule", split="train", days=1, seed=3)
+    (proved,), entrant = played.references, {name: getattr(played, name) for name in ENTRANT}
+    bound = proved.bound + share * (proved.passive - proved.bound)
+    result = result_of(replace(episodes, seed=3), played.episodes, [bound], **entrant)
+    with nullcontext() if holds else pytest.raises(mgym.InputError, match="Its score is"):
+        verify(result, None, Workers(1))

@@ -7,6 +7,7 @@ from ...core.context import DAY_AHEAD, EpisodeState
 from ...data.days import Conditions
 from ...data.forecasts import IntradayError, intraday_walks, walk_of
 from ...data.prices import forecast_real_time_prices
+from ...data.site_days import tariff_within_steps
 from ...simulator.simulator import Simulator
 from .publication import end_of_hour, published_intervals, start_of_hour
 
@@ -42,11 +43,11 @@ class Forecaster:
 
     def real_time_prices(self) -> Floats:
         simulator = self._simulator
-        if simulator.site.market.tariff_is_final:
-            return simulator.real_time_price.copy()
         published = simulator.real_time_price[: published_intervals(simulator)]
         day_ahead = self.of_each_day(simulator.days.day_ahead_price)
         market, calm = simulator.site.market.real_time, simulator.days.calm_price
+        if (exact := tariff_within_steps(simulator.site)) is not None:
+            day_ahead[:] = exact
         return forecast_real_time_prices(market, day_ahead, published, calm)
 
     def of_each_day(self, table: Any) -> Any:
