@@ -5,6 +5,7 @@ import, battery power for charging, and money for a cost.
 """
 
 from .assets import Battery, Load, PvArray, WindTurbine
+from .chargers import ChargerGroup
 from .heat_pumps import HeatPump
 from .markets import PeakRegulation
 from .pandapower_nets import from_pandapower
@@ -17,6 +18,7 @@ from .zones import ZoneGroup
 __all__ = [
     "Aggregator",
     "Battery",
+    "ChargerGroup",
     "Generator",
     "HeatPump",
     "Load",

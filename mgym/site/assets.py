@@ -1,8 +1,10 @@
 """The equipment of a microgrid."""
 
-from typing import Self
+from typing import Annotated, ClassVar, Self
 
-from pydantic import model_validator
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import Field, model_validator
 
 from .parameters import Bus, Efficiency, Name, NonNegative, Number, Parameters, Positive, Share
 from .series import BUNDLES_IN_KW, Series
@@ -86,6 +88,21 @@ class WindTurbine(Asset):
     """Money per available kWh."""
 
 
+class Ageing(Parameters):
+    """A cost that grows with the depth of a cycle, in convex segments (Xu et al., 2018).
+
+    A cycle through a share of the capacity takes `share ** exponent / cycles` of the life.
+    """
+
+    replacement_cost: NonNegative
+    """Money per kWh of capacity."""
+    cycles: Positive = 1908.0
+    """Its life in cycles of full depth. Both defaults are theirs, for NMC cells."""
+    exponent: Annotated[Number, Field(ge=1)] = 2.03
+
+    segments: ClassVar[int] = 16
+
+
 class Battery(Controlled):
     """A battery. Powers are measured on the grid's side of the converter."""
 
@@ -101,6 +118,7 @@ class Battery(Controlled):
     """Money per kWh charged or discharged."""
     holding_cost: NonNegative = 0.0
     """Money per stored kWh and hour (Wang et al., eq. 14)."""
+    ageing: Ageing | None = None
 
     @model_validator(mode="after")
     def _starts_within_its_range(self) -> Self:
@@ -121,6 +139,20 @@ class Battery(Controlled):
     def initial_kwh(self) -> float:
         return self.initial_soc * self.capacity_kwh
 
+    @property
+    def life_per_kwh(self) -> NDArray[np.float64]:
+        """The share of its life that a kWh takes out of each equal segment, from the shallowest."""
+        depths = np.linspace(0, self.max_soc - self.min_soc, Ageing.segments + 1)
+        if self.ageing is None or not depths.any():
+            return np.zeros(Ageing.segments)
+        lives = depths**self.ageing.exponent / self.ageing.cycles
+        return np.diff(lives) / np.diff(depths * self.capacity_kwh)
+
+    @property
+    def replacement_cost(self) -> float:
+        """Of its whole life."""
+        return self.ageing.replacement_cost * self.capacity_kwh if self.ageing else 0.0
+
 
 class Grid(Parameters):
     """The connection to the main grid. A limit that is left out never binds."""
@@ -129,3 +161,5 @@ class Grid(Parameters):
     export_limit_kw: NonNegative | None = None
     transmission_fee: NonNegative = 0.0
     """Money per kWh imported."""
+    island: bool = False
+    """There is no grid, and no market. Episodes then last many days."""

@@ -68,7 +68,7 @@ class Calendar(Parameters):
     longest_gap_hours: Annotated[Number, Field(ge=0, le=24)] = 2.0
     """Gaps in your own series are filled up to this length. Days with longer ones are left out."""
     episode_days: Annotated[Count, Field(le=366)] | None = None
-    """Under a retail tariff, how long an episode is. Left out, it is 28."""
+    """Under a retail tariff or on an island, how long an episode is. Left out, the task says."""
 
     @field_validator("first_day", "last_day")
     @classmethod

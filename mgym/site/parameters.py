@@ -138,10 +138,11 @@ def _explain(root: type[Parameters], error: ErrorDetails) -> str:
 
 
 def _keys_at(section: type[Parameters], path: tuple[int | str, ...]) -> list[str]:
-    for key in path:
-        if isinstance(key, str):
-            section = next(sections_in(section.model_fields[key].annotation))
-    return list(section.model_fields)
+    sections = [section]
+    for key in (each for each in path if isinstance(each, str)):
+        fields = (each.model_fields[key] for each in sections if key in each.model_fields)
+        sections = [inner for field in fields for inner in sections_in(field.annotation)]
+    return list({name: None for each in sections for name in each.model_fields})
 
 
 def sections_in(annotation: object) -> Iterator[type[Parameters]]:

@@ -16,7 +16,8 @@ class Penalties(Parameters):
     discomfort: NonNegative = 0.10
     """Money per room and kelvin-hour outside the comfort band."""
     unserved: NonNegative = 10.0
-    """Money per kWh of demand beyond the import limit, or of generation beyond the export limit."""
+    """Money per kWh of load that is shed or beyond the import limit. On the papers' tasks, also of
+    generation beyond the export limit."""
     deviation: NonNegative = 0.0
     """Straying from the bid, either way, costs this many times the day-ahead price."""
     voltage: NonNegative = 1000.0

@@ -30,17 +30,25 @@ BUNDLES_IN_KW = ("fontana/",)
 
 
 class Snapshot:
-    """A copy of a pandas Series that compares by its content, as all of a site does."""
+    """A copy of pandas data that compares by its content, as all of a site does."""
 
-    def __init__(self, series: Any) -> None:
+    def __init__(self, data: Any) -> None:
+        import pandas as pd
+
+        self.table, labels = self._table_of(data)
+        content = pd.util.hash_pandas_object(self.table, index=False).to_numpy().tobytes()
+        self.digest = hashlib.sha256(labels.encode() + content).hexdigest()
+
+    @staticmethod
+    def _table_of(series: Any) -> tuple[Any, str]:
+        """With a text of what its values do not show."""
         import pandas as pd
 
         if not isinstance(series, pd.Series) or not isinstance(series.index, pd.DatetimeIndex):
             raise ValueError("should be a pandas Series with a DatetimeIndex")
         name = "value" if series.name is None else str(series.name)
-        self.table = series.copy().rename(name).rename_axis("time").reset_index()
-        content = pd.util.hash_pandas_object(self.table, index=False).to_numpy().tobytes()
-        self.digest = hashlib.sha256(f"{name} {series.index.tz}".encode() + content).hexdigest()
+        table = series.copy().rename(name).rename_axis("time").reset_index()
+        return table, f"{name} {series.index.tz}"
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Snapshot) and self.digest == other.digest
@@ -68,6 +76,7 @@ def _snapshot(data: object) -> Snapshot:
     return data if isinstance(data, Snapshot) else Snapshot(data)
 
 
+ColumnName = Annotated[Name, BeforeValidator(_as_text)]
 Filter = Annotated[
     tuple[tuple[str, str], ...],
     BeforeValidator(_as_pairs),
@@ -76,35 +85,22 @@ Filter = Annotated[
 ]
 
 
-class TimeSeries(Parameters):
-    """A series of your own. What the file itself makes clear may be left out."""
+class OwnFile(Parameters):
+    """How any table of a user's is found and read."""
 
     file: Annotated[Path, AfterValidator(_absolute)] | None = None
     """Relative to the site file. A pattern such as `prices/*.csv` joins several."""
     data: SkipJsonSchema[Annotated[InstanceOf[Snapshot], BeforeValidator(_snapshot)] | None] = None
     """From Python, a pandas Series in place of the file."""
-    column: Annotated[Name, BeforeValidator(_as_text)] | None = None
     where: Filter = ()
     """Keeps the rows that have these values, as in `{pnode_name: WESTERN HUB}`. `*` stands for
     any text."""
-    unit: Name | None = None
-    """Such as `kW`, `kWh` (per interval), `EUR/MWh`, `W/m2`, `degF` or `p.u.`"""
     timezone: TimeZone | None = None
     """Of stamps that state none: a name such as `Europe/Berlin`, or an offset such as `UTC+1`."""
-    stamps: Literal["start", "end"] | None = None
-    """Whether a stamp marks the `start` or the `end` of its interval."""
     date_order: Literal["dmy", "mdy", "ymd"] | None = None
     """`dmy`, `mdy` or `ymd`."""
     decimal: Literal[".", ","] | None = None
     """The decimal mark."""
-    running_total: bool | None = None
-    """The values are a meter's readings, whose rises count."""
-    typical_year: bool | None = None
-    """The series is laid on the site's days, whatever their year."""
-    rated_kw: Positive | None = None
-    """The size of the PV or wind plant behind the series, if that is not `peak_kw`."""
-    scale: Number | None = None
-    """A factor on all values: an exchange rate, or -1 to turn the sign."""
     modelled: bool | None = None
     """Results then label it so."""
 
@@ -142,8 +138,26 @@ class TimeSeries(Parameters):
         )
 
 
-def _spelt_out(given: object) -> object:
-    """A pandas Series or a path stands for a section with just that."""
+class TimeSeries(OwnFile):
+    """A series of your own. What the file itself makes clear may be left out."""
+
+    column: ColumnName | None = None
+    unit: Name | None = None
+    """Such as `kW`, `kWh` (per interval), `EUR/MWh`, `W/m2`, `degF` or `p.u.`"""
+    stamps: Literal["start", "end"] | None = None
+    """Whether a stamp marks the `start` or the `end` of its interval."""
+    running_total: bool | None = None
+    """The values are a meter's readings, whose rises count."""
+    typical_year: bool | None = None
+    """The series is laid on the site's days, whatever their year."""
+    rated_kw: Positive | None = None
+    """The size of the PV or wind plant behind the series, if that is not `peak_kw`."""
+    scale: Number | None = None
+    """A factor on all values: an exchange rate, or -1 to turn the sign."""
+
+
+def spelt_out(given: object) -> object:
+    """Pandas data or a path stands for a section with just that."""
     if type(given).__module__.startswith("pandas"):
         return {"data": given}
     return {"file": given} if isinstance(given, Path) else given
@@ -153,6 +167,6 @@ _BUNDLED, _OWN = UNION_TAGS[:2]
 Series = Annotated[
     Annotated[Name, Tag(_BUNDLED)] | Annotated[TimeSeries, Tag(_OWN)],
     Discriminator(lambda given: _BUNDLED if isinstance(given, str) else _OWN),
-    BeforeValidator(_spelt_out),
+    BeforeValidator(spelt_out),
 ]
 """A bundle's series by its name, or one of the user's own."""

@@ -2,13 +2,16 @@
 
 from collections import Counter
 from collections.abc import Mapping
-from operator import attrgetter
 from typing import Any, Self
 
 from pydantic import model_validator
 
+from . import long_episodes
 from .assets import Asset, Battery, Controlled, Grid, Load, PvArray, Thermal, WindTurbine
+from .carbon import Carbon
+from .chargers import ChargerGroup
 from .conditions import Calendar, ForecastErrors, Timing, Weather
+from .events import Outages
 from .feeder import Feeder
 from .heat_pumps import HeatPump
 from .houses import require_few_houses
@@ -22,12 +25,6 @@ from .tariffs import Tariff, with_export_price
 from .timezones import TimeZone
 from .zones import ZoneGroup
 
-_UNUSED_UNDER_A_TARIFF = (
-    *("zones", "heat_pumps", "generators", "aggregators", "reserve", "feeder", "virtual_store"),
-    *("weather", "forecast_errors", "grid.transmission_fee", "timing.hour_ahead_minutes"),
-    *("market.feed_in_price", "market.real_time", "market.peak_regulation", "penalties.deviation"),
-    *("calendar.scarcity_price", "calendar.heat_wave_c", "calendar.high_load_kw"),
-)
 _MOST_ASSETS = 10_000
 
 
@@ -47,10 +44,14 @@ class Site(Parameters):
     heat_pumps: tuple[HeatPump, ...] = ()
     generators: tuple[Generator, ...] = ()
     aggregators: tuple[Aggregator, ...] = ()
+    chargers: tuple[ChargerGroup, ...] = ()
     reserve: Reserve | None = None
     feeder: Feeder | None = None
     grid: Grid = Grid()
+    outages: Outages | None = None
     market: Market
+    """An island has none."""
+    carbon: Carbon | None = None
     virtual_store: VirtualStore | None = None
     battery_sizing: BatterySizing | None = None
     situations: Situations = Situations()
@@ -72,7 +73,7 @@ class Site(Parameters):
 
     @property
     def tariff(self) -> Tariff | None:
-        """The retail tariff, on a site that is billed by one. Its episodes last many days."""
+        """The retail tariff, or on an island a free one. With one, episodes last many days."""
         tariff, export_price = self.market.tariff, self.market.export_price
         if not isinstance(tariff, Tariff):
             return None
@@ -81,6 +82,18 @@ class Site(Parameters):
     @property
     def episode_days(self) -> int:
         return (self.calendar.episode_days or 28) if self.tariff else 1
+
+    @property
+    def balances_itself(self) -> bool:
+        """Whether its assets take up the power that the grid cannot give or take."""
+        assets = self.generators or self.heat_pumps or self.chargers
+        return bool(self.tariff and (self.grid.island or self.outages or assets))
+
+    @property
+    def dearest_own_price(self) -> float:
+        """What a kWh costs without a grid: from the dearest generator, or else unserved."""
+        costs = (generator.full_load_cost for generator in self.generators)
+        return max(costs, default=self.penalties.unserved)
 
     @property
     def mean_load_kw(self) -> float:
@@ -117,46 +130,20 @@ class Site(Parameters):
         )
         return given
 
-    @model_validator(mode="after")
-    def _has_nothing_that_goes_unused(self) -> Self:
-        if self.tariff is None:
-            for key in ("meters", "calendar.episode_days"):
-                if attrgetter(key)(self):
-                    raise ValueError(f"{key} needs a retail tariff: give market.tariff a file")
-            return self
-        plain = Site.model_construct(name="", currency="", market=Market(tariff=self.tariff))
-        unused = [
-            key for key in _UNUSED_UNDER_A_TARIFF if attrgetter(key)(self) != attrgetter(key)(plain)
-        ]
-        sources = self.sources + tuple(each for own in self.meters for each in own.loads + own.pv)
-        unused += [
-            f"the {key} of '{each.name}'"
-            for each in sources
-            for key in ("forecast", "module")
-            if getattr(each, key, None)
-        ]
-        if unused:
-            raise ValueError(
-                f"under a retail tariff, a site has loads, PV, wind and batteries, and the tariff "
-                f"holds all prices. Leave out {unused[0]}"
-                + ", or give export_price in its place"
-                * (unused[0] == "market.feed_in_price")
-            )
-        return self
+    @model_validator(mode="before")
+    @classmethod
+    def _needs_no_market_on_an_island(cls, given: Any) -> Any:
+        return long_episodes.with_an_islands_market(given)
 
     @model_validator(mode="after")
-    def _fits_its_tariff(self) -> Self:
-        if (tariff := self.tariff) is None:
-            return self
-        if self.timezone is None:
-            raise ValueError("a retail tariff goes by the wall clock: give the site a timezone")
-        if tariff.currency not in (None, self.currency):
-            raise ValueError(f"the tariff is in {tariff.currency}: set currency to that")
-        if tariff.netting == "hourly" and self.timing.intraday_minutes != 60:
-            raise ValueError("with hourly netting, set timing.intraday_minutes to 60")
-        for name, uses in Counter(meter.name for meter in self.meters).items():
-            if uses > 1:
-                raise ValueError(f"{uses} meters have the name '{name}': give each its own")
+    def _fits_the_length_of_its_episodes(self) -> Self:
+        if self.grid.island:
+            long_episodes.require_a_whole_island(self)
+        if tariff := self.tariff:
+            long_episodes.require_nothing_unused(self)
+            long_episodes.require_a_fitting_tariff(self, tariff)
+        else:
+            long_episodes.require_nothing_of_long_episodes(self)
         return self
 
     @model_validator(mode="after")

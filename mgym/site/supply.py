@@ -11,7 +11,7 @@ from .schedules import Schedule, means_over
 
 
 class Generator(Controlled):
-    """A diesel engine, micro-turbine or fuel cell. It starts the day off, and free to start."""
+    """A diesel engine, micro-turbine or fuel cell. It starts an episode off, and free to start."""
 
     max_kw: Positive
     min_kw: Positive
@@ -27,6 +27,8 @@ class Generator(Controlled):
     """Money per kWh."""
     start_cost: NonNegative = 0.0
     stop_cost: NonNegative = 0.0
+    carbon_intensity: NonNegative = 0.0
+    """Kilograms of CO₂ per kWh."""
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:

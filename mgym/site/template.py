@@ -8,6 +8,7 @@ from typing import Any
 import yaml
 
 from .parameters import Parameters, sections_in
+from .series import OwnFile
 from .site import Site
 from .yaml_files import storable_values
 
@@ -44,6 +45,7 @@ def _section(
             continue
         value, inner = getattr(section, name), next(sections_in(field.annotation), None)
         is_section = inner is not None and "file" not in inner.model_fields
+        is_section &= not isinstance(value, OwnFile)
         unset = name not in section.model_fields_set or value in (None, ())
         at_default = unset and not field.is_required() and not isinstance(value, Parameters)
         if at_default and not explained:
