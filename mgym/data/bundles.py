@@ -10,6 +10,7 @@ from pyarrow import Table, parquet
 
 from ..errors import InputError, suggestion
 from .daily import Daily, Quantity
+from .session_list import SessionList
 
 FOLDER = Path(__file__).with_name("bundle_files")
 
@@ -41,7 +42,13 @@ CATALOGUE = {
     "france/wind": Entry("france", "wind", modelled=False),
     **{f"fontana/load_{home}": Entry("fontana", "load", modelled=False) for home in FONTANA_HOMES},
     **{f"fontana/pv_{home}": Entry("fontana", "pv", modelled=False) for home in FONTANA_HOMES},
+    "fontana/carbon": Entry("fontana", "carbon", modelled=False),
+    "ouessant/load": Entry("ouessant", "load", modelled=False),
+    "ouessant/pv": Entry("ouessant", "pv", modelled=True),
+    "ouessant/wind": Entry("ouessant", "wind", modelled=True),
+    "jpl/carbon": Entry("jpl", "carbon", modelled=False),
 }
+SESSIONS = {"jpl/sessions": "jpl_sessions"}
 
 
 @cache
@@ -59,6 +66,21 @@ def bundled_daily(name: str, quantity: Quantity) -> Daily:
     series = table[name.partition("/")[2]]
     values = _numbers(series, series.type).reshape(len(dates), -1)
     return Daily(quantity, dates, values, repeats=True, modelled=CATALOGUE[name].modelled)
+
+
+@cache
+def bundled_sessions(name: str) -> SessionList:
+    if name not in SESSIONS:
+        raise InputError(
+            f"'{name}' is no list of sessions. {suggestion(name, SESSIONS)} "
+            "A file of your own is given as {file: name.csv}."
+        )
+    table = _table(SESSIONS[name])
+    numbers: dict[str, Any] = {
+        each: _numbers(table[each], table[each].type).astype(float)
+        for each in table.column_names[1:]
+    }
+    return SessionList(np.array(table["station"].to_pylist()), **numbers, source=name)
 
 
 @cache

@@ -10,7 +10,9 @@ from numpy.typing import NDArray
 from ..compiled import Floats
 from .splits import same_date
 
-Quantity = Literal["price", "temperature", "irradiance", "pv", "wind", "load", "exchange"]
+Quantity = Literal[
+    "price", "temperature", "irradiance", "pv", "wind", "load", "exchange", "carbon", "sessions"
+]
 """An `exchange` is what a meter shows: imports less exports."""
 
 _FOLLOW_THE_WEEK = ("price", "load", "exchange")

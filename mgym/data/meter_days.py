@@ -8,12 +8,15 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..compiled import Floats
+from ..compiled import Floats, Table
 from ..errors import InputError, require_choice
 from ..site import Site
+from ..site.events import DrawnOutages
 from .days import Conditions, Days, OrderTerms, as_date
-from .named_series import EXPORT_PRICE, SPOT_PRICE, with_mean_loads
+from .named_series import CARBON, EXPORT_PRICE, SPOT_PRICE, blaming, with_mean_loads
+from .outages import OutageTable, outage_table
 from .series import SiteSeries, site_digest
+from .sessions import Session, session_table
 from .splits import BLOCK_DAYS, PAST_DAYS, SPLITS, block_of, days_needed, episode_starts
 
 USUAL_DAYS = 7
@@ -43,6 +46,16 @@ class MeterDays(Days):
     """Each as a site of its own."""
     measured: NDArray[np.bool_]
     """By meter and date."""
+    carbon: Floats
+    """Per kWh imported, by interval and date."""
+    usual_carbon: Floats
+    sessions: Table[Session]
+    outages: OutageTable
+
+    @cached_property
+    def first_steps(self) -> NDArray[np.uint32]:
+        """By row, counted from the first date."""
+        return (np.arange(len(self)) % self.span * len(self.actual)).astype(np.uint32)
 
     @property
     def span(self) -> int:
@@ -161,21 +174,26 @@ def meter_days(site: Site) -> MeterDays:
     dates = np.arange(first - PAST_DAYS, last + 2)
     measured = np.array([np.isin(dates, each.dates) for each in series])
     actual = Conditions.zeros(steps, len(meters), len(dates))
-    prices = {field: np.zeros((steps, len(dates))) for field in (SPOT_PRICE, EXPORT_PRICE)}
+    shared = {field: np.zeros((steps, len(dates))) for field in (SPOT_PRICE, EXPORT_PRICE, CARBON)}
     for index, (meter, own) in enumerate(zip(meters, series, strict=True)):
-        for field, kw in _powers(meter, own):
-            actual[field][:, index, measured[index]] += kw
+        for field, values in _conditions(meter, own):
+            actual[field][:, index, measured[index]] += values
         actual[:, index] = actual[:, index, _latest(measured[index])]
-        for field in (each for each in prices if each in own.named):
-            prices[field][:, measured[index]] = own.read(field)
+        for field in (each for each in shared if each in own.named):
+            shared[field][:, measured[index]] = own.read(field)
         own.report_gaps()
-    spot, export_price = (
-        np.tile(each.take(_latest(measured.max(axis=0)), axis=1), len(meters))
-        for each in prices.values()
-    )
+    *prices, carbon = (each.take(_latest(measured.max(axis=0)), axis=1) for each in shared.values())
+    spot, export_price = (np.tile(each, len(meters)) for each in prices)
+    if site.carbon and isinstance(site.carbon.intensity, float):
+        carbon[:] = site.carbon.intensity
+    with blaming(site, "outages"):
+        outages = outage_table(site, dates)
+    sessions = session_table(site, dates)
     forecast = _usual(actual, measured).reshape(steps, -1)
     site_fingerprint = site_digest(site).hexdigest()[:16]
     digests = [site_fingerprint, str(dates[0]), *(each.digest.hexdigest() for each in series)]
+    events = b"".join([outages.off_grid.tobytes(), *(sessions[n].tobytes() for n in Session.names)])
+    digests += [hashlib.sha256(events).hexdigest()] * bool(events)
     return MeterDays(
         dates=np.tile(dates, len(meters)),
         splits=np.zeros(0, str),
@@ -196,16 +214,21 @@ def meter_days(site: Site) -> MeterDays:
         site=site,
         meters=meters,
         measured=measured,
+        carbon=carbon,
+        usual_carbon=_mean_of_days_before(carbon[:, None], measured.max(axis=0)[None])[:, 0],
+        sessions=sessions,
+        outages=outages,
     )
 
 
-def _powers(site: Site, series: SiteSeries) -> list[tuple[str, Floats]]:
+def _conditions(site: Site, series: SiteSeries) -> list[tuple[str, Floats]]:
     sizes_kw = {
         ("load_kw", "loads"): [load.mean_kw or 0.0 for load in site.loads],
         ("pv_kw", "pv"): [array.peak_kw for array in site.pv],
         ("wind_kw", "wind"): [turbine.peak_kw for turbine in site.wind],
     }
-    return [
+    weather = series.weather() if site.weather else ()
+    return [*zip(("outdoor_c", "irradiance_kw_m2"), weather, strict=False)] + [
         (field, kw * series.read(f"{key}[{index}].profile"))
         for (field, key), sizes in sizes_kw.items()
         for index, kw in enumerate(sizes)
@@ -218,18 +241,27 @@ def _latest(measured: NDArray[np.bool_]) -> Rows:
 
 
 def _usual(actual: Any, measured: NDArray[np.bool_]) -> Any:
-    """By interval, meter and date, the mean of the days before."""
-    usual, dates = np.zeros_like(actual), np.arange(measured.shape[1])
-    counts = (dates - measured.argmax(axis=1)[:, None]).clip(1, USUAL_DAYS)
+    usual = np.zeros_like(actual)
     for name in Conditions.names:
-        for back in range(1, USUAL_DAYS + 1):
-            usual[name][..., back:] += actual[name][..., :-back]
-        usual[name] /= counts
+        usual[name] = _mean_of_days_before(actual[name], measured)
     return usual
+
+
+def _mean_of_days_before(values: Floats, measured: NDArray[np.bool_]) -> Floats:
+    """By interval, meter and date."""
+    sums, dates = np.zeros(values.shape), np.arange(measured.shape[1])
+    for back in range(1, USUAL_DAYS + 1):
+        sums[..., back:] += values[..., :-back]
+    return sums / (dates - measured.argmax(axis=1)[:, None]).clip(1, USUAL_DAYS)
 
 
 def _modelled(site: Site, series: list[SiteSeries]) -> list[str]:
     prefixes = [f"{each.name}: " for each in site.meters] or [""]
-    return [
-        name + each for name, own in zip(prefixes, series, strict=True) for each in own.modelled
+    named = zip(prefixes, series, strict=True)
+    labels = [name + each for name, own in named for each in own.modelled]
+    events = {f"the sessions at '{each.name}'": each.sessions for each in site.chargers}
+    return labels + [
+        name
+        for name, source in (events | {"outages": site.outages}).items()
+        if isinstance(source, DrawnOutages) or getattr(source, "modelled", False)
     ]

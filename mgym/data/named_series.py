@@ -7,16 +7,19 @@ from typing import NamedTuple
 
 from ..errors import InputError
 from ..site import Load, Site, TimeSeries
+from ..site.events import SessionFile
 from ..site.series import BUNDLES_IN_KW
 from .bundles import bundled_daily
 from .daily import Daily, Quantity
 from .own_series import Setting, own_daily, reading_of
+from .sessions import sessions_daily, stations_of
 
 SPOT_PRICE, EXPORT_PRICE = "market.tariff.spot_price", "market.export_price"
+CARBON = "carbon.intensity"
 
 
 class Named(NamedTuple):
-    source: str | TimeSeries
+    source: str | TimeSeries | SessionFile
     daily: Daily
     """Powers are shares: of a plant's `peak_kw`, or of a load's `mean_kw`."""
 
@@ -26,7 +29,7 @@ def named_series(site: Site) -> dict[str, Named]:
     found: dict[str, Named] = {}
 
     def add(field: str, source: str | TimeSeries | None, quantity: Quantity, kw: float = 1) -> None:
-        with _blaming(site, field):
+        with blaming(site, field):
             if isinstance(source, str):
                 found[field] = Named(source, _bundled(source, quantity, kw))
             elif source:
@@ -48,13 +51,18 @@ def named_series(site: Site) -> dict[str, Named]:
             for key in ("profile", "forecast"):
                 field, source = f"{kind}[{index}].{key}", getattr(plant, key)
                 if isinstance(source, TimeSeries):
-                    with _blaming(site, field):
+                    with blaming(site, field):
                         rated_kw = reading_of(source).rated_kw or rated_kw
                 add(field, source, kind, rated_kw)
     add("market.real_time.price", site.market.real_time.price, "price")
     add(SPOT_PRICE, site.tariff.spot_price if site.tariff else None, "price")
     if isinstance(export_price := site.market.export_price, str | TimeSeries):
         add(EXPORT_PRICE, export_price, "price")
+    if site.carbon and isinstance(site.carbon.intensity, str | TimeSeries):
+        add(CARBON, site.carbon.intensity, "carbon")
+    for index, group in enumerate(site.chargers):
+        with blaming(site, field := f"chargers[{index}].sessions"):
+            found[field] = Named(group.sessions, sessions_daily(site, group))
     return found
 
 
@@ -81,8 +89,17 @@ def with_mean_loads(site: Site) -> Site:
     return Site.from_mapping({**site._as_given(), "loads": loads}, site.name)
 
 
+def with_stations(site: Site) -> Site:
+    """Chargers that are not named get the names that their sessions have."""
+    groups = []
+    for index, group in enumerate(site.chargers):
+        with blaming(site, f"chargers[{index}].sessions"):
+            groups.append(group.model_copy(update={"stations": stations_of(site, group)}))
+    return site.model_copy(update={"chargers": tuple(groups)}) if groups else site
+
+
 def _mean_of(site: Site, index: int, load: Load) -> float | None:
-    with _blaming(site, f"loads[{index}].profile"):
+    with blaming(site, f"loads[{index}].profile"):
         if isinstance(load.profile, str):
             in_kw = load.profile.startswith(BUNDLES_IN_KW)
             return float(bundled_daily(load.profile, "load").values.mean()) if in_kw else None
@@ -100,7 +117,7 @@ def _mean_of(site: Site, index: int, load: Load) -> float | None:
 
 
 @contextmanager
-def _blaming(site: Site, field: str) -> Iterator[None]:
+def blaming(site: Site, field: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:

@@ -31,6 +31,7 @@ class Stream(IntEnum):
     FLICKER = 9
     ORDERS = 10
     SITUATION = 11
+    OUTAGES = 12
 
 
 @kernel
@@ -47,6 +48,12 @@ def keyed(key: int, part: int) -> int:
 def normal_pair(key: int) -> tuple[float, float]:
     """Two independent standard normal numbers."""
     return _QUANTILES[key % _LEVELS], _QUANTILES[key // _LEVELS % _LEVELS]
+
+
+@kernel
+def uniform(key: int) -> float:
+    """From 0 to below 1."""
+    return (key >> 10) / 2**53
 
 
 def normals(keys: NDArray[Any], count: int, stream: Stream) -> Floats:

@@ -26,11 +26,13 @@ _KINDS = {
     "exchange": (("power", "energy"), "kW, or kWh per interval"),
     "pv": (_POWERS, "kW, kWh per interval, or p.u."),
     "wind": (_POWERS, "kW, kWh per interval, or p.u."),
+    "carbon": (("carbon",), "g/kWh or lb/MWh"),
 }
 _RANGES = {"temperature": (-70.0, 60.0, "°C"), "irradiance": (-0.05, 1.6, "kW/m²")}
 _PEAK_SHARES = (0.03, 1.5)
 """Of its rated power, what a plant's highest output may be. Beyond, a unit or a size is wrong."""
 _STANDBY_SHARE = 0.05
+_MOST_CARBON = 5.0
 
 
 class Setting(NamedTuple):
@@ -82,7 +84,7 @@ def own_steps(source: TimeSeries, quantity: Quantity, setting: Setting, rated_kw
     if unit.kind in ("power", "energy"):
         values = values / rated_kw
     notes = _require_plausible(reading, quantity, values, rated_kw)
-    if quantity in ("pv", "wind", "irradiance"):
+    if quantity in ("pv", "wind", "irradiance", "carbon"):
         values = values.clip(0)
     year = 1970 + int(starts[0] / DAY / 365.25)
     offset = standard_offset(setting.timezone, year)
@@ -103,7 +105,7 @@ def own_daily(source: TimeSeries, quantity: Quantity, setting: Setting, rated_kw
     if quantity == "exchange":
         means = _without_false_peaks(means, covered)
     longest = setting.longest_gap_hours * setting.steps / 24
-    means = _filled(means, longest, hold=quantity == "price").reshape(-1, setting.steps)
+    means = _filled(means, longest, hold=quantity in ("price", "carbon")).reshape(-1, setting.steps)
     whole = np.isfinite(means).all(axis=1)
     if not whole.any():
         raise InputError(
@@ -162,6 +164,8 @@ def _require_plausible(
             f"{subject} runs from {least:.4g} to {most:.4g} {_RANGES[quantity][2]}, which no "
             "weather does. Check `unit`, and empty the cells that stand for missing values."
         )
+    if quantity == "carbon" and most > _MOST_CARBON:
+        raise InputError(f"{subject} reaches {most:.4g} kg/kWh, which no plant does. Check `unit`.")
     is_plant = quantity in ("pv", "wind")
     if (is_plant and least < -_STANDBY_SHARE) or (quantity == "load" and np.nanmean(values) <= 0):
         raise InputError(

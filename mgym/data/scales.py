@@ -13,7 +13,7 @@ from ..compiled import Floats
 from ..site import Site
 from ..site.markets import CALM_PRICE
 from ..site.schedules import means_over
-from .named_series import SPOT_PRICE, named_series, with_mean_loads
+from .named_series import SPOT_PRICE, named_series, with_mean_loads, with_stations
 
 _LEAST_WHOLESALE_PRICE, _LEAST_RETAIL_PRICE = 0.02, 0.05
 _LEAST_ROOM_KW, _LEAST_FEEDER_KW = 1.0, 200.0
@@ -22,8 +22,8 @@ _HOURS_A_MONTH = 730
 
 
 def completed(site: Site) -> Site:
-    """With all that it leaves to its data: the means of its loads, and its penalties."""
-    site = with_mean_loads(site)
+    """With all that it leaves to its data: its loads' means, its chargers, and its penalties."""
+    site = with_stations(with_mean_loads(site))
     moved = {
         key: float(f"{getattr(site.penalties, key) * factor:.6g}")
         for key, size in penalty_sizes(site).items()
@@ -38,7 +38,7 @@ def penalty_sizes(site: Site) -> dict[str, float]:
     if units := site.zones + site.heat_pumps:
         sizes["discomfort"] = _decade(max(unit.max_kw for unit in units), _LEAST_ROOM_KW)
     overflows = grid.export_limit_kw is not None and (site.generators or site.aggregators)
-    if grid.import_limit_kw is not None or overflows:
+    if grid.import_limit_kw is not None or overflows or grid.island or site.outages:
         sizes["unserved"] = 1.0
     if site.feeder:
         carried_kw = site.mean_load_kw + sum(plant.peak_kw for plant in site.pv + site.wind)

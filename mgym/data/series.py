@@ -85,6 +85,8 @@ class SiteSeries:
     def report_gaps(self) -> None:
         if multiprocessing.parent_process() is None:  # workers would only repeat it
             for field, dates in self.left_out.items():
+                if isinstance(self.named[field].source, str) and field.endswith(".sessions"):
+                    continue  # the bundle's notice says so
                 message = "%s: %d days are left out for gaps in %s. `mgym site check` lists them."
                 logging.getLogger("mgym").warning(message, self._site.name, len(dates), field)
 

@@ -13,8 +13,9 @@ from ..site.markets import CALM_PRICE
 from ..site.schedules import Schedule, means_over
 from .baselines import customer_baselines
 from .days import Conditions, Days, OrderTerms
+from .event_warnings import warn_of_events
 from .forecasts import day_ahead_errors, hour_ahead_errors, with_relative_error
-from .meter_days import meter_days
+from .meter_days import MeterDays, meter_days
 from .named_series import EXPORT_PRICE
 from .noise import Stream
 from .price_warnings import warn_of_prices
@@ -41,6 +42,8 @@ def days_of(site: Site) -> Days:
     site = completed(site)
     days = meter_days(site) if site.tariff else _single_days(site)
     warn_of_prices(site, days.day_ahead_price)
+    if isinstance(days, MeterDays):
+        warn_of_events(days)
     return days
 
 

@@ -83,10 +83,10 @@ def _conventions(stamps: Stamps, zone: str, step: float) -> Iterator[Floats]:
         yield _localised(stamps.times - step, zone, stamps) + step
     yield _localised(stamps.times, zone, stamps)
     if stamps.counted:  # a day has hours 1 to 23, or 1 to 25
-        yield np.fmin(*_both_readings(stamps.days * DAY, zone)) + stamps.seconds
+        yield np.fmin(*both_readings(stamps.days * DAY, zone)) + stamps.seconds
 
 
-def _both_readings(times: Floats, zone: str) -> tuple[Floats, Floats]:
+def both_readings(times: Floats, zone: str) -> tuple[Floats, Floats]:
     """They differ only in the hour that comes twice."""
     local = pd.DatetimeIndex(np.floor(times).astype("datetime64[s]"))
     readings = []
@@ -98,7 +98,7 @@ def _both_readings(times: Floats, zone: str) -> tuple[Floats, Floats]:
 
 
 def _localised(times: Floats, zone: str, stamps: Stamps) -> Floats:
-    earlier, later = _both_readings(times, zone)
+    earlier, later = both_readings(times, zone)
     rows = np.flatnonzero(later > earlier)
     if stamps.repeated.any() and stamps.repeated.sum() == stamps.repeated[rows].sum():
         again = stamps.repeated[rows]

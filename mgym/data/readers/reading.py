@@ -11,6 +11,7 @@ import pyarrow as pa
 from ...compiled import Floats
 from ...errors import InputError, suggestion
 from ...site import TimeSeries
+from ...site.series import OwnFile
 from .channels import Channel, channels_by_column, channels_by_row, netted
 from .columns import named_column, only_column, spellings_of, unit_of
 from .intervals import HOUR, Intervals, held_states, only_rises, rises, stamped
@@ -83,7 +84,7 @@ class Reading:
 def read_series(asked: TimeSeries) -> Reading:
     notes: list[str] = []
     table = table_in(
-        _sheets(asked), str(asked.file or "The pandas Series"), spellings_of(asked.column)
+        sheets_asked(asked), str(asked.file or "The pandas Series"), spellings_of(asked.column)
     )
     provider = provider_of(table)
     table = current(filtered(table, asked.where), notes)
@@ -145,10 +146,10 @@ def _read(
     )
 
 
-def _sheets(asked: TimeSeries) -> Iterator[Sheet]:
+def sheets_asked(asked: OwnFile) -> Iterator[Sheet]:
     if asked.data:
         table = asked.data.table
-        yield typed_sheet(pa.table({name: _arrow(table[name]) for name in table}), "The Series")
+        yield typed_sheet(pa.table({name: _arrow(table[name]) for name in table}), "The data")
         return
     assert asked.file
     if not asked.files:

@@ -54,7 +54,10 @@ class Stamps:
         return replace(self, **{name: getattr(self, name)[rows] for name in arrays})
 
 
-def stamps_in(table: Table, layout: Layout, provider: Provider, order: str | None) -> Stamps:
+def stamps_in(
+    table: Table, layout: Layout, provider: Provider, order: str | None, regular: bool = True
+) -> Stamps:
+    """Rows are `regular` if they are a series' steps, and not events."""
     cells, nothing = table.cells, np.full(len(table.cells), np.nan)
     clock = ends = Clock(nothing, np.full(len(cells), "", object))
     notes: list[str] = []
@@ -89,7 +92,7 @@ def stamps_in(table: Table, layout: Layout, provider: Provider, order: str | Non
         ends = ends._replace(seconds=np.nan_to_num(ends.seconds))
     if np.isfinite(ends.seconds).any():
         side = "start"
-    zones, seconds = clock.zones, _with_hour_24(days, clock.seconds)
+    zones, seconds = clock.zones, _with_hour_24(days, clock.seconds) if regular else clock.seconds
     if layout.zone and not any(zones):
         zones = cells[layout.zone].str.strip().str.lower().to_numpy(object)
     lengths = (ends.seconds - clock.seconds) % DAY

@@ -4,14 +4,16 @@ import re
 import unicodedata
 from typing import Literal, NamedTuple
 
-Kind = Literal["price", "power", "energy", "irradiance", "irradiation", "temperature", "share"]
+Kind = Literal[
+    "price", "power", "energy", "irradiance", "irradiation", "temperature", "share", "carbon"
+]
 
 
 class Unit(NamedTuple):
     name: str
     kind: Kind
     factor: float
-    """To kW, kWh, kW/m², kWh/m², kelvin, or money per kWh."""
+    """To kW, kWh, kW/m², kWh/m², kelvin, or money or kg per kWh."""
     offset: float = 0.0
     currency: str | None = None
     """Its code, or a sign that several currencies share. None for cents of any."""
@@ -59,6 +61,8 @@ _SIGNS |= {"₩": "KRW", "원": "KRW", "¥": "¥", "元": "CNY", "円": "JPY", "
 _CENTS = {"c": None, "ct": None, "cent": None, "cents": None, "¢": None, "snt": "EUR"}
 _CENTS |= {"p": "GBP", "öre": "kr", "øre": "kr", "ore": "kr", "rp": "CHF"}
 _SHARED_SIGNS = {"$": r"..D|MXN|CLP|COP|ARS", "kr": "SEK|NOK|DKK|ISK", "¥": "JPY|CNY|RMB"}
+_KG_IN = {"g": 1e-3, "kg": 1.0, "t": 1e3, "lb": 0.45359237}
+_CARBON = r"(k?g|t|lb)(?:s|onnes?)?[_ ]?(?:co2[_ -]?(?:eq?)?)?"
 _CODES = "usd|eur|gbp|aud|cad|nzd|chf|sek|nok|dkk|pln|czk|huf|ron|jpy|cny|krw|inr|brl|zar|sgd"
 
 
@@ -71,6 +75,8 @@ def unit_named(text: str) -> Unit | None:
     if per not in ("kwh", "mwh"):
         return _BY_SPELLING.get(spelt)
     energy = _BY_SPELLING[per]
+    if mass := re.fullmatch(_CARBON, money):
+        return Unit(f"{mass[1]}/{energy.name}", "carbon", _KG_IN[mass[1]] / energy.factor)
     if money in _CENTS:
         return Unit(f"{money}/{energy.name}", "price", 0.01 / energy.factor, 0, _CENTS[money])
     if currency := _SIGNS.get(money, money.upper() if re.fullmatch("[a-z]{3}", money) else None):
@@ -86,6 +92,8 @@ def unit_within(text: str) -> Unit | None:
     # A lone letter after a space is more often a phase or a zone than a unit.
     ends = re.findall(r"(?:^|[\s,:])(\S\S+)$", text) + re.findall(r"[_.]([^_.\s]+)$", text)
     ends += ["/".join(each) for each in re.findall(r"_(k?wh?)_(?:per_)?(m2)$", text.lower())]
+    plain = unicodedata.normalize("NFKC", text).lower()
+    ends += ["/".join(each) for each in re.findall(rf"\b{_CARBON}[_ /]+(?:per.)?([km]wh)", plain)]
     candidates = [*reversed(brackets), *after_in, *("/".join(each) for each in prices), *ends]
     found = next(filter(None, map(unit_named, candidates)), None)
     is_priced = re.search(r"price|preis|cost|tariff|\bper\b|_per_", text, re.IGNORECASE)

@@ -1,0 +1,30 @@
+"""Outages from a user's file."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from ...compiled import Floats
+from ...site.events import OutageFile
+from .events import Events, Role
+
+START = Role(
+    "start",
+    (r"start|beg[ia]n|\b(from|von|van|d[eé]but|inicio|off|lost|down)\b", r"date|time"),
+    r"restor|\bend|estimat|updat|creat",
+)
+END = Role(
+    "end",
+    (r"restor|\b(end|ende|stop|until|to|bis|tot|fin|back|on|up)|end(time|date)?\b",),
+    "estimat",
+)
+
+
+@lru_cache(maxsize=16)
+def read_outages(asked: OutageFile, site_timezone: str) -> tuple[Floats, Floats, Events]:
+    """Their starts and their ends, in UTC."""
+    events = Events(asked, site_timezone)
+    starts, ends = events.times(*filter(None, (events.moment(START), events.moment(END, True))))
+    events.refuse(np.isnan(ends), "it has no end")
+    events.refuse(ends < starts, "the end is before the start")
+    return starts, ends, events
