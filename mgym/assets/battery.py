@@ -89,6 +89,8 @@ def dispatch(
             cell.charge_kw = feasible_charge(battery, cell.stored_kwh, wanted_kw, hours)
             episode.corrected_kwh += abs(wanted_kw - cell.charge_kw) * hours
             context.flows[env].charge_kw += cell.charge_kw
+    if site.balances_itself:  # then they yield after the generators have
+        return
     for env in envs:
         flows = context.flows[env]
         base_kw = flows.load_kw + flows.flexible_kw - flows.generated_kw - flows.interrupted_kw
@@ -112,6 +114,33 @@ def _give_up(cells: Table[BatteryState], excess_kw: float) -> None:
     for index in range(len(cells)):
         if cells[index].charge_kw * excess_kw > 0:
             cells[index].charge_kw *= 1 - excess_kw / pushing_kw
+
+
+@kernel
+def take_up(units: Batteries, context: StepContext, now: int, envs: range) -> None:
+    """Each takes a share by the room that it has. With a grid, they only yield to its limits."""
+    for env in envs:
+        flows, cells, room_kw = context.flows[env], units.state[env], 0.0
+        if flows.unserved_kw == 0:
+            continue
+        for index in range(len(cells)):
+            room_kw += _room_kw(units, context, env, index)
+        share = min(-flows.unserved_kw / room_kw, 1.0) if room_kw else 0.0
+        for index in range(len(cells)):
+            cells[index].charge_kw += share * _room_kw(units, context, env, index)
+        flows.charge_kw += share * room_kw
+        flows.unserved_kw += share * room_kw
+
+
+@kernel
+def _room_kw(units: Batteries, context: StepContext, env: int, index: int) -> float:
+    """How far its power can move against what is unserved."""
+    cell, lacking_kw = units.state[env][index], context.flows[env].unserved_kw
+    if not context.episodes[env].off_grid:
+        return -cell.charge_kw if cell.charge_kw * lacking_kw > 0 else 0.0
+    battery, utmost_kw = units.parameters[index], -math.copysign(math.inf, lacking_kw)
+    hours = context.stage.step_hours
+    return feasible_charge(battery, cell.stored_kwh, utmost_kw, hours) - cell.charge_kw
 
 
 @kernel
@@ -260,6 +289,7 @@ KIND = Kind(
     kernels=Kernels(
         reset=reset,
         dispatch=dispatch,
+        take_up=take_up,
         add_to_buses=add_to_buses,
         evolve=evolve,
         cost=cost,

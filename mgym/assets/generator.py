@@ -19,9 +19,9 @@ from ..core.component import (
     by_name,
     unit_table,
 )
-from ..core.context import StepContext, Units
+from ..core.context import OPERATION, StepContext, Units, limits_kw
 from ..core.controls import action_requesting, requested, rounding_kw
-from ..core.features import FeatureSources, first_column
+from ..core.features import FeatureSources, MeterSources, first_column
 from ..physics.feeder import BusState
 from ..site import Site
 
@@ -48,10 +48,16 @@ class GeneratorState(Record):
     hours_in_state: float
     stop_hour: float
     """When the plan stops it next."""
+    last_kw: float
+    """Over the step before."""
+    following_kw: float
+    """In a long episode, its part in following the load."""
 
 
 class GeneratorTables(NamedTuple):
     total_kw: float
+    spinning_kw: float
+    """The part of the reserve that is beyond the batteries' power."""
     merit_order: NDArray[np.int64]
     """From the cheapest at full load."""
 
@@ -64,8 +70,15 @@ class GeneratorFeatures(Record, floats=np.float32):
     margin: float
 
 
+class OperationFeatures(Record, floats=np.float32):
+    output: float
+    standing_output: float
+    hours_in_state: float
+
+
 Generators = Units[Generator, GeneratorState, GeneratorTables]
 _FEATURES, _WIDTH = GeneratorFeatures.dtype, len(GeneratorFeatures.names)
+_OPERATION, _OPERATION_WIDTH = OperationFeatures.dtype, len(OperationFeatures.names)
 
 
 @kernel
@@ -79,10 +92,10 @@ def runs(
     generator: Generator, wanted: bool, last_kw: float, hours_in_state: float, hours: float
 ) -> bool:
     """Whether it runs in the next step, as far as minimum times and its ramp let it change."""
-    if last_kw == 0:
-        return wanted and hours_in_state + _ROUNDING_HOURS >= generator.min_down_hours
-    may_stop = last_kw <= threshold_kw(generator, hours) + rounding_kw(generator.max_kw)
-    return wanted or not may_stop or hours_in_state + _ROUNDING_HOURS < generator.min_up_hours
+    lasted = hours_in_state + _ROUNDING_HOURS
+    too_high = last_kw > threshold_kw(generator, hours) + rounding_kw(generator.max_kw)
+    starts = (last_kw == 0) & wanted & (lasted >= generator.min_down_hours)
+    return starts | (last_kw != 0) & (wanted | too_high | (lasted < generator.min_up_hours))
 
 
 @kernel
@@ -106,11 +119,44 @@ def running_cost(generator: Generator, power_kw: float, hours: float) -> float:
 
 
 @kernel
+def _follow_the_load(units: Generators, context: StepContext, now: int, envs: range) -> None:
+    """In a long episode, just enough run for the load that the grid cannot serve, and to spin.
+
+    Those that must run count first, then the cheapest that may. They share the load by their size.
+    """
+    if context.stage.kind != OPERATION:
+        return
+    hours = context.stage.step_hours
+    for env in envs:
+        outside, states = context.stage.conditions[now][context.episodes[env].day], units.state[env]
+        needed_kw = outside.load_kw - outside.pv_kw - outside.wind_kw - limits_kw(context, env)[0]
+        running_kw = 0.0
+        for index in range(len(states)):
+            generator, unit = units.parameters[index], states[index]
+            must = runs(generator, False, unit.power_kw, unit.hours_in_state, hours)
+            unit.following_kw = must * generator.max_kw
+            running_kw += unit.following_kw
+        for rank in range(len(states)):
+            index = units.tables.merit_order[rank]
+            generator, unit = units.parameters[index], states[index]
+            wanted = (running_kw < needed_kw + units.tables.spinning_kw) & (unit.following_kw == 0)
+            joins = wanted & runs(generator, True, unit.power_kw, unit.hours_in_state, hours)
+            unit.following_kw += joins * generator.max_kw
+            running_kw += joins * generator.max_kw
+        share = min(max(needed_kw, 0.0) / max(running_kw, 1e-300), 1.0)
+        for index in range(len(states)):
+            least_kw = units.parameters[index].min_kw * (states[index].following_kw > 0)
+            states[index].following_kw = max(share * states[index].following_kw, least_kw)
+
+
+@kernel
 def _standing_kw(units: Generators, context: StepContext, now: int, env: int, index: int) -> float:
-    """With no plan, all generators run, and share the net load as far as the reserve allows."""
+    """In planning, all generators run, and share the net load as far as the reserve allows."""
     episode, total_kw = context.episodes[env], units.tables.total_kw
     if context.stage.follows:
         return units.plan[now][episode.plan_row][index].power_kw
+    if context.stage.kind == OPERATION:
+        return units.state[env][index].following_kw
     outside, generator = context.stage.conditions[now][episode.day], units.parameters[index]
     net_kw = outside.load_kw - outside.pv_kw - outside.wind_kw
     shared_kw = min(net_kw, total_kw - context.site.reserve_kw)
@@ -130,8 +176,9 @@ def reset(units: Generators, context: StepContext, envs: range) -> None:
 def dispatch(
     units: Generators, context: StepContext, actions: Floats, now: int, envs: range
 ) -> None:
-    """Planning commits them. Later stages only move their power."""
+    """Planning commits them, as do long episodes. The stages after a plan only move their power."""
     hours, hour = context.stage.step_hours, now * context.site.interval_hours
+    _follow_the_load(units, context, now, envs)
     for index in range(len(units.parameters)):
         generator = units.parameters[index]
         for env in envs:
@@ -147,7 +194,7 @@ def dispatch(
                 wanted = wanted_kw >= generator.min_kw / 2
                 on = runs(generator, wanted, last_kw, unit.hours_in_state, hours)
             power_kw = feasible_output(generator, wanted_kw, last_kw, hours, unit.stop_hour - hour)
-            unit.power_kw = power_kw if on else 0.0
+            unit.power_kw, unit.last_kw = power_kw if on else 0.0, last_kw
             if on != (last_kw > 0):
                 ledger.start_ups += generator.start_cost if on else generator.stop_cost
                 unit.hours_in_state = 0.0
@@ -155,6 +202,28 @@ def dispatch(
             ledger.fuel += running_cost(generator, unit.power_kw, hours)
             episode.corrected_kwh += abs(wanted_kw - unit.power_kw) * hours
             context.flows[env].generated_kw += unit.power_kw
+
+
+@kernel
+def take_up(units: Generators, context: StepContext, now: int, envs: range) -> None:
+    """Of those that run, the cheapest rises first, and the dearest falls first."""
+    count, hours = len(units.parameters), context.stage.step_hours
+    for env in envs:
+        flows = context.flows[env]
+        if flows.unserved_kw == 0:
+            continue
+        rising = flows.unserved_kw > 0
+        for rank in range(count):
+            index = units.tables.merit_order[rank if rising else count - 1 - rank]
+            generator, unit = units.parameters[index], units.state[env][index]
+            before_kw = unit.power_kw
+            if before_kw > 0:
+                wanted_kw = before_kw + flows.unserved_kw
+                unit.power_kw = feasible_output(generator, wanted_kw, unit.last_kw, hours, math.inf)
+                context.ledger[env].fuel += running_cost(generator, unit.power_kw, hours)
+                context.ledger[env].fuel -= running_cost(generator, before_kw, hours)
+                flows.generated_kw += unit.power_kw - before_kw
+                flows.unserved_kw -= unit.power_kw - before_kw
 
 
 @kernel
@@ -192,6 +261,7 @@ def finish_plan(units: Generators, context: StepContext, now: int, envs: range) 
 def standing(
     units: Generators, context: StepContext, values: Floats, now: int, envs: range
 ) -> None:
+    _follow_the_load(units, context, now, envs)
     for index in range(len(units.parameters)):
         for env in envs:
             values[env, units.action_column + index] = _standing_kw(units, context, now, env, index)
@@ -220,6 +290,26 @@ def observe(
                 seen.hours_to_stop = min(stop_hour - now * context.site.interval_hours, 1.0)
             price = context.stage.day_ahead_price[now, episode.day]
             seen.margin = (price - full_load_cost) / sources.scales[episode.day].price_level
+
+
+@kernel
+def observe_meter(
+    units: Generators,
+    context: StepContext,
+    sources: MeterSources,
+    rows: Singles,
+    now: int,
+    envs: range,
+) -> None:
+    _follow_the_load(units, context, now, envs)
+    for index in range(len(units.parameters)):
+        per_kw = 1 / units.parameters[index].max_kw
+        column = first_column(units, sources) + _OPERATION_WIDTH * index
+        for env in envs:
+            seen: OperationFeatures = record_at(_OPERATION, rows[env], column)
+            unit = units.state[env][index]
+            seen.output, seen.standing_output = unit.power_kw * per_kw, unit.following_kw * per_kw
+            seen.hours_in_state = min(unit.hours_in_state / 4, 1.0)
 
 
 @kernel
@@ -278,9 +368,11 @@ def take_imbalance(
 
 
 def _tables(setup: Setup) -> GeneratorTables:
-    generators = setup.site.generators
+    generators, reserve = setup.site.generators, setup.site.reserve
+    stored_kw = sum(battery.max_discharge_kw for battery in setup.site.batteries)
     return GeneratorTables(
         total_kw=float(sum(generator.max_kw for generator in generators)),
+        spinning_kw=max(reserve.kw - stored_kw, 0.0) if reserve else 0.0,
         merit_order=np.argsort([each.full_load_cost for each in generators], kind="stable"),
     )
 
@@ -294,6 +386,9 @@ def _curves(units: Generators, context: StepContext, site: Site, env: int) -> Cu
 
 
 def _figures(units: Generators, context: StepContext, env: int) -> Figures:
+    if context.stage.kind == OPERATION:
+        running = units.record["power_kw"][:, env] > 0
+        return Figures(totals={"starts": (np.diff(running, axis=0, prepend=0) > 0).sum()})
     planned_kw = units.plan["power_kw"][:, context.episodes[env].plan_row]
     return Figures(adjustments_kw={"generator": units.record["power_kw"][:, env] - planned_kw})
 
@@ -310,11 +405,13 @@ KIND = Kind(
     kernels=Kernels(
         reset=reset,
         dispatch=dispatch,
+        take_up=take_up,
         add_to_buses=add_to_buses,
         reserve=reserve,
         finish_plan=finish_plan,
         standing=standing,
         observe=observe,
+        observe_meter=observe_meter,
         add_shortfall=add_shortfall,
         take_imbalance=take_imbalance,
     ),
@@ -323,6 +420,7 @@ KIND = Kind(
         Control(lambda each: f"{each.name}.output", ("output_kw",), _encode, "standing_output_kw"),
     ),
     features=GeneratorFeatures,
+    meter_features=OperationFeatures,
     entries=(
         Entry("output_kw", ("generator",), "Each generator's last power", state="power_kw"),
         Entry("hours_in_state", ("generator",), "For how long on, or off", state="hours_in_state"),

@@ -17,9 +17,9 @@ from ..core.component import (
     by_name,
     unit_table,
 )
-from ..core.context import STAGES, Stage, StepContext, Units, terminal_price
+from ..core.context import OPERATION, STAGES, Stage, StepContext, Units, terminal_price
 from ..core.controls import action_requesting, requested
-from ..core.features import FeatureSources, first_column
+from ..core.features import FeatureSources, MeterSources, first_column
 from ..data.days import Conditions
 from ..physics.feeder import BusState
 from ..physics.thermal import NodeStep, advance_room, node_steps, temperature_after
@@ -85,8 +85,17 @@ class PumpFeatures(Record, floats=np.float32):
     standing_cooling: float
 
 
+class OperationFeatures(Record, floats=np.float32):
+    air: float
+    mass: float
+    outdoor: float
+    """In tens of kelvins above the band's lower edge."""
+    sun: float
+
+
 Pumps = Units[Pump, PumpState, PumpTables]
 _FEATURES, _WIDTH = PumpFeatures.dtype, len(PumpFeatures.names)
+_OPERATION, _OPERATION_WIDTH = OperationFeatures.dtype, len(OperationFeatures.names)
 
 
 @kernel
@@ -186,6 +195,22 @@ def dispatch(units: Pumps, context: StepContext, actions: Floats, now: int, envs
 
 
 @kernel
+def take_up(units: Pumps, context: StepContext, now: int, envs: range) -> None:
+    """All are shed by the same share, and heat or cool that much less."""
+    for env in envs:
+        flows, rooms, drawn_kw = context.flows[env], units.state[env], 0.0
+        for index in range(len(rooms)):
+            drawn_kw += units.parameters[index].rooms * rooms[index].power_kw
+        if flows.unserved_kw > 0 and drawn_kw:
+            share = min(flows.unserved_kw / drawn_kw, 1.0)
+            for index in range(len(rooms)):
+                rooms[index].power_kw *= 1 - share
+                rooms[index].heat_kw *= 1 - share
+            flows.flexible_kw -= share * drawn_kw
+            flows.unserved_kw -= share * drawn_kw
+
+
+@kernel
 def add_to_buses(units: Pumps, buses: Table[BusState], env: int) -> None:
     for index in range(len(units.parameters)):
         pump = units.parameters[index]
@@ -244,6 +269,21 @@ def observe(
             seen.air, seen.mass = _in_band(pump, room.air_c), _in_band(pump, room.mass_c)
             seen.standing_heating = _in_band(pump, heating_c)
             seen.standing_cooling = _in_band(pump, cooling_c)
+
+
+@kernel
+def observe_meter(
+    units: Pumps, context: StepContext, sources: MeterSources, rows: Singles, now: int, envs: range
+) -> None:
+    for index in range(len(units.parameters)):
+        pump = units.parameters[index]
+        column = first_column(units, sources) + _OPERATION_WIDTH * index
+        for env in envs:
+            seen: OperationFeatures = record_at(_OPERATION, rows[env], column)
+            room = units.state[env][index]
+            outside = context.stage.conditions[now][context.episodes[env].day]
+            seen.air, seen.mass = _in_band(pump, room.air_c), _in_band(pump, room.mass_c)
+            seen.outdoor, seen.sun = (outside.outdoor_c - pump.min_c) / 10, outside.irradiance_kw_m2
 
 
 @kernel
@@ -328,9 +368,12 @@ def _thermostat_ends(
 
 
 def _describe(units: Pumps, context: StepContext, forecast: Forecast) -> dict[str, Any]:
-    ends = _thermostat_ends(
-        units.parameters, units.tables, forecast.stage, forecast.conditions, context.episodes["day"]
-    )
+    stage, days = forecast.stage, context.episodes["day"]
+    if stage.kind == OPERATION and forecast.announced:
+        last_days = days + stage.intervals // len(stage.conditions) - 1
+        ends: Any = units.tables.thermostat_ends[stage.kind][last_days]
+    else:
+        ends = _thermostat_ends(units.parameters, units.tables, stage, forecast.conditions, days)
     return {
         "pump_end_air_c": ends["air_c"],
         "pump_end_mass_c": ends["mass_c"],
@@ -365,12 +408,14 @@ KIND = Kind(
     kernels=Kernels(
         reset=reset,
         dispatch=dispatch,
+        take_up=take_up,
         add_to_buses=add_to_buses,
         evolve=evolve,
         cost=book_discomfort,
         terminal_cost=terminal_cost,
         standing=standing,
         observe=observe,
+        observe_meter=observe_meter,
         guard_comfort=guard_comfort,
     ),
     lines=(THERMAL_DEFICIT, DISCOMFORT),
@@ -389,6 +434,7 @@ KIND = Kind(
         ),
     ),
     features=PumpFeatures,
+    meter_features=OperationFeatures,
     entries=(
         Entry("pump_air_c", ("pump",), "Air temperature under each heat pump", state="air_c"),
         Entry("pump_mass_c", ("pump",), "That of the mass, or else the air", state="mass_c"),

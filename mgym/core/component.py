@@ -63,6 +63,8 @@ class Setup(NamedTuple):
     days: Days
     stages: Mapping[int, Stage]
     envs: int
+    states: Mapping[str, Any]
+    """By component, for one that reads another's."""
 
 
 class Forecast(NamedTuple):
@@ -74,6 +76,8 @@ class Forecast(NamedTuple):
     """By interval and env."""
     announced: int
     """For how many intervals the news that comes by the hour is known."""
+    now: int = 0
+    """In a long episode, the interval of the day that starts."""
 
 
 class Figures(NamedTuple):
@@ -84,6 +88,8 @@ class Figures(NamedTuple):
     """How far its units left the standing plan, by interval and unit."""
     discomfort: tuple[Floats, Floats] | None = None
     """Kelvins outside the band by interval and unit, and each unit's number of rooms."""
+    totals: Mapping[str, float] = {}
+    """By their field of a result."""
 
 
 class Kernels(NamedTuple):
@@ -98,6 +104,9 @@ class Kernels(NamedTuple):
     dispatch: Kernel | None = None
     """`(units, context, actions, now, envs)`: an asset sets its powers and adds them to the flows;
     a market raises the episode's `floor_kw`."""
+    take_up: Kernel | None = None
+    """On a site that balances itself, moves its powers to take up what it can of the flows'
+    `unserved_kw`, and leaves the rest. Supply goes first, then storage, then loads."""
     add_to_buses: Kernel | None = None
     """`(units, buses, env)` adds each unit's power to the demand of its bus."""
     evolve: Kernel | None = None
@@ -139,6 +148,7 @@ class Component:
     name: str
     """A kind's is its key in a site file."""
     unit_name: str = ""
+    long_episodes_only: bool = False
     units: Callable[[Site], tuple[Any, ...]]
     """The site's descriptions of its units."""
     parameters: Callable[[Site], Any]
@@ -150,6 +160,10 @@ class Component:
     controls: tuple[Control, ...] = ()
     features: type[Record] | None = None
     """A unit's entries in the vector observation."""
+    meter_features: type[Record] | None = None
+    """In a long episode, if they are others."""
+    axes: Callable[[Site], dict[str, int]] = lambda site: {}
+    """The lengths of those that only its `entries` have."""
     entries: tuple[Entry, ...] = ()
     describe: Callable[[AnyUnits, StepContext, Forecast], dict[str, Any]] = lambda *_: {}
     """The values of further `entries`, by env. One that it leaves out is zero."""

@@ -69,13 +69,16 @@ class SiteConstants(NamedTuple):
     wind_cost: float
     reserve_kw: float
     response_hours: float
+    island: bool
+    balances_itself: bool
+    dearest_own_price: float
 
 
 class Flows(Record):
     """One step's powers.
 
     grid + pv + wind - curtailed + generated + interrupted + unserved
-    = load + flexible + charge + losses
+    = load + flexible + charge + losses + dumped
     """
 
     grid_kw: float
@@ -97,6 +100,9 @@ class Flows(Record):
     lowest_pu: float
     highest_pu: float
     overload_kva: float
+    dumped_kw: float
+    """What generators make at their least power, and nothing takes."""
+    off_grid: float
 
 
 class EpisodeState(Record):
@@ -105,6 +111,8 @@ class EpisodeState(Record):
     """Its row in the tables. In a long episode, it moves on at midnight."""
     plan_row: Index
     """Where its day stands in the record of the stage before."""
+    off_grid: Index
+    """1 if the coming step has no grid."""
     floor_kw: float
     """In this step, renewables are curtailed as far as it takes to import this much."""
     highest_price: float
@@ -132,3 +140,11 @@ def terminal_price(context: StepContext, env: int) -> float:
     """What energy missing at the episode's end costs: more than it could have been bought for."""
     highest = context.episodes[env].highest_price + context.site.transmission_fee
     return context.site.day_end_markup * max(highest, 0.0)
+
+
+@kernel
+def limits_kw(context: StepContext, env: int) -> tuple[float, float]:
+    """Of import and export, in the coming step."""
+    site = context.site
+    off_grid = context.episodes[env].off_grid
+    return (0.0, 0.0) if off_grid else (site.import_limit_kw, site.export_limit_kw)

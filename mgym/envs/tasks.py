@@ -199,6 +199,8 @@ class _TaskFile(Parameters):
         ...,
     ]
     reward_scale: Positive
+    episode_days: int | None = None
+    """Unless the site says."""
 
 
 def load_task(task: str, site: SiteLike | None = None, episode_days: int | None = None) -> Task:
@@ -222,12 +224,12 @@ def load_task(task: str, site: SiteLike | None = None, episode_days: int | None 
     chosen = load_site(described.site if site is None else site, to_size=True)
     _require_fit(task_id, described.stages, chosen, episode_days)
     if chosen.tariff:
-        chosen = chosen.replace(calendar={"episode_days": episode_days or chosen.episode_days})
+        usual = chosen.calendar.episode_days or described.episode_days or chosen.episode_days
+        chosen = chosen.replace(calendar={"episode_days": episode_days or usual})
     chosen = completed(chosen)
     stages = _on_site(chosen, described.stages)
-    return Task(
-        id=task_id, site=chosen, stages=stages, **described.model_dump(exclude={"site", "stages"})
-    )
+    as_described = described.model_dump(exclude={"site", "stages", "episode_days"})
+    return Task(id=task_id, site=chosen, stages=stages, **as_described)
 
 
 def _require_fit(task: str, stages: tuple[str, ...], site: Site, episode_days: int | None) -> None:
@@ -237,15 +239,16 @@ def _require_fit(task: str, stages: tuple[str, ...], site: Site, episode_days: i
         if not site.tariff:
             raise InputError(
                 f"{task} bills by a retail tariff, and {site.name} has none. Give market.tariff a "
-                "file, or extend the site `home`."
+                "file, set grid.island, or extend the site `home`."
             )
         if episode_days is not None:
             require_whole_number("episode_days", episode_days, 1)
             if episode_days > 366:
                 raise InputError(f"episode_days can be a year at most, not {episode_days}.")
     elif site.tariff or episode_days is not None:
+        given = "island" if site.grid.island else "retail tariff" if site.tariff else "episode_days"
         raise InputError(
-            f"{task} takes {'no retail tariff' if site.tariff else 'no episode_days'}: as in its "
+            f"{task} takes no {given}: as in its "
             "paper, it plans and settles one day at a time, and a released task's episodes never "
             "change. HomesMonth has episodes of many days."
         )

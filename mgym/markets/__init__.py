@@ -1,6 +1,6 @@
-"""One module for each market that a site may trade in."""
+"""One module for each market that a site may trade in, and for each rule that it is held to."""
 
-from . import energy, exports, orders, regulation, reserve, tariff
+from . import ageing, carbon, energy, exports, orders, outages, regulation, reserve, tariff
 
 MARKETS = (
     energy.MARKET,
@@ -9,4 +9,7 @@ MARKETS = (
     reserve.MARKET,
     tariff.MARKET,
     exports.MARKET,
+    ageing.MARKET,
+    carbon.MARKET,
+    outages.MARKET,
 )

@@ -298,18 +298,23 @@ def _curves(units: Bills, context: StepContext, site: Site, env: int) -> Curves:
         int(account.episode_end) - units.parameters[0].episode_steps : account.episode_end
     ]
     prices = {side: 1000 * episode[f"{side}_price"] for side in ("import", "export")}
-    return {f"Price, {site.currency}/MWh": prices}
+    return {f"Price, {site.currency}/MWh": prices} if _has_a_grid(site) else {}
+
+
+def _has_a_grid(site: Site) -> bool:
+    return not site.grid.island
 
 
 _AHEAD = ("ahead",)
 MARKET = Component(
     name="tariff",
+    long_episodes_only=True,
     units=lambda site: (site.tariff,) if site.tariff else (),
     parameters=_parameters,
     state=Account,
     tables=_tables,
     kernels=Kernels(reset=reset, settle=settle, observe_meter=observe),
-    lines=(Line("energy"), Line("demand"), Line("fixed")),
+    lines=tuple(Line(name, applies=_has_a_grid) for name in ("energy", "demand", "fixed")),
     features=BillFeatures,
     entries=(
         Entry("import_price", _AHEAD, "From this step on for a week, in the first block"),

@@ -1,12 +1,13 @@
 """The power balance: the grid takes what the assets leave (Sun et al., eq. 1-4)."""
 
 from ..compiled import kernel
-from ..core.context import DAY_AHEAD, Flows, StepContext
+from ..core.context import DAY_AHEAD, Flows, StepContext, limits_kw
 from ..physics.grid import curtailment
-from .components import Components
+from .components import TAKE_UP_ORDER, Components, declared
 from .network import Network, feeder_losses
 
 _MOST_FLOWS, _SETTLED_KW = 20, 1e-7
+_take_up = declared("take_up", TAKE_UP_ORDER)
 
 
 @kernel
@@ -19,7 +20,7 @@ def open_flows(context: StepContext, now: int, envs: range) -> None:
         flows.pv_kw, flows.wind_kw, flows.load_kw = outside.pv_kw, outside.wind_kw, outside.load_kw
         flows.flexible_kw = flows.charge_kw = flows.generated_kw = flows.interrupted_kw = 0.0
         flows.baseline_kw = flows.spare_reserve_kw = 0.0
-        episode.floor_kw = -context.site.export_limit_kw
+        episode.floor_kw, flows.off_grid = -limits_kw(context, env)[1], episode.off_grid
         if stage.kind == DAY_AHEAD:
             flows.baseline_kw = context.planned_flows[now][episode.plan_row].grid_kw
         elif stage.follows:
@@ -33,6 +34,10 @@ def balance(
 ) -> None:
     """Renewables are curtailed, and load goes unserved, only where the grid cannot take them."""
     site = context.site
+    if site.balances_itself:
+        for env in envs:
+            _connect(context, env, _demand_kw(context.flows[env]))
+        _take_up(components, context, now, envs)
     for env in envs:
         _curtail(context.flows[env], min(context.episodes[env].floor_kw, site.import_limit_kw))
     if len(network.branches):
@@ -40,13 +45,21 @@ def balance(
             _settle_losses(network, components, context, now, env)
     for env in envs:
         flows, ledger = context.flows[env], context.ledger[env]
-        wanted_kw = _demand_kw(flows) + flows.losses_kw + flows.curtailed_kw
-        flows.grid_kw = min(max(wanted_kw, -site.export_limit_kw), site.import_limit_kw)
-        flows.unserved_kw = wanted_kw - flows.grid_kw
+        _connect(context, env, _demand_kw(flows) + flows.losses_kw + flows.curtailed_kw)
+        if site.balances_itself:
+            flows.dumped_kw = max(-flows.unserved_kw, 0.0)
+            flows.unserved_kw += flows.dumped_kw
         if not context.stage.follows:
             flows.bid_kw = flows.grid_kw
         ledger.unserved = site.unserved_price * abs(flows.unserved_kw) * context.stage.step_hours
         ledger.wear += site.wind_cost * flows.wind_kw * context.stage.step_hours
+
+
+@kernel
+def _connect(context: StepContext, env: int, wanted_kw: float) -> None:
+    flows, (import_kw, export_kw) = context.flows[env], limits_kw(context, env)
+    flows.grid_kw = min(max(wanted_kw, -export_kw), import_kw)
+    flows.unserved_kw = wanted_kw - flows.grid_kw
 
 
 @kernel

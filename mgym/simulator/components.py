@@ -12,6 +12,9 @@ from ..site import Site
 COMPONENTS: tuple[Component, ...] = KINDS + MARKETS
 _ROLES = ("load", "supply", "storage")
 DISPATCH_ORDER = (*sorted(KINDS, key=lambda kind: _ROLES.index(kind.role)), *MARKETS)
+_TAKING_UP = ("supply", "storage", "load")
+TAKE_UP_ORDER = sorted(KINDS, key=lambda kind: (_TAKING_UP.index(kind.role), -KINDS.index(kind)))
+"""Vehicles are shed before rooms."""
 
 Components = tuple[Packed[AnyUnits], ...]
 """Each one's units, in the order of `COMPONENTS`."""

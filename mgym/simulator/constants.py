@@ -22,4 +22,7 @@ def constants_of(site: Site) -> SiteConstants:
         wind_cost=site.wind_maintenance_cost,
         reserve_kw=reserve.kw if reserve else 0.0,
         response_hours=reserve.response_minutes / 60 if reserve else 1.0,
+        island=grid.island,
+        balances_itself=site.balances_itself,
+        dearest_own_price=site.dearest_own_price,
     )

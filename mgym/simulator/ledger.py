@@ -18,6 +18,8 @@ def _can_break_a_limit(site: Site) -> bool:
     """Renewables and storage yield at the export limit, but other supply does not."""
     supplies = any(kind.units(site) for kind in KINDS if kind.role == "supply")
     grid = site.grid
+    if site.balances_itself:
+        return bool(grid.island or site.outages or grid.import_limit_kw is not None)
     return grid.import_limit_kw is not None or (grid.export_limit_kw is not None and supplies)
 
 

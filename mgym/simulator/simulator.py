@@ -43,7 +43,7 @@ class Simulator:
             each.name: each.state.zeros(size, len(each.units(site))) for each in COMPONENTS
         }
         self.parameters = {each.name: each.parameters(site) for each in COMPONENTS}
-        setup = Setup(site, days, self.stages, size)
+        setup = Setup(site, days, self.stages, size, self.states)
         self.tables = {each.name: each.tables(setup) for each in COMPONENTS}
         self._network, self._ledger = network_of(site, size), Ledger.zeros(size)
         self._prices = np.zeros((self.intervals, size + _SPARE))

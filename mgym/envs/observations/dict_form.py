@@ -23,6 +23,22 @@ DICT_BOUND = 1e9  # wrappers and learners want finite spaces
 _standing = declared("standing")
 
 
+class Standing:
+    """The entries that say what a zero action asks for."""
+
+    def __init__(self, simulator: Simulator) -> None:
+        self._simulator, self._columns = simulator, dict[str, list[int]]()
+        for column, (_, control, _) in enumerate(action_layout(simulator.site)):
+            if control.standing:
+                self._columns.setdefault(control.standing, []).append(column)
+
+    def __call__(self) -> View:
+        simulator = self._simulator
+        values, now = simulator.no_action.copy(), min(simulator.interval, simulator.intervals - 1)
+        _fill_standing(simulator.arrays, values, now)
+        return {name: values[:, columns] for name, columns in self._columns.items()}
+
+
 class DictObserver:
     def __init__(self, simulator: Simulator) -> None:
         self._simulator, self._forecaster, site = simulator, Forecaster(simulator), simulator.site
@@ -38,10 +54,7 @@ class DictObserver:
         }
         shown = [entry for name, entry in entries_of(site).items() if all(self._shapes[name])]
         self._described = [each for each in COMPONENTS if set(each.entries) & set(shown)]
-        self._standing_columns: dict[str, list[int]] = {}
-        for column, (_, control, _) in enumerate(action_layout(site)):
-            if control.standing:
-                self._standing_columns.setdefault(control.standing, []).append(column)
+        self._standing = Standing(simulator)
         self.names = ("stage", "interval", *self._shapes)
         self.space = spaces.Dict(
             {
@@ -94,12 +107,6 @@ class DictObserver:
             if name in known:
                 view[name][:] = known[name]
         return view
-
-    def _standing(self) -> View:
-        simulator = self._simulator
-        values, now = simulator.no_action.copy(), min(simulator.interval, simulator.intervals - 1)
-        _fill_standing(simulator.arrays, values, now)
-        return {name: values[:, columns] for name, columns in self._standing_columns.items()}
 
     def _planned(self) -> View:
         simulator, rows = self._simulator, self._simulator.episodes["plan_row"]

@@ -12,7 +12,7 @@ from ...data.splits import PAST_DAYS
 from ...simulator.components import COMPONENTS
 from ..episodes.operation import LongEpisodes
 from ..tasks import View
-from .dict_form import DICT_BOUND, first_of
+from .dict_form import DICT_BOUND, Standing, first_of
 
 _POWERS = ("load_kw", "pv_kw", "wind_kw")
 METER_ENTRIES = (
@@ -25,6 +25,11 @@ METER_ENTRIES = (
     Entry("past_pv_kw", ("past",), "Likewise"),
     Entry("past_wind_kw", ("past",), "Likewise"),
     Entry("past_steps", ("one",), "How many of those lie within the data. Earlier ones are 0"),
+)
+_WEATHER = ("outdoor_c", "irradiance_kw_m2")
+WEATHER_ENTRIES = (
+    *(Entry(name, ("day",), "With heat pumps, as `load_kw`") for name in _WEATHER),
+    *(Entry(f"past_{name}", ("past",), "With heat pumps, as `past_load_kw`") for name in _WEATHER),
 )
 
 
@@ -43,7 +48,13 @@ class MeterDict:
             "export rate": len(site.tariff.export),
             "charge": len(site.tariff.demand),
         }
-        entries = (*METER_ENTRIES, *(own for each in self._components for own in each.entries))
+        sizes |= {axis: n for each in self._components for axis, n in each.axes(site).items()}
+        entries = METER_ENTRIES + WEATHER_ENTRIES * bool(site.weather)
+        entries += tuple(own for each in self._components for own in each.entries)
+        self._series, self._standing = (
+            _POWERS + _WEATHER * bool(site.weather),
+            Standing(self._simulator),
+        )
         self._shapes = {
             entry.name: tuple(sizes[axis] for axis in entry.axes)
             for entry in entries
@@ -59,7 +70,7 @@ class MeterDict:
             {**{name: spaces.Discrete(n) for name, n in counts.items()}, **boxes}
         )
         self._actual, self._usual = (
-            {name: self._days.in_time(table[name]).ravel() for name in _POWERS}
+            {name: self._days.in_time(table[name]).ravel() for name in self._series}
             for table in (self._days.actual, self._days.day_ahead_forecast)
         )
         rates = site_rates(self._days)
@@ -68,7 +79,7 @@ class MeterDict:
     def batch(self) -> View:
         simulator, per_day = self._simulator, self._simulator.intervals
         now, known = self._steps_now(), self._of_components(announced=0)
-        for name in _POWERS:
+        for name in self._series:
             known[f"past_{name}"] = self._actual[name][now + np.arange(-PAST_DAYS * per_day, 0)]
             known[name] = self._usual[name][now + np.arange(per_day)]
             known[name][:, :1] = self._actual[name][now]
@@ -93,7 +104,8 @@ class MeterDict:
     def future(self) -> View:
         """The first view, with the whole real episode for all that lies ahead, and its periods."""
         length = self._simulator.stage.intervals
-        real = {name: self._actual[name][self._steps_now() + np.arange(length)] for name in _POWERS}
+        steps = self._steps_now() + np.arange(length)
+        real = {name: self._actual[name][steps] for name in self._series}
         return self.first() | first_of(self._of_components(length) | real)
 
     def _steps_now(self) -> Any:
@@ -103,8 +115,10 @@ class MeterDict:
         return first + min(simulator.interval, simulator.intervals - 1)
 
     def _of_components(self, announced: int) -> View:
-        simulator, known = self._simulator, dict[str, Any]()
-        forecast, units = Forecast(simulator.stage, None, announced), simulator.units
+        simulator, known, units = self._simulator, self._standing(), self._simulator.units
+        usual = self._days.day_ahead_forecast.take(simulator.episodes["day"], axis=1)  # type: ignore[attr-defined]
+        now = min(simulator.interval, simulator.intervals - 1)
+        forecast = Forecast(simulator.stage, usual, announced, now)
         for component in self._components:
             own = units[component.name]
             known |= {each.name: own.state[each.state] for each in component.entries if each.state}

@@ -7,7 +7,7 @@ from gymnasium.spaces import Box
 
 from ...assets import KINDS
 from ...compiled import Packed, Singles
-from ...core.component import Component, Kind, in_order
+from ...core.component import Component, in_order
 from ...core.features import CalendarFeatures, SiteFeatures
 from ...simulator.components import COMPONENTS
 from ...simulator.simulator import Simulator
@@ -71,7 +71,8 @@ def _sections(site: Site) -> dict[str, tuple[str, ...]]:
 
 
 def feature_names(component: Component, site: Site) -> tuple[str, ...]:
-    names, units = component.features.names if component.features else (), component.units(site)
-    if isinstance(component, Kind):
+    features = (site.tariff and component.meter_features) or component.features
+    names, units = features.names if features else (), component.units(site)
+    if component.unit_name:
         return tuple(f"{unit.name}.{name}" for unit in units for name in names)
     return names if units or component.name in _ON_EVERY_SITE else ()

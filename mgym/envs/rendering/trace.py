@@ -42,10 +42,13 @@ def _of_the_site(simulator: Simulator, env: int, now: int) -> Curves:
             ("wind", "wind_kw", site.wind),
             ("curtailed", "curtailed_kw", has_pv or site.wind),
             ("fixed load", "load_kw", site.loads or site.meters),
+            ("shed", "unserved_kw", site.balances_itself and "unserved" in simulator.lines),
         )
         if present
     }
-    grid = {"import": flows["grid_kw"]}
+    grid = {} if site.grid.island else {"import": flows["grid_kw"]}
+    if site.outages:
+        grid["load in an outage"] = flows["off_grid"] * (flows["load_kw"] + flows["flexible_kw"])
     if simulator.stage.follows:
         bids_kw = simulator.day_ahead_plan.flows["grid_kw"]
         grid["bid"] = bids_kw[:, simulator.day_ahead_rows[env]].copy()
