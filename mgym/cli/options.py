@@ -13,7 +13,7 @@ Site = Annotated[str | None, Option(help="Another site: a name or a YAML file.")
 Split = Annotated[str, Option(help="train, validation, test or stress.")]
 Days = Annotated[int | None, Option(help="Play only this many episodes, spread evenly.")]
 EpisodeDays = Annotated[
-    int | None, Option(help="An episode's length, up to a year, on HomesMonth.")
+    int | None, Option(help="An episode's length, up to a year, on a task of many days.")
 ]
 Seed = Annotated[int, Option(help="Of the noise. The official episodes have 0.")]
 Jobs = Annotated[int, Option(help="Worker processes.")]

@@ -121,6 +121,10 @@ def _as_text(account: dict[str, Any]) -> str:
         lines.append(f"{field}: {series['source']}" + ", modelled" * series["modelled"])
         if "reading" in series:
             lines += described(series["reading"])
+        if "columns" in series:
+            roles = (f"{role} '{name}'" for role, name in series["columns"].items())
+            lines.append(f"  {'Columns':<10} {', '.join(roles)}")
+            lines += [f"  {'Note':<10} {note}" for note in series["notes"]]
         if series["laid_on_other_dates"]:
             lines.append(f"  {'Dates':<10} it is laid on the site's days")
         if series["filled_hours"]:

@@ -39,4 +39,4 @@ def tasks(as_json: AsJson = False) -> None:
     ]
     print_rows(["Task", "Site", "Stages", "Paper", "Agents"], rows, numbers=False)
     print(f"Policies: those agents, and {', '.join(REFERENCES)}. ")
-    print("Sizing has no mpc. Only HomesMonth has stochastic, and it has no paper.")
+    print("Sizing has no mpc. The tasks of many days have stochastic, and no paper.")

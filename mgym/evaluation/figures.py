@@ -8,10 +8,13 @@ from ..compiled import Floats
 from ..envs.episodes.sizing import SizingEpisodes
 from ..envs.factory import Episodes
 from ..simulator.components import COMPONENTS
+from ..simulator.simulator import Simulator
 
 _NOTICEABLE_K = 0.1
 _NOTICEABLE_KW = 1.0
 """Losses alone move the exchange by less."""
+_ROUNDING = 1e-6
+"""Of the load: what a float32 action may miss."""
 
 
 def physical_figures(episodes: Episodes, env: int) -> dict[str, Any]:
@@ -45,7 +48,26 @@ def physical_figures(episodes: Episodes, env: int) -> dict[str, Any]:
         "corrected_kwh": simulator.episodes["corrected_kwh"][env],
         "adjustments": _adjustments(adjustments_kw),
         "feeder": _feeder_figures(flows, hours) if simulator.site.feeder else None,
+        "totals": _of_the_supply(simulator, flows)
+        | {name: total for each in parts for name, total in each.totals.items()},
     }
+
+
+def _of_the_supply(simulator: Simulator, flows: Any) -> dict[str, float]:
+    site, hours = simulator.site, simulator.constants.interval_hours
+    if not site.balances_itself:
+        return {}
+    served = flows["unserved_kw"] <= _ROUNDING * np.abs(flows["load_kw"])
+    totals = (
+        {"energy_not_served": flows["unserved_kw"].sum()} if "unserved" in simulator.lines else {}
+    )
+    if site.grid.island or site.outages:
+        totals |= {
+            "off_grid_hours": flows["off_grid"].sum(),
+            "served_hours": flows["off_grid"] @ served,
+        }
+    totals["other_supply"] = (flows["generated_kw"] + flows["grid_kw"].clip(0)).sum()
+    return {name: hours * total for name, total in totals.items()}
 
 
 def _comfort(kinds: list[tuple[Floats, Floats]], hours: float) -> dict[str, float]:

@@ -68,6 +68,8 @@ class Episode(Attempt):
     corrected_kwh: float = 0.0
     adjustments: dict[str, float] = {}
     feeder: FeederFigures | None = None
+    totals: dict[str, float] = {}
+    """What a result's figures of islands, vehicles, ageing and carbon are made from."""
     size: tuple[float, float] | None = None
     """The kW and kWh chosen in a sizing task, which has none of the figures above."""
 
@@ -142,6 +144,18 @@ class Result(_Stored):
     corrected: float
     adjustments: dict[str, float]
     feeder: FeederFigures | None
+    energy_not_served: float | None = None
+    """This and the next are None on a site that lacks what they are about."""
+    off_grid_hours: float | None = None
+    off_grid_served_share: float | None = None
+    fuel: float | None = None
+    starts: float | None = None
+    renewable_share: float | None = None
+    energy_charged: float | None = None
+    energy_missing: float | None = None
+    wishes_capped: float | None = None
+    carbon: float | None = None
+    battery_life_used: float | None = None
     fallbacks: int
     failures: int
     decision_ms: float

@@ -160,10 +160,26 @@ def figures_of(episodes: Sequence[Episode], references: Sequence[Reference]) -> 
             for name in episodes[0].adjustments
         },
         "feeder": _over_all_days([each.feeder for each in episodes if each.feeder]),
+        **_of_the_totals(episodes),
         "fallbacks": int(total("fallbacks")),
         "failures": sum(episode.failure is not None for episode in episodes),
         "decision_ms": 1000 * seconds / max(sum(len(each.actions) for each in episodes), 1),
     }
+
+
+def _of_the_totals(episodes: Sequence[Episode]) -> dict[str, float | None]:
+    means = {n: float(np.mean([each.totals[n] for each in episodes])) for n in episodes[0].totals}
+    served_hours, other_kwh = means.pop("served_hours", 0.0), means.pop("other_supply", None)
+    figures: dict[str, float | None] = dict(means)
+    if means.get("off_grid_hours"):
+        figures["off_grid_served_share"] = served_hours / means["off_grid_hours"]
+    if "starts" in means:
+        figures["fuel"] = float(np.mean([each.ledger["fuel"] for each in episodes]))
+    if other_kwh is not None:
+        used = (e.renewable_kwh - e.curtailed_kwh - e.exported_renewable_kwh for e in episodes)
+        used_kwh = sum(used) / len(episodes)
+        figures["renewable_share"] = used_kwh / (used_kwh + other_kwh) if used_kwh else 0.0
+    return figures
 
 
 def _over_all_days(days: list[FeederFigures]) -> FeederFigures | None:

@@ -70,7 +70,7 @@ class Board:
             "The objective is the cost plus violations."
         ]
         if first.episode_days:
-            notes.append("Saved is the bill with the battery at rest, less the cost.")
+            notes.append("Saved is the cost of passive, under which batteries rest, less the cost.")
         if any(each.unseen for each in first.references):
             notes.append("Unseen meters are in no other split, so nothing was fitted to them.")
         if (first.episode_days or 0) > BLOCK_DAYS:

@@ -75,10 +75,27 @@ def _of_meters(days: MeterDays) -> tuple[Any, dict[str, dict[str, Floats]]]:
     by_day = {
         name: 1000 * each.reshape(-1, len(days.actual))[shown].T for name, each in prices.items()
     }
-    panels = {f"Price, {site.currency}/MWh": by_day}
+    panels = {} if site.grid.island else {f"Price, {site.currency}/MWh": by_day}
     names = [meter.name for meter in site.meters] or [site.name]
     for title, field in (("Load, kW", "load_kw"), ("PV, kW", "pv_kw"), ("Wind, kW", "wind_kw")):
         kw = np.where(days.measured, days.actual[field].reshape(-1, *days.measured.shape), np.nan)
         if days.actual[field].any():
             panels[title] = {name: kw[:, index, shown] for index, name in enumerate(names)}
+    of_all = {
+        "Outdoors, °C": days.actual["outdoor_c"][:, : days.span],
+        "Carbon, kg/kWh": days.carbon,
+        "Vehicles": _plugged(days),
+        "Off grid": np.resize(days.outages.off_grid, (days.span, len(days.actual))).T,
+    }
+    panels |= {title: {title: each[:, shown]} for title, each in of_all.items() if each.any()}
     return days.dates[shown], panels
+
+
+def _plugged(days: MeterDays) -> Floats:
+    """By interval and date."""
+    steps = np.arange(days.span * len(days.actual))
+    came, left = (
+        np.searchsorted(np.sort(days.sessions[name]), steps, "right")
+        for name in ("arrival", "departure")
+    )
+    return np.asarray(came - left, float).reshape(days.span, -1).T

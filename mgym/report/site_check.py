@@ -4,14 +4,18 @@ from typing import Any
 
 import numpy as np
 
+from ..data.event_warnings import remarks_on_events
 from ..data.meter_days import MeterDays
 from ..data.named_series import with_mean_loads
 from ..data.own_series import reading_of
+from ..data.readers.outages import read_outages
 from ..data.series import SiteSeries
+from ..data.sessions import recorded_sessions
 from ..data.site_days import days_of
 from ..data.splits import SPLITS
 from ..errors import InputError
 from ..site import Site, TimeSeries
+from ..site.events import OutageFile, SessionFile
 
 
 def account_of(site: Site) -> dict[str, Any]:
@@ -40,7 +44,7 @@ def account_of(site: Site) -> dict[str, Any]:
         "last_day": str(days.dates[-1]),
         "days": counts,
         "fingerprint": days.fingerprint,
-        "series": {field: _of_series(series, field) for field in series.named},
+        "series": {field: _of_series(site, series, field) for field in series.named},
         "notes": notes,
     }
 
@@ -67,13 +71,22 @@ def _of_meters(site: Site, days: MeterDays) -> dict[str, Any]:
         "days": counts,
         "fingerprint": days.fingerprint,
         "series": {
-            name + field: _of_series(own, field) for name, own in read for field in own.named
+            name + field: _of_series(site, own, field) for name, own in read for field in own.named
         },
-        "notes": notes,
+        "notes": [*notes, *_of_outages(site), *remarks_on_events(days, bundled=True)],
     }
 
 
-def _of_series(series: SiteSeries, field: str) -> dict[str, Any]:
+def _of_outages(site: Site) -> list[str]:
+    if not isinstance(site.outages, OutageFile):
+        return ["Its outages are drawn, and so modelled."] * bool(site.outages)
+    starts, ends, events = read_outages(site.outages, str(site.timezone))
+    hours, columns = (ends - starts).sum() / 3600, " to ".join(map(repr, events.columns.values()))
+    found = f"{events.table.name} has {len(starts)} outages of {hours:g} h in all, from {columns}."
+    return [found, *events.notes]
+
+
+def _of_series(site: Site, series: SiteSeries, field: str) -> dict[str, Any]:
     source, daily = series.named[field]
     account: dict[str, Any] = {
         "source": source,
@@ -82,7 +95,10 @@ def _of_series(series: SiteSeries, field: str) -> dict[str, Any]:
         "filled_hours": float(daily.filled_hours),
         "days_left_out": np.asarray(series.left_out.get(field, [])).astype(str).tolist(),
     }
-    if not isinstance(source, str):
+    if isinstance(source, SessionFile):
+        found = recorded_sessions(site, source)
+        account |= {"source": found.source, "columns": dict(found.columns), "notes": found.notes}
+    elif not isinstance(source, str):
         reading = reading_of(source)
         account |= {"source": reading.name, "reading": reading.summary()}
         account["reading"]["notes"] += daily.notes

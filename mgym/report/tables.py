@@ -10,6 +10,15 @@ from .boards import Board
 from .entries import Entry
 
 _BETTER, _WORSE = "better", "worse"
+_WHERE_A_SITE_HAS_THEM = {
+    "energy_not_served": ("Not served kWh", 1, 1, ""),
+    "off_grid_served_share": ("Off-grid hours served", 100, 1, "%"),
+    "starts": ("Starts", 1, 1, ""),
+    "energy_missing": ("Missing at departure kWh", 1, 1, ""),
+    "carbon": ("Carbon kg", 1, 1, ""),
+    "battery_life_used": ("Battery life used", 100, 3, "%"),
+}
+"""By a result's field: its heading, a factor, decimals and a unit."""
 
 
 class Cell(NamedTuple):
@@ -76,7 +85,7 @@ def tables_of(boards: list[Board]) -> list[Table]:
 
 
 def _row(board: Board, entry: Entry) -> dict[str, Cell]:
-    result = entry.pooled
+    result, lines = entry.pooled, entry.pooled.episodes[0].ledger
     return {
         "Policy": Cell(entry.label),
         **_score_cells(result),
@@ -87,11 +96,17 @@ def _row(board: Board, entry: Entry) -> dict[str, Cell]:
         **({"Saved": _number(result.saved, 2)} if result.episode_days else {}),
         "Saving": _number(None if result.saving is None else 100 * result.saving, 1, "%"),
         "Curtailed kWh": _number(result.curtailment, 0),
+        **({"Peak kW": _number(result.peak_import, 2)} if "demand" in lines else {}),
         **(
-            {"Peak kW": _number(result.peak_import, 2)}
-            if result.episode_days
-            else {"Discomfort K·h": _number(result.discomfort, 3)}
+            {"Discomfort K·h": _number(result.discomfort, 3)}
+            if "discomfort" in lines or not result.episode_days
+            else {}
         ),
+        **{
+            heading: _number(factor * figure, decimals, unit)
+            for name, (heading, factor, decimals, unit) in _WHERE_A_SITE_HAS_THEM.items()
+            if (figure := getattr(result, name)) is not None
+        },
         "Violations kWh": _number(result.violations, 1),
         "Fallbacks": _number(result.fallbacks, 0),
         f"Failed {result.unit}s": _number(result.failures, 0),

@@ -72,7 +72,9 @@ function drawTradeOffs() {
   let [figure, caption, title] = entries.some((entry) => entry.discomfort)
     ? ["discomfort", "Cost against comfort", "Discomfort, K·h a day per room"]
     : ["violations", "Cost against violations, as there is no discomfort", "Violations, kWh a day"];
-  if (days) [figure, caption, title] = ["peak_import", "Cost against the peak", "Peak import, kW"];
+  if (days) title = title.replace("a day", "an episode");
+  if (days && !entries.some((entry) => entry[figure]))
+    [figure, caption, title] = ["peak_import", "Cost against the peak", "Peak import, kW"];
   comfort.previousElementSibling.textContent = caption;
   plot(comfort, points(figure, "cost"), {
     xaxis: { title: { text: title } },
