@@ -17,7 +17,7 @@ from numpy.typing import ArrayLike
 from mgym import Policy, Site, Task, load_task
 from mgym.toolkit import Parameters
 
-from .views import View, column
+from .views import Floats, View, column
 
 Value = TypeVar("Value")
 
@@ -130,6 +130,7 @@ def size_kw(site: Site) -> float:
         column(site.batteries, "max_charge_kw").clip(column(site.batteries, "max_discharge_kw")),
         column(site.generators + site.aggregators, "max_kw"),
         column(rooms, "rooms") * column(rooms, "max_kw"),
+        _of_chargers(site, "max_kw"),
     )
     return site.mean_load_kw + float(sum(each.sum() for each in ratings_kw))
 
@@ -138,12 +139,14 @@ def reach_kw(task: Task) -> tuple[float, float]:
     """The most that the site can draw, and that it can supply, without losses."""
     site, rooms = task.site, task.site.zones + task.site.heat_pumps
     drawn_kw = column(site.batteries, "max_charge_kw").sum() + task.peak_load_kw
+    drawn_kw += _of_chargers(site, "max_kw").sum()
     loads = [load for each in site.meters or (site,) for load in each.loads]
     arrays_kw = [column(each.pv, "peak_kw").sum() for each in site.meters or (site,)]
     supplied_kw = (
         _OVERSHOOT * (max(arrays_kw) + column(site.wind, "peak_kw").sum())
         + column(site.batteries, "max_discharge_kw").sum()
         + column(site.generators + site.aggregators, "max_kw").sum()
+        + _of_chargers(site, "max_discharge_kw").sum()
         + task.peak_load_kw
         * any(not isinstance(each.profile, str) for each in loads)  # if net of PV
     )
@@ -156,6 +159,10 @@ def binding_limits(task: Task) -> Site:
     reached = zip(keys, reach_kw(task), strict=True)
     idle = [key for key, kw in reached if (getattr(grid, key) or 0) > kw and not task.site.feeder]
     return task.site.model_copy(update={"grid": grid.model_copy(update=dict.fromkeys(idle))})
+
+
+def _of_chargers(site: Site, key: str) -> Floats:
+    return column(site.chargers, key) * [len(group.stations) for group in site.chargers]
 
 
 def _rounded(values: Any) -> Any:

@@ -26,6 +26,14 @@ _COMMITMENT_GAP = 0.004
 """Of what the generators would cost at full load all day."""
 _PACKAGES = {"highs": "highspy", "scip": "pyscipopt"}
 _HIGHS_FEASIBLE = 2
+_PLAIN_SEARCH: dict[str, Any] = {
+    **{f"mip_heuristic_run_{each}": False for each in ("feasibility_jump", "rins", "rens")},
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_heuristic_effort": 0.0,
+    "mip_pscost_minreliable": 0,
+    "mip_detect_symmetry": False,
+    "mip_allow_cut_separation_at_nodes": False,
+}
 _LOOSER = {"tol_gap_abs": 1e-7, "tol_gap_rel": 1e-7, "tol_feas": 1e-7}
 _SECOND_TRIES = ({"equilibrate_max_iter": 50, **_LOOSER}, {"equilibrate_enable": False, **_LOOSER})
 """On a few of a feeder's days, Clarabel stalls just short of its tolerance of 1e-8."""
@@ -50,11 +58,13 @@ class Solver:
     """In money. A relative gap would be taken of an objective without its constant part."""
     seconds: float = USUAL_SECONDS
     """A last resort against a hang, for the solvers of MILPs."""
+    plain: bool = False
+    """Without heuristics, which take most of the time of a search that has only a few binaries."""
 
-    def for_committing(self, site: Site) -> "Solver":
+    def for_committing(self, site: Site, share: float = _COMMITMENT_GAP) -> "Solver":
         """Proving the last part of a commitment takes ten times as long as finding it."""
         per_day = 24 * sum(each.max_kw * each.full_load_cost for each in site.generators)
-        return replace(self, gap=max(self.gap, _COMMITMENT_GAP * per_day))
+        return replace(self, gap=max(self.gap, share * per_day))
 
     def solve(self, problem: cp.Problem) -> Solution:
         """Raises `SolveError` for a hard problem, and `InstallationError` for a broken solver."""
@@ -89,7 +99,9 @@ class Solver:
         if self.name == "highs":
             limits = {"mip_max_nodes": int(self.nodes), "time_limit": float(self.seconds)}
             gaps = {"mip_rel_gap": 0.0, "mip_abs_gap": self.gap}
-            return {"mip_allow_restart": False, "threads": 1, **gaps, **limits}
+            return {"mip_allow_restart": False, "threads": 1, **gaps, **limits} | (
+                _PLAIN_SEARCH if self.plain else {}
+            )
         if self.name == "scip":
             limits = {"limits/totalnodes": int(self.nodes), "limits/time": self.seconds}
             return {"scip_params": {"limits/absgap": self.gap, **limits}}

@@ -1,4 +1,4 @@
-"""Fit the weights of mpc's forecast on HomesMonth's train split, and print its errors."""
+"""Fit the weights of mpc's forecast on train splits, and print its errors."""
 
 import json
 
@@ -8,23 +8,25 @@ import mgym
 from mgym.compiled import Floats
 from mgym.data.meter_days import MeterDays
 from mgym.data.site_days import days_of
-from mgym.data.splits import BLOCK_DAYS, PAST_DAYS
+from mgym.data.splits import PAST_DAYS
 from mgym_baselines.billed.forecast import WEIGHTS_FILE, predictors_of
 
 
 def cases(days: MeterDays, split: str, name: str) -> tuple[Floats, Floats]:
     """For each hour of the split that has a day of it ahead: the days before, and that day."""
     series = days.in_time(days.actual[f"{name}_kw"]).ravel()
-    now = (24 * days.rows_in(split)[:, None] + np.arange(24 * (BLOCK_DAYS - 1))).reshape(-1, 1)
+    hours = np.arange(24 * (days.site.episode_days - 1))
+    now = (24 * days.rows_in(split)[:, None] + hours).reshape(-1, 1)
     past = series[now + np.arange(1 - 24 * PAST_DAYS, 1)].reshape(-1, PAST_DAYS, 24)
     return past, series[now + np.arange(1, 25)]
 
 
-def main() -> None:
-    days = days_of(mgym.load_task("HomesMonth-v0").site)
+def fitted_on(task: str, signs: dict[str, int]) -> dict[str, list[list[float]]]:
+    """`signs` gives each series' part in the net load."""
+    days = days_of(mgym.load_task(task).site)
     assert isinstance(days, MeterDays)
     weights, errors = {}, dict[str, Floats]()
-    for name, sign in (("load", 1), ("pv", -1)):
+    for name, sign in signs.items():
         (past, real), (later_past, later) = (cases(days, s, name) for s in ("train", "validation"))
         known, unknown = (
             np.array([predictors_of(each, name == "pv") for each in part])
@@ -39,9 +41,15 @@ def main() -> None:
             "the regression": (later_past.mean(axis=1) + np.vecdot(unknown, weights[name])).clip(0),
         }
         errors = {way: errors.get(way, 0) + sign * (kw - later) for way, kw in forecasts.items()}
-    WEIGHTS_FILE.write_text(json.dumps(weights).replace("], ", "],\n") + "\n")
     for way, error in errors.items():
-        print(f"RMSE of the net load on validation, by {way}: {np.sqrt(np.mean(error**2)):.3f} kW")
+        print(f"{task}: RMSE on validation, by {way}: {np.sqrt(np.mean(error**2)):.3f} kW")
+    return weights
+
+
+def main() -> None:
+    weights = fitted_on("HomesMonth-v0", {"load": 1, "pv": -1})
+    weights |= fitted_on("IslandWeek-v0", {"wind": -1})
+    WEIGHTS_FILE.write_text(json.dumps(weights).replace("], ", "],\n") + "\n")
 
 
 if __name__ == "__main__":

@@ -23,6 +23,9 @@ class Fleet(NamedTuple):
 
     @classmethod
     def of(cls, site: Site) -> "Fleet":
+        if not site.batteries:
+            return cls(0.0, 0.0, 0.0, 0.0, 1.0, 1.0, 0.0, 0.0)
+
         def total(name: str) -> float:
             return float(column(site.batteries, name).sum())
 
@@ -43,13 +46,13 @@ class Fleet(NamedTuple):
 
 
 def stored_kwh(site: Site, view: View) -> float:
-    return float(view["stored_kwh"].sum() - sum(battery.min_kwh for battery in site.batteries))
+    return float(np.sum(view.get("stored_kwh", 0)) - sum(each.min_kwh for each in site.batteries))
 
 
 def shared_out(site: Site, view: View, charge_kw: float) -> Floats:
     """Among the batteries, by what each can take or give in this step."""
     hours, reach_kw = site.timing.interval_hours, []
-    for battery, kwh in zip(site.batteries, view["stored_kwh"], strict=True):
+    for battery, kwh in zip(site.batteries, view.get("stored_kwh", ()), strict=True):
         room_kw = (battery.max_kwh - kwh) / (battery.charge_efficiency * hours)
         usable_kw = (kwh - battery.min_kwh) * battery.discharge_efficiency / hours
         charging = min(battery.max_charge_kw, room_kw)

@@ -1,7 +1,7 @@
 """The point forecast: a regression on the last 14 days, with weights for each hour of lead.
 
-The weights were fitted on the train split of HomesMonth by `tools/fit_forecast.py`. The regression
-has no constant, so it serves a site of any size.
+The weights were fitted on the train split of HomesMonth, and those of wind on IslandWeek's, by
+`tools/fit_forecast.py`. The regression has no constant, so it serves a site of any size.
 """
 
 import json
@@ -16,7 +16,19 @@ from ..views import Floats, View
 
 WEIGHTS_FILE = Path(__file__).with_name("forecast_weights.json")
 _SERIES = ("load_kw", "pv_kw", "wind_kw")
+_WEIGHTS_OF = {
+    "load_kw": "load",
+    "pv_kw": "pv",
+    "wind_kw": "wind",
+    "outdoor_c": "wind",  # it persists for as long
+    "irradiance_kw_m2": "pv",
+}
 _DAYS = 14
+_ROUNDING = 1e-12
+
+
+def series_of(site: Site) -> tuple[str, ...]:
+    return tuple(_WEIGHTS_OF) if site.weather else _SERIES
 
 
 def past_kw(view: View, name: str) -> Floats:
@@ -39,15 +51,44 @@ def last_days(series: Floats, days: int, per_day: int) -> Floats:
 def point_forecast_kw(site: Site, view: View) -> dict[str, Floats]:
     """Of each series: the current step as measured, then a day."""
     per_hour, forecasts = site.timing.intervals_in(60), {}
-    for name in _SERIES:
-        series, solar = past_kw(view, name), name == "pv_kw"
+    for name in series_of(site):
+        series, solar = past_kw(view, name), _WEIGHTS_OF[name] == "pv"
         hourly = np.zeros(24)
         if series.any():
             days = last_days(series, _DAYS, 24 * per_hour).reshape(_DAYS, 24, -1).mean(axis=2)
-            weights = _weights()["pv" if solar else "load"]
+            weights = _weights()[_WEIGHTS_OF[name]]
             hourly = days.mean(axis=0) + np.vecdot(predictors_of(days, solar), weights)
-        forecasts[name] = np.append(series[-1], hourly.clip(min(series.min(), 0)).repeat(per_hour))
+        forecasts[name] = np.append(series[-1], _possible(name, hourly, series).repeat(per_hour))
     return forecasts
+
+
+def scenarios_kw(site: Site, view: View, count: int) -> list[dict[str, Floats]]:
+    """The point forecast, with the errors that a plain one made on `count` of the last days.
+
+    That one is the usual day, plus as much of the present anomaly as tends to last. Each day's
+    errors are those of all series, so that a calm day may also be a dark one.
+    """
+    per_day, point = site.timing.intervals_per_day, point_forecast_kw(site, view)
+    scenarios, chosen = (
+        [dict(point) for _ in range(count)],
+        np.linspace(1, _DAYS - 1, count, dtype=int),
+    )
+    for name in (each for each in point if count > 1 and point[each].any()):
+        series = past_kw(view, name)
+        days = last_days(series, _DAYS, per_day)
+        anomalies = days - days.mean(axis=0)
+        flat = anomalies.ravel()
+        lasting = np.clip(flat[1:] @ flat[:-1] / (flat @ flat + _ROUNDING), 0, 1)
+        errors = anomalies[chosen] - anomalies[chosen - 1, -1:] * lasting ** np.arange(
+            1, per_day + 1
+        )
+        for scenario, error in zip(scenarios, errors - errors.mean(axis=0), strict=True):
+            scenario[name] = np.append(series[-1], _possible(name, point[name][1:] + error, series))
+    return scenarios
+
+
+def _possible(name: str, values: Floats, past: Floats) -> Floats:
+    return values if name == "outdoor_c" else values.clip(min(past.min(), 0))
 
 
 def predictors_of(days: Floats, solar: bool) -> Floats:

@@ -11,11 +11,13 @@ from numpy.typing import ArrayLike
 
 from mgym import Clairvoyant, Site
 
+from ..model import Schedule
 from ..options import require_number
 from ..per_unit import PerUnit
 from ..solvers import MILP_SOLVERS, USUAL_SECONDS, SolveError, Solver, solver_named
 from ..views import Floats, View
 from .model import Ahead, MeteredModel
+from .vehicles import known_visits
 
 Rises = list[tuple[float, float]]
 """From what amount on a price is higher, and by how much."""
@@ -35,24 +37,27 @@ class Hindsight(PerUnit, Clairvoyant):
         self._solver = solver_named(
             "milp_solver", milp_solver, MILP_SOLVERS, nodes=nodes, seconds=seconds
         )
-        self._charge_kw: Floats | None = None
+        self._schedule: Schedule | None = None
 
     def foresee(self, view: View, future: View) -> float:
         known = KnownEpisode(self.task.site, self.units.view(future))
-        problem, self._charge_kw = known.problem, None
+        problem, self._schedule = known.problem, None
         solver = replace(self._solver, gap=self._gap * known.money_at_stake)
         try:
-            # The simplex method's time grows with the square of an episode's length.
-            solution = (solver if problem.is_mixed_integer() else Solver("clarabel")).solve(problem)
+            # The simplex method's time grows with the square of an episode's length, but
+            # only its presolve takes out the chargers that stand empty.
+            by_simplex = problem.is_mixed_integer() or self.task.site.chargers
+            solution = (solver if by_simplex else Solver("clarabel")).solve(problem)
         except SolveError:
             self.fallbacks += 1
             return float("-inf")
-        self._charge_kw = known.model.charge_kw
+        self._schedule = known.model.schedule()
         return solution.lower_bound / self.units.money
 
     def decide(self, view: View) -> ArrayLike:
-        planned = None if self._charge_kw is None else self._charge_kw[view["interval"]]
-        return self.task.action_for(view, charge_kw=planned)
+        if self._schedule is None:
+            return self.task.action_for(view)
+        return self._schedule.action(self.task, view, view["interval"])
 
 
 class KnownEpisode:
@@ -70,12 +75,14 @@ class KnownEpisode:
         dearest = sell + future["export_rates"] @ _extreme_rise(site.tariff.export, max)
         lowest = sell + future["export_rates"] @ _extreme_rise(site.tariff.export, min)
         either_way = np.flatnonzero((dearest > cheapest) & (site.tariff.netting != "monthly"))
-        horizon = Ahead(site, future, np.arange(steps + 1))
+        horizon = Ahead(site, future | known_visits(site, future), np.arange(steps + 1))
         exact = bool(min(cheapest.min(), lowest.min()) < 0)
         self.model = model = MeteredModel(site, steps, exact, either_way, horizon)
         self._most_kw = np.abs(model.connection.range_kw(horizon)).max(axis=0)
         highest = np.abs([buy, cheapest, sell, dearest]).max(axis=0)
         self.money_at_stake = float(self._hours * self._most_kw @ highest)
+        at_full_load = sum(each.max_kw * each.full_load_cost for each in site.generators)
+        self.money_at_stake += steps * self._hours * at_full_load
         self._constraints = list(model.constraints)
         self._credit_kwh: Any = np.zeros(len(site.tariff.energy))
         bills = [self._bill(*each) for each in enumerate(pairwise(future["period_edges"]))]

@@ -10,8 +10,9 @@ from numpy.typing import NDArray
 from mgym import Site
 
 from ..kinds import modules_for
-from ..model import Horizon, assets
+from ..model import Horizon, Schedule, assets
 from ..model.blocks import MarketBlock, Model
+from ..model.markets import ageing, carbon, reserve
 from ..views import Floats
 from .prices import refill_price, steps_left
 
@@ -38,6 +39,8 @@ class Ahead(Horizon):
         return {}
 
     def _averaged(self, name: str) -> Floats:
+        if name == "off_grid" and not self.site.outages:
+            return np.zeros(len(self.hours))
         values = np.asarray(self.view[name])[: self.edges[-1]]
         sums = np.concatenate([np.zeros_like(values[:1]), values.cumsum(axis=0)])[self.edges]
         return np.asarray((np.diff(sums, axis=0).T / np.maximum(np.diff(self.edges), 1)).T)
@@ -53,27 +56,43 @@ class MeteredModel(Model):
         exact: bool,
         either_way: NDArray[np.intp],
         known: Ahead | None = None,
+        whole_steps: int | None = None,
+        example: Ahead | None = None,
     ) -> None:
         """Unless it is `exact`, a battery may burn energy, which pays only at negative prices.
 
         In the steps `either_way`, exports may earn more than imports cost. The bill is not convex
         there, so a binary keeps the meter from doing both. With `known`, it has no parameters.
+        Generators are on or off in all steps, or in `whole_steps`. An `example` of the horizons
+        that it will read gives the number of vehicles.
         """
         super().__init__(site, steps, "operation", "exact" if exact else "relaxed", "exact", None)
         inputs, connection = self.inputs, self.connection
+        self.whole_steps = steps if whole_steps is None else whole_steps
         if known:
             inputs.fix(known)
+            self.hours = inputs.each_step(lambda now: now.hours)
+        elif example:
+            inputs.now = example
         own = [block for kind in modules_for(site, assets.__name__) for block in kind.blocks(self)]
         self.blocks = [*own, MarketBlock()]
+        self.blocks += [
+            block for market in (reserve, ageing, carbon) for block in market.blocks(self)
+        ]
         demand_kw = inputs.each_step(
             lambda now: now.mean("load_kw") - now.mean("pv_kw") - now.mean("wind_kw")
         )
+        demand_kw = demand_kw + sum(block.total_kw for block in own)
         self.bought_kw, self.sold_kw = (cp.Variable(steps, nonneg=True) for _ in range(2))
         most_bought_kw = inputs.each_step(lambda now: connection.range_kw(now)[1].clip(0))
         most_sold_kw = inputs.each_step(lambda now: -connection.range_kw(now)[0].clip(max=0))
         self.constraints = [
-            *(each for block in own for each in block.constraints),
-            *connection.balancing(demand_kw + sum(b.total_kw for b in own), exact, overflows=True),
+            *(each for block in self.blocks for each in block.constraints),
+            *(
+                connection.balancing_itself(demand_kw)
+                if site.balances_itself
+                else connection.balancing(demand_kw, exact, overflows=True)
+            ),
             self.grid_kw == self.bought_kw - self.sold_kw,
             self.bought_kw <= most_bought_kw,
             self.sold_kw <= most_sold_kw,
@@ -84,10 +103,10 @@ class MeteredModel(Model):
                 self.bought_kw[either_way] <= cp.multiply(most_bought_kw[either_way], buys),
                 self.sold_kw[either_way] <= cp.multiply(most_sold_kw[either_way], 1 - buys),
             ]
-        self.cost = sum((cost for b in own for cost in b.costs.values()), connection.unserved_cost)
-        self.steering = sum(block.steering for block in own)
+        costs = (cost for block in self.blocks for cost in block.costs.values())
+        self.cost = sum(costs, connection.unserved_cost)
+        self.steering = sum(block.steering for block in own if block.steering is not None)
 
-    @property
-    def charge_kw(self) -> Floats:
-        """After a solve, by step and battery."""
-        return np.asarray(self.blocks[0].targets()["charge_kw"])
+    def schedule(self) -> Schedule:
+        """After a solve."""
+        return Schedule(each for block in self.blocks for each in block.targets().items())

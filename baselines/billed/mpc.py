@@ -1,25 +1,29 @@
-"""Model-predictive control: the bill over the next day, on a point forecast."""
+"""Model-predictive control: the cost over the next day, on a point forecast or on scenarios."""
 
+from dataclasses import replace
 from typing import Any
 
-import cvxpy as cp
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mgym import Site, Task
+from mgym import Task
 
 from ..model import Program
-from ..model.assets.battery import Batteries
 from ..options import require_number, require_shares
 from ..per_unit import PerUnit
 from ..solvers import MILP_SOLVERS, USUAL_SECONDS, SolveError, solver_named
 from ..views import View
-from .fleet import Fleet
-from .forecast import point_forecast_kw
+from .forecast import scenarios_kw
 from .model import Ahead, MeteredModel
-from .prices import demand_prices, likely_peaks_kw, marginal_prices, steps_left
+from .outages import expected_off_grid, likely_needs_kwh, switching_chances
+from .prices import charging_caps_kw, demand_prices, likely_peaks_kw, marginal_prices
+from .rolling import Form, Reserves, edges_ahead, rolling_problem
+from .vehicles import expected_visits, waiting
 
-_HOURS = 24
+_GAP = 1e-4
+"""Of what the generators would cost at full load all day."""
+_RATCHET = 2.0
+"""On a peak's price, with vehicles: a forecast that errs high raises it, and none lowers it."""
 
 
 class Mpc(PerUnit):
@@ -28,6 +32,8 @@ class Mpc(PerUnit):
     So, as in practice, a peak is free up to a cap, and going below a reserve is priced.
     """
 
+    _scenarios, _uncertain_departures, _whole_steps = 1, False, 6
+
     def __init__(
         self,
         milp_solver: str = "highs",
@@ -35,16 +41,21 @@ class Mpc(PerUnit):
         cap: float = 0.3,
         reserve: float = 1.0,
         reserve_price: float = 0.00012,
+        charging_cap: float = 1.3,
+        haste: float = 0.02,
     ) -> None:
-        """`cap` and `reserve` are those of `rule`. The defaults were tuned on the train split.
+        """The caps and `reserve` are those of `rule`. The defaults were tuned on train splits.
 
         A kWh below the reserve costs `reserve_price` times the price of a kW of peak, each hour.
+        A vehicle's kWh is worth `haste` times its `missing_price` for each hour that it is early.
         """
         require_number("cap", cap)
-        require_shares(reserve=reserve, reserve_price=reserve_price)
-        self._cap, self._reserve = cap, (reserve, reserve_price)
+        require_number("charging_cap", charging_cap)
+        require_shares(reserve=reserve, reserve_price=reserve_price, haste=haste)
+        self._caps, self._reserves = (cap, charging_cap), Reserves(reserve, reserve_price)
         self._solver = solver_named("milp_solver", milp_solver, MILP_SOLVERS, seconds=seconds)
-        self._built: dict[tuple[bool, bool], tuple[MeteredModel, Program]] = {}
+        self._haste = haste
+        self._built: dict[Form, tuple[MeteredModel, Program]] = {}
 
     def reset(self, task: Task, seed: int) -> None:
         before = getattr(self, "task", None)
@@ -54,66 +65,63 @@ class Mpc(PerUnit):
 
     def decide(self, view: View) -> ArrayLike:
         site = self.task.site
-        (buy, sell), caps_kw = marginal_prices(site, view), likely_peaks_kw(site, view, self._cap)
-        expected = point_forecast_kw(site, view) | {
-            "import_price": buy,
-            "export_price": sell,
-            "cap_kw": caps_kw,
-            "demand_price": demand_prices(site, view, caps_kw),
-        }
-        ahead = Ahead(site, view | expected, _edges(site, view))
-        buy, sell = ahead.mean("import_price"), ahead.mean("export_price")
-        form = bool(min(buy.min(), sell.min()) < 0), bool((sell > buy + 1e-9).any())
-        if form not in self._built:
-            self._built[form] = rolling_problem(site, len(ahead.hours), *form, *self._reserve)
+        chargers = waiting(site, view) if site.chargers else np.zeros(0, int)
+        if site.controlled == site.chargers and not len(chargers):
+            return self.task.action_for(view)
+        horizons = self._horizons(view)
+        if (form := Form.of(horizons[0])) not in self._built:
+            whole_steps = self._whole_steps + site.timing.intervals_in(60) - 1
+            self._built[form] = rolling_problem(horizons, self._reserves, whole_steps)
         model, program = self._built[form]
+        solver = replace(self._solver.for_committing(site, _GAP), plain=bool(site.generators))
         try:
-            program.solve(self._solver, ahead)
+            program.solve(solver, *horizons)
         except SolveError:
             self.fallbacks += 1
             return self.task.action_for(view)
-        return self.task.action_for(view, charge_kw=model.charge_kw[0])
+        targets = {name: values[0] for name, values in model.schedule().items()}
+        if site.chargers:  # the first slots are theirs
+            vehicle_kw = np.zeros(len(view["plugged"]))
+            vehicle_kw[chargers] = targets["vehicle_kw"][: len(chargers)]
+            targets["vehicle_kw"] = np.where(view["plugged"], vehicle_kw, 1e30)
+        return self.task.action_for(view, **targets)
+
+    def _horizons(self, view: View) -> list[Ahead]:
+        site, edges = self.task.site, edges_ahead(self.task.site, view)
+        (buy, sell), (cap, charging_cap) = marginal_prices(site, view), self._caps
+        if site.chargers:
+            caps_kw = charging_caps_kw(site, view, charging_cap)
+            view = view | expected_visits(site, view, edges[-1], self._uncertain_departures)
+        else:
+            caps_kw = likely_peaks_kw(site, view, cap)
+        expected = {
+            "import_price": buy,
+            "export_price": sell,
+            "cap_kw": caps_kw,
+            "vehicle_haste": self._haste,
+            "demand_price": demand_prices(site, view, caps_kw) * (_RATCHET if site.chargers else 1),
+        }
+        if site.outages:
+            expected |= {
+                "off_grid": expected_off_grid(site, view, edges[-1]),
+                "failing_chance": switching_chances(site, view)[0],
+                "needs_kwh": likely_needs_kwh(
+                    view, view["load_kw"] - view["pv_kw"] - view["wind_kw"]
+                ),
+            }
+        # Copies of every vehicle would take too long, and their departures matter more.
+        scenarios = scenarios_kw(site, view, 1 if site.chargers else self._scenarios)
+        return [Ahead(site, view | expected | each, edges) for each in scenarios]
 
     def __getstate__(self) -> dict[str, Any]:
         return self.__dict__ | {"_built": {}}  # solved problems do not pickle
 
 
-def rolling_problem(
-    site: Site, steps: int, exact: bool, either_way: bool, reserve: float, reserve_price: float
-) -> tuple[MeteredModel, Program]:
-    assert site.tariff
-    model = MeteredModel(site, steps, exact, np.arange(steps * either_way))
-    inputs, charges, batteries = model.inputs, len(site.tariff.demand), model.find(Batteries)
-    assert batteries
-    cost = inputs.each_step(lambda now: now.hours * now.mean("import_price")) @ model.bought_kw
-    cost -= inputs.each_step(lambda now: now.hours * now.mean("export_price")) @ model.sold_kw
-    if charges:
-        peaks_kw = cp.Variable(charges)
-        counted = inputs.each_step(lambda now: now.mean("in_window") > 0, charges)
-        model.constraints += [
-            peaks_kw >= inputs.given((charges,), lambda now: now.view["cap_kw"]),
-            *(cp.multiply(counted[:, at], model.grid_kw) <= peaks_kw[at] for at in range(charges)),
-        ]
-        cost += inputs.given((charges,), lambda now: now.view["demand_price"]) @ peaks_kw
-        kept_kwh = (
-            sum(each.min_kwh for each in site.batteries) + reserve * Fleet.of(site).usable_kwh
-        )
-        cost += cp.sum(
-            inputs.excess(
-                lambda now: (
-                    reserve_price * now.hours * (now.mean("in_window") @ now.view["demand_price"])
-                ),
-                -cp.sum(batteries.stored_kwh, axis=1),
-                lambda now: -kept_kwh,
-            )
-        )
-    return model, Program(cost + model.cost + model.steering, model.constraints, [inputs])
+class ScenarioMpc(Mpc):
+    """Decides this step, and the generators of the next hours, for the least expected cost."""
 
+    _uncertain_departures, _whole_steps = True, 3
 
-def _edges(site: Site, view: View) -> np.ndarray:
-    """Always as many: the site's own steps up to a full hour, then hours."""
-    per_hour = site.timing.intervals_in(60)
-    to_the_hour = per_hour - view["interval"] % per_hour
-    fine = np.minimum(np.arange(per_hour), to_the_hour)
-    edges = np.concatenate([fine, to_the_hour + per_hour * np.arange(_HOURS)])
-    return np.minimum(edges, steps_left(site, view))
+    def __init__(self, scenarios: int, charging_cap: float, haste: float) -> None:
+        super().__init__(charging_cap=charging_cap, haste=haste)
+        self._scenarios = scenarios

@@ -8,6 +8,11 @@ from mgym import Site
 
 from ..views import Floats, View
 from .forecast import last_days, past_net_kw
+from .vehicles import even_charging_kw, urgent_kw
+
+_BUSY_SHARE = 0.35
+"""Of the past days that had any vehicle."""
+_HALVINGS = 10
 
 
 def marginal_prices(site: Site, view: View) -> tuple[Floats, Floats]:
@@ -30,6 +35,13 @@ def marginal_prices(site: Site, view: View) -> tuple[Floats, Floats]:
         buy + view["import_rates"] @ _rises_at(tariff.energy, bought_kwh, view),
         sell + view["export_rates"] @ _rises_at(tariff.export, sold_kwh, view),
     )
+
+
+def carbon_prices(site: Site, view: View) -> Floats:
+    """What carbon adds to each kWh imported, for the week ahead."""
+    if not site.carbon:
+        return np.zeros(len(view["import_price"]))
+    return site.carbon.price * np.resize(view["carbon_intensity"], len(view["import_price"]))
 
 
 def demand_prices(site: Site, view: View, peaks_kw: Floats) -> Floats:
@@ -55,9 +67,33 @@ def likely_peaks_kw(site: Site, view: View, share: float) -> Floats:
     return np.maximum(view["peak_kw"], share * daily_kw)
 
 
+def charging_caps_kw(site: Site, view: View, share: float) -> Floats:
+    """The same with vehicles: `share` of the level that would have served the busiest past days.
+
+    At that level, vehicles get their energy at up to twice the pace of charging evenly.
+    """
+    per_day, past_kw = site.timing.intervals_per_day, past_net_kw(view)
+    if not view["past_stay_hours"].any():
+        return np.maximum(view["peak_kw"], share * (past_kw[-1] + urgent_kw(view)))
+    days = max(len(past_kw) // per_day, 1)
+    net_kw, even_kw = (
+        last_days(each, days, per_day)
+        for each in (past_kw, even_charging_kw(site, view, len(past_kw)))
+    )
+    low_kw, high_kw = np.zeros((days, 1)), (net_kw + even_kw).max(axis=1, keepdims=True).clip(0)
+    for _ in range(_HALVINGS):
+        level_kw = (low_kw + high_kw) / 2
+        spare_kw = np.minimum(np.maximum(level_kw - net_kw, 0), 2 * even_kw) - even_kw
+        enough = spare_kw.sum(axis=1, keepdims=True) >= 0
+        low_kw, high_kw = np.where(enough, low_kw, level_kw), np.where(enough, level_kw, high_kw)
+    busy_days = max(round(_BUSY_SHARE * even_kw.any(axis=1).sum()), 1)
+    return np.maximum(view["peak_kw"], share * np.sort(high_kw[:, 0])[-busy_days:].mean())
+
+
 def refill_price(site: Site, view: View) -> float:
     """About what a kWh costs that the batteries lack at the episode's end."""
     highest = max(view["import_price"].max(), view["export_price"].max(), 0.0)
+    highest = site.dearest_own_price if site.grid.island else highest
     return float(site.penalties.day_end_markup * highest)
 
 

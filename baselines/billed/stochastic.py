@@ -1,127 +1,56 @@
-"""Stochastic dynamic programming, over the stored energy, the running peak and the net load."""
+"""The optimiser that plans for uncertainty, by the method that suits the site."""
 
-from typing import NamedTuple
-
-import numpy as np
 from numpy.typing import ArrayLike
 
-from mgym import Policy, Site, Task
+from mgym import InputError, Policy, Task
 
-from ..options import require_number
-from ..views import Floats, View
-from .fleet import Fleet, shared_out, stored_kwh
-from .forecast import past_net_kw
-from .load_model import LoadModel, State, fitted_load_model
-from .prices import demand_prices, likely_peaks_kw, marginal_prices, refill_price, steps_left
-from .values import Axes, Steps, best_charge_kw, values_to_go
-
-_STORED_POINTS, _PEAK_POINTS = 13, 12
-_OTHER_CAPS = 0.6
-"""As `rule` has them."""
-_PLAN_DAYS = 2
-
-
-class Plan(NamedTuple):
-    made_at: int
-    lasts: int
-    """For so many steps."""
-    load: LoadModel
-    main: int | None
-    """The demand charge whose peak is a state."""
-    steps: Steps
-    axes: Axes
-    values: Floats
-    prices_shown: Floats
+from ..options import require_number, require_shares
+from ..views import View
+from .dynamic import DynamicProgramme
 
 
 class Stochastic(Policy):
-    """Fits a model of the net load to the past, and plans to the billing period's end under it.
-
-    It does so every other day, and whenever prices are published. Of several demand charges the
-    dearest is a state. The others are charged in every step that passes their cap.
-    """
+    """Dynamic programming where the state is one battery's energy, and else scenario MPC."""
 
     observation = "dict"
 
-    def __init__(self, memory_hours: float = 16.0, caution: float = 0.85) -> None:
-        """The load's level is its mean over about `memory_hours`. `caution` scales its surprises,
-        which the chain's coarse states would widen.
+    def __init__(
+        self,
+        memory_hours: float = 16.0,
+        caution: float = 0.85,
+        scenarios: int = 4,
+        charging_cap: float = 1.3,
+        haste: float = 0.002,
+    ) -> None:
+        """In the first, the load's level is its mean over about `memory_hours`, and `caution`
+        scales its surprises, which the chain's coarse states would widen.
 
-        The defaults were tuned on the train split of HomesMonth.
+        The other options are the second's. The defaults were tuned on train splits.
         """
         require_number("memory_hours", memory_hours)
         require_number("caution", caution)
-        self._fitting = memory_hours, caution
-        self._plan: Plan | None = None
-        self._state = State(0.0, 0.0)
+        require_number("charging_cap", charging_cap)
+        require_shares(haste=haste)
+        if scenarios not in range(1, 14):
+            raise InputError(f"scenarios should be a whole number from 1 to 13, not {scenarios!r}.")
+        self._dynamic, self._sampling = (
+            DynamicProgramme(memory_hours, caution),
+            (scenarios, charging_cap, haste),
+        )
+        self._by_scenarios: Policy | None = None
 
     def reset(self, task: Task, seed: int) -> None:
         super().reset(task, seed)
-        self._fleet, self._plan = Fleet.of(task.site), None
+        self._method: Policy = self._dynamic
+        site = task.site
+        others = site.generators or site.chargers or site.heat_pumps or site.reserve
+        if others or any(battery.ageing for battery in site.batteries):
+            from .mpc import ScenarioMpc  # a battery alone needs no solver
+
+            self._method = self._by_scenarios = self._by_scenarios or ScenarioMpc(*self._sampling)
+        self._method.reset(task, seed)
 
     def act(self, view: View) -> ArrayLike:
-        site, plan, now = self.task.site, self._plan, int(view["interval"])
-        net_kw = float(view["load_kw"][0] - view["pv_kw"][0] - view["wind_kw"][0])
-        if plan and _still_holds(plan, view):
-            self._state = plan.load.state_after(self._state, now - plan.made_at, net_kw)
-        else:
-            per_day = site.timing.intervals_per_day
-            load, self._state = fitted_load_model(past_net_kw(view), per_day, *self._fitting)
-            self._plan = plan = self._planned(view, load)
-        step, peak_kw = now - plan.made_at, 0.0 if plan.main is None else view["peak_kw"][plan.main]
-        after = np.tensordot(plan.load.chances(self._state), plan.values[step + 1], 1)
-        charge_kw = best_charge_kw(
-            self._fleet, plan.steps, plan.axes, after, step, net_kw, stored_kwh(site, view), peak_kw
-        )
-        return self.task.action_for(view, charge_kw=shared_out(site, view, charge_kw))
-
-    def _planned(self, view: View, load: LoadModel) -> Plan:
-        site, fleet, per_day = self.task.site, self._fleet, self.task.site.timing.intervals_per_day
-        left, known = int(view["period_steps_left"][0]), int(view["past_steps"][0])
-        caps_kw = likely_peaks_kw(site, view, _OTHER_CAPS)
-        prices = demand_prices(site, view, caps_kw) * view["in_window"][:left].any(axis=0)
-        main = int(prices.argmax()) if prices.any() else None
-        if main is None:  # then nothing beyond the next days depends on these
-            left, peaks_kw = min(left, 2 * _PLAN_DAYS * per_day), np.array([0.0, 1.0])
-        else:
-            span_kw = max(load.highest_kw - view["peak_kw"][main], load.spread_kw.max())
-            peaks_kw = view["peak_kw"][main] + span_kw * np.linspace(0, 1, _PEAK_POINTS) ** 1.5
-        axes = Axes(np.linspace(0, fleet.usable_kwh or 1e-9, _STORED_POINTS), peaks_kw)
-        steps = _steps_ahead(site, view, left, prices, main, caps_kw)
-        # Where the episode goes on, a full battery spares the next period an early peak.
-        wanted_kwh = fleet.initial_kwh if left == steps_left(site, view) else fleet.usable_kwh
-        refill = (refill_price(site, view) + fleet.wear_cost) / fleet.charge_efficiency
-        end_costs = refill * (wanted_kwh - axes.stored_kwh).clip(0)[:, None]
-        end_costs = end_costs + prices.max(initial=0) * peaks_kw
-        values = values_to_go(fleet, steps, axes, load.net_kw, load.transitions, end_costs)
-        lasts = min(_PLAN_DAYS * per_day, left, max(known // 2, per_day // 4))
-        return Plan(int(view["interval"]), lasts, load, main, steps, axes, values, _prices(view))
-
-
-def _still_holds(plan: Plan, view: View) -> bool:
-    since = view["interval"] - plan.made_at
-    shown = plan.prices_shown[since : len(plan.prices_shown) // 2]
-    return bool(since < plan.lasts and np.allclose(_prices(view)[: len(shown)], shown, atol=0))
-
-
-def _prices(view: View) -> Floats:
-    return np.stack([view["import_price"], view["export_price"]], axis=1)
-
-
-def _steps_ahead(
-    site: Site, view: View, count: int, prices: Floats, main: int | None, caps_kw: Floats
-) -> Steps:
-    """Beyond the week that is shown, that week repeats."""
-    weekly, others = np.arange(count) % len(view["import_price"]), np.arange(len(prices)) != main
-    (buy, sell), windows, grid = marginal_prices(site, view), view["in_window"][weekly], site.grid
-    return Steps(
-        hours=site.timing.interval_hours,
-        buy=buy[weekly],
-        sell=sell[weekly],
-        sets_peak=windows @ ~others > 0,
-        other_prices=np.ascontiguousarray((windows * prices)[:, others]),
-        other_caps_kw=caps_kw[others],
-        import_limit_kw=np.inf if grid.import_limit_kw is None else grid.import_limit_kw,
-        export_limit_kw=np.inf if grid.export_limit_kw is None else grid.export_limit_kw,
-        unserved_price=site.penalties.unserved,
-    )
+        action = self._method.act(view)
+        self.fallbacks = self._method.fallbacks
+        return action

@@ -46,6 +46,18 @@ class Steps(NamedTuple):
     unserved_price: float
 
 
+class Grids(NamedTuple):
+    """The grid's states: there, and on a site with outages, gone."""
+
+    steps: tuple[Steps, ...]
+    switching: Floats
+    """The chance of each state, after each."""
+
+    def expected(self, state: int, values: Floats) -> Floats:
+        """Over the next state, which is the first axis of `values`."""
+        return values[0] if len(values) == 1 else np.tensordot(self.switching[state], values, 1)
+
+
 @_inlined
 def _place(points: Floats, value: float) -> tuple[int, float]:
     """The point below a value, and how far it lies towards the next, or beyond the last."""
@@ -152,17 +164,20 @@ def _fill_values(
 
 
 def values_to_go(
-    fleet: Fleet, steps: Steps, axes: Axes, net_kw: Floats, transitions: Floats, end_costs: Floats
+    fleet: Fleet, grids: Grids, axes: Axes, net_kw: Floats, transitions: Floats, end_costs: Floats
 ) -> Floats:
-    """The expected cost from each step on, by the net load's state, stored energy and peak.
+    """The expected cost from each step on, by the grid's state, the load's, stored energy and peak.
 
     `net_kw` goes by time of day and state. The last values are `end_costs`.
     """
-    values = np.empty((len(steps.buy) + 1, len(transitions), *end_costs.shape))
+    count = len(grids.steps[0].buy)
+    values = np.empty((count + 1, len(grids.steps), len(transitions), *end_costs.shape))
     values[-1] = end_costs
-    for step in reversed(range(len(steps.buy))):
-        after = np.tensordot(transitions, values[step + 1], 1)
-        _fill_values(values[step], after, fleet, steps, axes, step, net_kw[step % len(net_kw)])
+    for step in reversed(range(count)):
+        for state, steps in enumerate(grids.steps):
+            after = np.tensordot(transitions, grids.expected(state, values[step + 1]), 1)
+            now_kw = net_kw[step % len(net_kw)]
+            _fill_values(values[step, state], after, fleet, steps, axes, step, now_kw)
     return values
 
 

@@ -73,6 +73,9 @@ Found = TypeVar("Found", bound=Block)
 class Model:
     """One stage of a site over one horizon, as its blocks see it."""
 
+    whole_steps = 0
+    """In a long episode: for so many steps, generators are on or off, and not a fraction on."""
+
     def __init__(
         self,
         site: Site,
@@ -82,7 +85,7 @@ class Model:
         switching: Switching,
         earlier: "Model | None",
     ) -> None:
-        """`stage` is `baseline`, `day_ahead`, `hour_ahead` or `real_time`.
+        """`stage` is `baseline`, `day_ahead`, `hour_ahead`, `real_time` or `operation`.
 
         What the stage before has decided is read from the observation, unless it is `earlier` in
         the same problem.

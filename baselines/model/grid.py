@@ -58,6 +58,33 @@ class Connection:
             ]
         return [self._balance, *constraints]
 
+    def balancing_itself(self, demand_kw: cp.Expression) -> list[cp.Constraint]:
+        """Within limits that an outage sets to zero. It is relaxed: what they may force is free."""
+        inputs, grid = self._inputs, self._site.grid
+
+        def limit_kw(now: Horizon, stated_kw: float | None) -> Floats:
+            ample_kw = np.abs(self.range_kw(now)).max(axis=0)
+            connected = (not grid.island) * (1 - now.mean("off_grid"))
+            return connected * np.minimum(ample_kw, np.inf if stated_kw is None else stated_kw)
+
+        def sheddable_kw(now: Horizon) -> Floats:
+            net_kw = now.mean("load_kw") - _renewable_kw(now)
+            return (net_kw - limit_kw(now, grid.import_limit_kw)).clip(0)
+
+        def surplus_kw(now: Horizon) -> Floats:
+            return (-self.range_kw(now)[0] - limit_kw(now, grid.export_limit_kw)).clip(0)
+
+        shed_kw = cp.Variable(inputs.steps, nonneg=True)
+        price = inputs.each_step(lambda now: now.site.penalties.unserved * now.hours)
+        self.unserved_cost = price @ shed_kw
+        return [
+            self.grid_kw == demand_kw + self.curtailed_kw - shed_kw,
+            self.grid_kw <= inputs.each_step(lambda now: limit_kw(now, grid.import_limit_kw)),
+            -self.grid_kw <= inputs.each_step(lambda now: limit_kw(now, grid.export_limit_kw)),
+            shed_kw <= inputs.each_step(sheddable_kw),
+            self.curtailed_kw <= inputs.each_step(surplus_kw),
+        ]
+
     @property
     def marginal_prices(self) -> Floats:
         """After an LP: what one more kW of demand would cost, by step."""

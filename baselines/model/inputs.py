@@ -90,14 +90,14 @@ class Inputs:
         self.feeders: list[Linearisation] = []
         """Their parameters come from AC flows."""
         self._formulas: list[tuple[cp.Parameter, Formula]] = []
-        self._fixed = False
+        self.fixed = False
 
     def fix(self, horizon: Horizon) -> None:
         """From now on give constants, for a problem that is too large to compile for any values."""
-        self.now, self._fixed = horizon, True
+        self.now, self.fixed = horizon, True
 
     def given(self, shape: tuple[int, ...], formula: Formula) -> cp.Parameter:
-        if self._fixed:
+        if self.fixed:
             return cp.Constant(np.full(shape, formula(self.now), float))
         parameter = cp.Parameter(shape)
         self._formulas.append((parameter, formula))

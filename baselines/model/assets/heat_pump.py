@@ -16,7 +16,8 @@ _RUNS_KW = 1e-6
 
 
 def blocks(model: Model) -> list[AssetBlock]:
-    return [HeatPumps(model.inputs, model.commitment == "exact")]
+    may_be_shed = model.stage == "operation"  # and so drift past any setback
+    return [HeatPumps(model.inputs, model.commitment == "exact" and not may_be_shed)]
 
 
 class HeatPumps(AssetBlock):

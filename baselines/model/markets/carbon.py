@@ -1,0 +1,26 @@
+"""The price of carbon, on imports and on generators."""
+
+import cvxpy as cp
+
+from ...views import column
+from ..assets.generator import Outputs
+from ..blocks import MarketBlock, Model
+
+
+def blocks(model: Model) -> list[MarketBlock]:
+    carbon = model.site.carbon
+    return [Carbon(model, carbon.price)] if carbon and carbon.price else []
+
+
+class Carbon(MarketBlock):
+    def __init__(self, model: Model, price: float) -> None:
+        super().__init__()
+        imported = model.inputs.excess(
+            lambda now: price * now.hours * now.mean("carbon_intensity"),
+            model.grid_kw,
+            lambda now: 0.0,
+        )
+        self.costs["carbon"] = cp.sum(imported)
+        if outputs := model.find(Outputs):
+            kg_per_hour = outputs.power_kw @ column(outputs.assets, "carbon_intensity")
+            self.costs["carbon"] += price * model.hours @ kg_per_hour
