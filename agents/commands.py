@@ -41,7 +41,7 @@ def train(
     ] = False,  # for `mgym benchmark`
     jobs: Annotated[int | None, Option(help="Seeds at a time. Default: one per core.")] = None,
     cluster: Cluster = None,
-    episode_days: Annotated[int | None, Option(help="An episode's length, on HomesMonth.")] = None,
+    episode_days: Annotated[int | None, Option(help="On a task of many days.")] = None,
 ) -> None:
     """Train an agent on a task's training split, and keep its best on the validation split."""
     from mgym.toolkit import require_extra, run_on_workers

@@ -11,6 +11,8 @@ from .recipes import Rewards
 
 _USUAL_PRICE = 0.05
 """At which the observation's `log_price_level` is zero."""
+_HOURS_TO_CHARGE = 4
+"""At which a charger's `hours_to_charge` is 1."""
 
 
 class ShapedRewards(VecEnvWrapper):
@@ -53,15 +55,18 @@ class ShapedRewards(VecEnvWrapper):
     def _note(self, own: Array, passive: Array) -> None:
         if tariff := self._task.site.tariff:
             price, self._level = min(rate.first_price for rate in tariff.energy), np.ones(len(own))
-            self._potential = self._task.reward_scale * price * (own @ self._kwh)
+            price = self._task.price_level if self._task.site.grid.island else price
+            self._potential = self._task.reward_scale * price * self._kwh_over(own, passive)
             return
         self._level = np.exp(own[:, self.names.index("log_price_level")])
         if self._task.sizes:
             self._potential = np.zeros_like(self._level)
         elif self._is_settled(own[0]):
             price = _USUAL_PRICE * (1 + own[:, self.names.index("mean_price_ahead")])
-            kwh = own @ self._kwh - (passive @ self._kwh).repeat(self._envs_per_day)
-            self._potential = self._task.reward_scale * price * kwh
+            self._potential = self._task.reward_scale * price * self._kwh_over(own, passive)
+
+    def _kwh_over(self, own: Array, passive: Array) -> Array:
+        return own @ self._kwh - (passive @ self._kwh).repeat(self._envs_per_day)
 
     def _is_settled(self, observation: Array) -> bool:
         """Energy that is stored counts only once it is paid for, or storing would seem free."""
@@ -89,6 +94,9 @@ def _stored_kwh(task: Task, terms: Rewards) -> dict[str, float]:
     for battery in task.site.batteries:
         half_kwh = (battery.max_kwh - battery.min_kwh) / 2
         kwh[f"{battery.name}.soc_over_plan"] = terms.stored_in_batteries * half_kwh
+    for group in task.site.chargers:
+        wanted_kwh = terms.stored_in_batteries * _HOURS_TO_CHARGE * group.max_kw * group.efficiency
+        kwh |= {f"{group.name}.{each}.hours_to_charge": -wanted_kwh for each in group.stations}
     for zone in task.site.zones:
         kelvins = terms.stored_in_rooms * zone.rooms * (zone.max_c - zone.min_c)
         kwh[f"{zone.name}.air"] = kelvins * zone.air_kwh_per_k

@@ -1,8 +1,8 @@
 """Print the tables of docs/results.md.
 
-    python tools/report_results.py [references|agents|homes|stress|danish ...]
+    python tools/report_results.py [references|agents|homes|weeks|stress|danish ...]
 
-The first three read the shipped results. The others play, which takes minutes.
+The first four read the shipped results. The others play, which takes minutes.
 """
 
 import sys
@@ -49,6 +49,28 @@ def report_homes(boards: list[Board]) -> None:
 
     header = ["Policy", "Score", "Against `mpc`", "Seen", "Unseen", "Saved, USD", "Peak, kW"]
     print_rows(header, (row(board, entry) for board in boards for entry in board.entries))
+
+
+def report_weeks(boards: list[Board]) -> None:
+    def row(board: Board, entry: Entry) -> list[str]:
+        own, rule = entry.pooled, next(each for each in board.entries if each.name == "rule")
+        assert entry.gains
+        assert rule.gains
+        lead = "" if entry is rule else _interval(entry.gains.over(rule.gains).score(), "+")
+        life = own.battery_life_used and 100 * own.battery_life_used
+        physical = own.energy_not_served, own.energy_missing, own.carbon, life
+        figures = ("" if each is None else _figure(each) for each in physical)
+        return [_name(board), f"`{entry.name}`", _interval(own), lead, *figures]
+
+    header = ["Task", "Policy", "Score", "Against `rule`", "Not served, kWh", "Missing, kWh"]
+    rows = (row(board, entry) for board in boards for entry in board.entries)
+    print_rows([*header, "Carbon, kg", "Battery life, %"], rows)
+
+
+def _part_of(board: Board) -> str | None:
+    if not board.first.episode_days:
+        return None
+    return "homes" if board.first.task == "mgym/HomesMonth-v0" else "weeks"
 
 
 def report_stress(boards: list[Board]) -> None:
@@ -122,11 +144,11 @@ if __name__ == "__main__":
         "references": report_references,
         "agents": report_agents,
         "homes": report_homes,
+        "weeks": report_weeks,
         "stress": report_stress,
         "danish": report_danish,
     }
     shipped = boards_of([], references=True, every=True)
     for part in sys.argv[1:] or parts:
-        parts[part](
-            [each for each in shipped if bool(each.first.episode_days) == (part == "homes")]
-        )
+        own = [each for each in shipped if _part_of(each) == part]
+        parts[part](own or [each for each in shipped if not _part_of(each)])

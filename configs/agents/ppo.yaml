@@ -95,3 +95,34 @@ tasks:
     final_exploration: 0.02
     rewards: {subtract_passive: false, action_cost: 0}
     arguments: {batch_size: 1024, gae_lambda: 0.9, gamma: 0.995}
+  HomesBackup-v0:
+    steps: 4000000
+    envs: 64
+    envs_per_day: 8
+    validations: 10
+    exploration: 0.25
+    final_exploration: 0.02
+    rewards: {action_cost: 0}
+    arguments: {batch_size: 1024, gae_lambda: 0.9, gamma: 0.995}
+
+  # Without the band, noise would start every generator that stands.
+  IslandWeek-v0:
+    steps: 4000000
+    envs: 128
+    envs_per_day: 8
+    validations: 10
+    exploration: 0.3
+    final_exploration: 0.04
+    dead_bands: {output: [0, 0.5]}
+    rewards: {stored_in_batteries: 0.7, action_cost: 0}
+    arguments: {batch_size: 1024, gae_lambda: 0.85, gamma: 0.99}
+
+  ChargingWeek-v0:
+    steps: 2000000
+    envs: 32
+    envs_per_day: 8
+    validations: 10
+    exploration: 0.3
+    final_exploration: 0.1
+    rewards: {action_cost: 0}
+    arguments: {batch_size: 1024, gae_lambda: 0.95, gamma: 0.995}
