@@ -15,7 +15,7 @@ from mgym.site import save_site
 from mgym_baselines.billed.fleet import Fleet
 from mgym_baselines.billed.forecast import point_forecast_kw
 from mgym_baselines.billed.load_model import State, fitted_load_model
-from mgym_baselines.billed.values import Axes, Steps, values_to_go
+from mgym_baselines.billed.values import Axes, Grids, Steps, values_to_go
 from mgym_baselines.solvers import SolveError, Solver
 from support import idle, make, run_command, steps
 
@@ -123,7 +123,8 @@ def test_a_failed_solve_is_counted_and_rests(monkeypatch):
     assert (result.fallbacks, result.saved) == (24, 0)
 
 
-def test_the_recursion_equals_a_search_of_all_decisions():
+@pytest.mark.parametrize("switching", [[[1.0]], [[0.8, 0.2], [0.4, 0.6]]], ids=["on", "outages"])
+def test_the_recursion_equals_a_search_of_all_decisions(switching):
     """On whole kWh, with a lossless battery, nothing is interpolated."""
     fleet, points = Fleet(2.0, 0.0, 2.0, 2.0, 1.0, 1.0, 0.0, 0.0), np.arange(3.0)
     buy, sell = np.array([0, 0.1, 0.5, 0.2]), np.array([0, 0.3, 0.05, 0.05])
@@ -135,20 +136,27 @@ def test_the_recursion_equals_a_search_of_all_decisions():
         np.array([[0.3, 0.7], [0.9, 0.1]]),
     )
 
-    def searched(step, state, stored, peak):
+    def searched(step, outage, state, stored, peak):
         if step == 4:
             return 0.4 * peak
 
         def cost(after):
-            grid = net_kw[step, state] + after - stored
-            later = [searched(step + 1, each, after, max(peak, grid)) for each in (0, 1)]
-            return (buy[step] if grid > 0 else sell[step]) * grid + chain[state] @ later
+            needed = net_kw[step, state] + after - stored
+            grid = 0 if outage else needed
+            later = [
+                [searched(step + 1, off, each, after, max(peak, grid)) for each in (0, 1)]
+                for off in range(len(switching))
+            ]
+            now = (buy[step] if grid > 0 else sell[step]) * grid + 10 * max(needed - grid, 0)
+            return now + switching[outage] @ (later @ chain[state])
 
         return min(map(cost, points))
 
     end_costs = 0.4 * axes.peaks_kw + 0 * points[:, None]
-    values = values_to_go(fleet, prices, axes, net_kw, chain, end_costs)
-    for state in product(range(2), range(3), range(4)):
+    cut_off = Steps(1.0, buy, sell, np.ones(4, bool), *none, 0.0, 0.0, 10.0)
+    grids = Grids((prices, cut_off)[: len(switching)], np.array(switching))
+    values = values_to_go(fleet, grids, axes, net_kw, chain, end_costs)
+    for state in product(range(len(switching)), range(2), range(3), range(4)):
         assert values[0][state] == pytest.approx(searched(0, *state))
 
 

@@ -78,6 +78,26 @@ def twelve_steps_to_a_peak():
     return in_each_new_env(change)
 
 
+def assets_run_on():
+    def change(simulator):
+        simulator.constants = simulator.constants._replace(balances_itself=False)
+
+    return in_each_new_env(change)
+
+
+def free_ageing():
+    return in_each_new_env(lambda each: each.parameters["ageing"]["replacement_cost"].fill(0))
+
+
+def drivers_foresee():
+    def change(simulator):
+        sessions = simulator.tables["chargers"].sessions.copy()
+        sessions["stated_departure"] = sessions["departure"]
+        simulator.tables["chargers"] = simulator.tables["chargers"]._replace(sessions=sessions)
+
+    return in_each_new_env(change)
+
+
 def no_terminal_cost():
     def change(simulator):
         simulator.constants = simulator.constants._replace(day_end_markup=0.0)

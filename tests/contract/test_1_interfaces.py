@@ -22,7 +22,7 @@ def test_gymnasiums_checker_passes_without_a_warning(task, observation):
 
 @forms
 @pytest.mark.filterwarnings(
-    "ignore:Your observation (plan_|shares|.*_rates|in_window).* has an unconventional shape"
+    "ignore:Your observation (plan_|shares|.*_rates|in_window|segments).* has an unconventional"
 )
 def test_stable_baselines_checker_passes(task, observation):
     sb3_check(make(task, observation=observation))

@@ -1,0 +1,50 @@
+import numpy as np
+import pytest
+import rainflow
+
+import mgym
+from long_sites import FLAT, LOSSLESS, by_hour, played
+from metered import home
+
+SQUARE = {"replacement_cost": 100, "cycles": 1000, "exponent": 2}
+"""A full cycle costs 10, and one of a quarter a sixteenth of that."""
+
+
+def cost_of(powers_kw, **changes):
+    battery = LOSSLESS | {"initial_soc": 0, "max_charge_kw": 100, "max_discharge_kw": 100}
+    site = home(FLAT, by_hour(1), days=1, batteries=[battery | {"ageing": SQUARE} | changes])
+    powers_kw = np.pad(powers_kw, (0, 24))
+    return played(site, lambda hour, _: {"charge_kw": powers_kw[int(hour)]})[0].get("ageing", 0)
+
+
+@pytest.mark.parametrize(
+    ("powers_kw", "cost"),
+    [
+        ([100], 0),
+        ([100, -100], 10),
+        ([100, -50, -50], 10),
+        ([25, -25] * 4, 4 * 10 / 16),
+        ([100, -25, 25, -100], 10 + 10 / 16),
+        ([100, -50, 25, -75], 10 + 10 / 16),
+    ],
+)
+def test_a_cycle_costs_by_its_depth_wherever_it_lies(powers_kw, cost):
+    assert cost_of(powers_kw) == pytest.approx(cost, rel=1e-6)
+
+
+def test_depth_is_a_share_of_the_capacity():
+    assert cost_of([50, -50], min_soc=0.5, initial_soc=0.5) == pytest.approx(10 / 4)
+
+
+@pytest.mark.parametrize("policy", ["rule", "rule,strategy=cycle_charging", "random"])
+def test_it_is_within_five_percent_of_rainflow_counting(policy):
+    """Over four weeks, so that the few half cycles that are left at the ends count little."""
+    result = mgym.evaluate("IslandWeek", policy, episode_days=28, days=2, bound=False)
+    for episode in result.episodes:
+        charge = np.array([1000, *result.traces[episode.day]["Stored, kWh"]["battery"]]) / 2000
+        counted = sum(
+            count * 5.24e-4 * depth**2.03 for depth, count in rainflow.count_cycles(charge)
+        )
+        assert counted > 1e-4
+        assert episode.totals["battery_life_used"] == pytest.approx(counted, rel=0.05)
+        assert episode.ledger["ageing"] == pytest.approx(350 * 2000 * counted, rel=0.05)

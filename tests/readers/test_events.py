@@ -1,0 +1,193 @@
+"""Users' sessions and outages, in the layouts that back offices and spreadsheets write."""
+
+import json
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+
+import mgym
+from long_sites import charging_site, everything
+from mgym.data.readers.outages import read_outages
+from mgym.data.readers.sessions import read_sessions
+from mgym.data.site_days import days_of
+from mgym.site import save_site
+from mgym.site.events import OutageFile, SessionFile
+from support import run_command
+
+HEADER = "charger,arrival,departure,energy (kWh)\n"
+LAYOUTS = {
+    "plain": HEADER
+    + "A,2025-07-14 08:00,2025-07-14 16:30,12.5\nB,2025-07-14 22:00,2025-07-15 06:00,7",
+    "acn": "stationID,connectionTime,disconnectTime,doneChargingTime,kWhDelivered,kWhRequested\n"
+    'A,"Mon, 14 Jul 2025 06:00:00 GMT","Mon, 14 Jul 2025 14:30:00 GMT",,3,12.5\n'
+    'B,"Mon, 14 Jul 2025 20:00:00 GMT","Tue, 15 Jul 2025 04:00:00 GMT",,7,',
+    "german": "Ladevorgänge Juli\n\n"
+    "Ladepunkt;Start Datum;Start Uhrzeit;Ende Datum;Ende Uhrzeit;Energie [Wh]\n"
+    "A;14.07.2025;08:00;14.07.2025;16:30;12500,0\n;;;;;\nB;14.07.2025;22:00;15.07.2025;06:00;7000\n"
+    "Gesamt;;;;;19500",
+    "american": "Station Name,Start Date,End Date,Energy (kWh),Fee\n"
+    "A,7/14/2025 8:00 AM,7/14/2025 4:30 PM,12.5,$2\nB,7/14/2025 10:00 PM,7/15/2025 6:00 AM,7,$1",
+    "clock times": "Date,EVSE ID,Plug in,Plug out,kWh\n"
+    "2025-07-14,A,08:00,16:30,12.5\n2025-07-14,B,22:00,06:00,7",
+    "durations": "Charger,Start,Duration (min),Energy_kWh\n"
+    "B,2025-07-14T20:00Z,480,7\nA,2025-07-14T06:00Z,510,12.5",
+    "hours and minutes": "Charger,Start,Total Duration (hh:mm:ss),Charging Time (hh:mm:ss),"
+    "Energy (kWh)\n"
+    "A,2025-07-14 08:00,8:30:00,2:00:00,12.5\nB,2025-07-14 22:00,8:00:00,1:00:00,7",
+    "repeated": HEADER
+    + 2 * "A,2025-07-14 08:00,2025-07-14 16:30,12.5\n"
+    + "B,2025-07-14 22:00,2025-07-15 06:00,7",
+}
+
+
+def utc(*stamps):
+    return [pd.Timestamp(each, tz="UTC").timestamp() for each in stamps]
+
+
+def sessions_in(text, folder, **options):
+    (folder / "sessions.csv").write_text(text, encoding="utf-8")
+    return read_sessions(SessionFile(file=folder / "sessions.csv", **options), "Europe/Berlin")
+
+
+def assert_the_two_sessions(found):
+    assert found.stations.tolist() == ["A", "B"]
+    assert found.arrival.tolist() == utc("2025-07-14 06:00", "2025-07-14 20:00")
+    assert found.departure.tolist() == utc("2025-07-14 14:30", "2025-07-15 04:00")
+    assert found.stated_departure.tolist() == found.departure.tolist()
+    assert found.wish_kwh.tolist() == [12.5, 7]
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_every_layout_gives_the_same_sessions(layout, tmp_path):
+    assert_the_two_sessions(sessions_in(LAYOUTS[layout], tmp_path))
+
+
+def test_so_does_a_workbook(tmp_path):
+    book = openpyxl.Workbook()
+    book.active.append(HEADER.strip().split(","))
+    for name, *times, kwh in (line.split(",") for line in LAYOUTS["plain"].splitlines()[1:]):
+        book.active.append([name, *map(pd.Timestamp, times), float(kwh)])
+    book.save(tmp_path / "s.xlsx")
+    assert_the_two_sessions(read_sessions(SessionFile(file=tmp_path / "s.xlsx"), "Europe/Berlin"))
+
+
+def test_columns_can_be_named(tmp_path):
+    text = LAYOUTS["plain"].replace(HEADER, "w,x,y,z\n")
+    names = {"charger": "w", "arrival": "x", "departure": "y", "energy": "z", "unit": "kWh"}
+    assert_the_two_sessions(sessions_in(text, tmp_path, **names))
+
+
+def test_a_stated_departure_is_read_where_a_row_has_one(tmp_path):
+    first, second = LAYOUTS["plain"].splitlines()[1:]
+    text = f"{HEADER.strip()},estimated departure\n{first},2025-07-14 12:00\n{second},"
+    found = sessions_in(text, tmp_path)
+    assert found.stated_departure.tolist() == utc("2025-07-14 10:00", "2025-07-15 04:00")
+
+
+def test_without_chargers_each_takes_the_first_that_is_free(tmp_path):
+    rows = (
+        f"2025-07-14 {a:02}:00,2025-07-14 {b:02}:00,{a}"
+        for a, b in ((8, 12), (9, 10), (10, 15), (13, 14))
+    )
+    found = sessions_in("\n".join(["start,end,kWh", *rows]), tmp_path)
+    assert dict(zip(found.wish_kwh, found.stations, strict=True)) == {
+        8: "1",
+        9: "2",
+        10: "2",
+        13: "1",
+    }
+
+
+def test_the_sockets_of_a_station_are_chargers(tmp_path):
+    rows = (f"A,2025-07-14 08:00,2025-07-14 16:00,5,{port}" for port in (1, 2))
+    found = sessions_in("\n".join([f"{HEADER.strip()},Port Number", *rows]), tmp_path)
+    assert found.stations.tolist() == ["A-1", "A-2"]
+
+
+def test_a_stay_over_a_change_of_the_clocks_has_its_real_length(tmp_path):
+    rows = "A,2025-10-25 22:00,2025-10-26 06:00,1\nB,2025-10-26 02:40,2025-10-26 02:10,1"
+    found = sessions_in(HEADER + rows, tmp_path)
+    assert ((found.departure - found.arrival) / 3600).tolist() == [9, 0.5]
+
+
+@pytest.mark.parametrize(
+    ("row", "message"),
+    [
+        ("C,2025-07-14 10:00,2025-07-14 09:00,1", "line 4: the departure is before the arrival"),
+        (
+            "A,2025-07-14 16:00,2025-07-14 18:00,1",
+            "line 2 and line 4 are two sessions at once .* 'A'",
+        ),
+        ("C,2025-07-14 10:00,,1", "line 4: it has no departure"),
+        ("C,,2025-07-14 11:00,1", "line 4: 'arrival' is empty"),
+        ("C,2025-07-14 10:00,soon,1", "line 4: 'soon' under 'departure' is no date"),
+        ("C,2025-02-30 10:00,2025-07-14 11:00,1", "line 4: '2025-02-30 10:00' under 'arrival'"),
+        ("C,2025-07-14 10:00,2025-07-14 11:00,-1", r"line 4: 'energy \(kWh\)' is below zero"),
+        ("C,2025-07-14 10:00,2025-07-14 11:00,", r"line 4: 'energy \(kWh\)' is empty"),
+        (",2025-07-14 10:00,2025-07-14 11:00,1", "line 4: 'charger' is empty"),
+    ],
+)
+def test_a_wrong_row_is_named(row, message, tmp_path):
+    with pytest.raises(mgym.InputError, match=message):
+        sessions_in(f"{LAYOUTS['plain']}\n{row}", tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (HEADER + "A,03/04/2025 08:00,03/04/2025 09:00,1", "Give `date_order`"),
+        ("arrival,departure,energy\n2025-07-14 08:00,2025-07-14 09:00,1", "Give `unit`"),
+        ("arrival,kWh\n2025-07-14 08:00,1", "no column that looks like the departure"),
+        ("start,duration,kWh\n2025-07-14 08:00,1,1", "'duration' states no unit"),
+    ],
+)
+def test_what_is_unclear_is_asked_for(text, message, tmp_path):
+    with pytest.raises(mgym.InputError, match=message):
+        sessions_in(text, tmp_path)
+
+
+def outages_in(text, folder):
+    (folder / "outages.csv").write_text(text, encoding="utf-8")
+    return read_outages(OutageFile(file=folder / "outages.csv"), "Europe/Berlin")[:2]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "start,end\n2025-07-14 08:00,2025-07-14 10:30",
+        "Date,Time Off,Time Restored,Cause\n14.07.2025,08:00,10:30,tree",
+        "Date Event Began,Time Event Began,Date of Restoration,Time of Restoration\n"
+        "7/14/2025,8:00 AM,7/14/2025,10:30 AM",
+        "Beginn;Dauer (h)\n14.07.2025 08:00;2,5",
+        "timestamp,duration_minutes\n1752472800,150",
+    ],
+)
+def test_every_layout_gives_the_same_outage(text, tmp_path):
+    assert np.ravel(outages_in(text, tmp_path)).tolist() == utc(
+        "2025-07-14 06:00", "2025-07-14 08:30"
+    )
+
+
+def test_an_outage_that_ends_before_it_starts_is_named(tmp_path):
+    with pytest.raises(mgym.InputError, match="line 2: the end is before the start"):
+        outages_in("start,end\n2025-07-14 08:00,2025-07-13 10:30", tmp_path)
+
+
+def test_a_site_with_everything_is_saved_checked_and_the_same_again(tmp_path):
+    times = pd.DataFrame({"start": ["2025-01-20 08:00"], "end": ["2025-01-20 11:00"]})
+    site = everything(outages={"data": times})
+    save_site(site, tmp_path / "site.yaml")
+    again = mgym.load_site(tmp_path / "site.yaml")
+    assert days_of(again).fingerprint == days_of(site).fingerprint
+    said = run_command("site", "check", tmp_path / "site.yaml", "--plot", tmp_path / "p.png")
+    assert "arrival 'arrival', departure 'departure', stated_departure 'stated departure'" in said
+    assert "has 1 outages of 3 h in all" in said
+    asked = ("site", "check", tmp_path / "site.yaml", "--plot", tmp_path / "p.png", "--json")
+    assert json.loads(run_command(*asked))["days"]["test"]
+
+
+def test_a_minute_more_in_a_session_changes_the_fingerprint_only_if_it_changes_a_step():
+    first, same, other = (charging_site(("A", 8, 16, end, 5)) for end in (12, 12.1, 13))
+    assert days_of(first).fingerprint == days_of(same).fingerprint != days_of(other).fingerprint
