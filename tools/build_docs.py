@@ -11,9 +11,8 @@ from pydantic.fields import FieldInfo
 from mgym.core.component import Entry
 from mgym.data.splits import SPLITS
 from mgym.envs.observations.dict_entries import SITE_ENTRIES
-from mgym.envs.observations.meter_dict import METER_ENTRIES
+from mgym.envs.observations.meter_dict import METER_ENTRIES, WEATHER_ENTRIES
 from mgym.envs.tasks import Task, load_task
-from mgym.markets.tariff import MARKET as BILL
 from mgym.registration import task_files
 from mgym.simulator.components import COMPONENTS
 from mgym.site import Site, TimeSeries
@@ -35,7 +34,10 @@ def listed(names: Iterable[str]) -> str:
 def tasks_page() -> str:
     tasks = [load_task(task_id) for task_id in task_files()]
     overview = ([f"`{task.id}`", task.paper or "none", task.summary] for task in tasks)
-    of_a_day = chain(SITE_ENTRIES, *(each.entries for each in COMPONENTS if each is not BILL))
+    of_a_day, of_many = (
+        [entry for each in COMPONENTS if each.long_episodes_only == long for entry in each.entries]
+        for long in (False, True)
+    )
     parts = [
         f"{NOTICE}\n# Tasks",
         "[Environments](environments.md) explains stages, actions and observations.",
@@ -44,11 +46,11 @@ def tasks_page() -> str:
         "## Entries of the dict observation",
         "Beside `stage` and `interval`. Those about what a site lacks are empty or left out. "
         "[Sizing](sizing.md) has its own.",
-        entries_table(of_a_day),
-        "## Entries under a retail tariff",
-        "With `stage`, `stored_kwh`, `standing_charge_kw`, and `interval`, which counts from the "
+        entries_table([*SITE_ENTRIES, *of_a_day]),
+        "## Entries in long episodes",
+        "With those above of the site's assets, but for the plans, and `interval` counts from the "
         "episode's start. `day`, `past` and `ahead` are the steps of 1, 14 and 7 days.",
-        entries_table(METER_ENTRIES + BILL.entries),
+        entries_table([*METER_ENTRIES, *WEATHER_ENTRIES, *of_many]),
     ]
     return "\n\n".join(parts) + "\n"
 
@@ -114,7 +116,7 @@ def sections(
     seen.add(section)
     keys: dict[type[Parameters], list[str]] = {}
     for name, field in section.model_fields.items():
-        for inner in set(sections_in(field.annotation)) - {TimeSeries}:
+        for inner in (each for each in sections_in(field.annotation) if each is not TimeSeries):
             keys.setdefault(inner, []).append(name)
     for inner, names in keys.items():
         yield from sections(f"{path}.{'/'.join(names)}".lstrip("."), inner, seen)
