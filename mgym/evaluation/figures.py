@@ -25,7 +25,8 @@ def physical_figures(episodes: Episodes, env: int) -> dict[str, Any]:
     parts = [
         component.figures(units, simulator.context, env)
         for component, units in zip(COMPONENTS, simulator.units.values(), strict=True)
-        if simulator.stage.follows or component.units(simulator.site)
+        if component.units(simulator.site)
+        or (simulator.stage.follows and not component.long_episodes_only)
     ]
     renewable_kw = flows["pv_kw"] + flows["wind_kw"]
     exported_kw = np.clip(-flows["grid_kw"], 0.0, renewable_kw - flows["curtailed_kw"])
