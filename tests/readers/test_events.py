@@ -36,6 +36,9 @@ LAYOUTS = {
     "hours and minutes": "Charger,Start,Total Duration (hh:mm:ss),Charging Time (hh:mm:ss),"
     "Energy (kWh)\n"
     "A,2025-07-14 08:00,8:30:00,2:00:00,12.5\nB,2025-07-14 22:00,8:00:00,1:00:00,7",
+    "a row of units": "charger,arrival,departure,energy\n,,,Wh\n"
+    "A,2025-07-14 08:00,2025-07-14 16:30,12500\nB,2025-07-14 22:00,2025-07-15 06:00,7000",
+    "serial days": HEADER + "A,45852.33333333,45852.6875,12.5\nB,45852.91666667,45853.25,7",
     "repeated": HEADER
     + 2 * "A,2025-07-14 08:00,2025-07-14 16:30,12.5\n"
     + "B,2025-07-14 22:00,2025-07-15 06:00,7",

@@ -4,7 +4,10 @@ import re
 import unicodedata
 from collections.abc import Collection
 
-_TIME = r"\b(date|time|timestamp|datetime|stamp|datum|zeit\w*|day|ts|epoch|start|end|utc|mtu)\b"
+_TIME = (
+    r"\b(date|time|timestamp|datetime|stamp|datum|zeit\w*|day|ts|epoch|start|end|utc|mtu"
+    r"|arrival|departure)\b"
+)
 _END = r"\b(end|ending|ended|ende|bis|to|until|fin|he|tot|hasta|slut|loppuaika)\b"
 _START = (
     r"\b(start|starting|begin|beginning|anfang|von|from|hb|van|d[eé]but|desde|inicio|alkuaika)\b"
