@@ -38,13 +38,23 @@ def test_depth_is_a_share_of_the_capacity():
 
 @pytest.mark.parametrize("policy", ["rule", "rule,strategy=cycle_charging", "random"])
 def test_it_is_within_five_percent_of_rainflow_counting(policy):
-    """Over four weeks, so that the few half cycles that are left at the ends count little."""
+    """A cycle that is left open counts if it discharged; by the other custom, always by half."""
     result = mgym.evaluate("IslandWeek", policy, episode_days=28, days=2, bound=False)
     for episode in result.episodes:
         charge = np.array([1000, *result.traces[episode.day]["Stored, kWh"]["battery"]]) / 2000
-        counted = sum(
-            count * 5.24e-4 * depth**2.03 for depth, count in rainflow.count_cycles(charge)
+        depth, _, count, first, last = map(
+            np.array, zip(*rainflow.extract_cycles(charge), strict=True)
         )
+        life = 5.24e-4 * depth**2.03
+        counted, by_halves = life @ ((count == 1) | (charge[last] < charge[first])), life @ count
         assert counted > 1e-4
         assert episode.totals["battery_life_used"] == pytest.approx(counted, rel=0.05)
         assert episode.ledger["ageing"] == pytest.approx(350 * 2000 * counted, rel=0.05)
+        if charge[-1] < 0.9:  # else half of the last charge is a share of its own
+            assert episode.totals["battery_life_used"] == pytest.approx(by_halves, rel=0.05)
+
+
+@pytest.mark.parametrize("task", ["UrbanDayAhead", "UrbanIntraday", "HomesMonth"])
+def test_a_site_has_no_figures_of_what_it_lacks(task):
+    (episode,) = mgym.evaluate(task, "passive", days=1, bound=False).episodes
+    assert not episode.totals
