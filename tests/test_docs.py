@@ -63,7 +63,8 @@ def test_links_lead_somewhere(page):
         assert target.exists(), path
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.MULTILINE)
-            assert anchor in [each.lower().replace(" ", "-") for each in headings]
+            plain = (re.sub(r"[^\w -]", "", each.lower()) for each in headings)  # as on GitHub
+            assert anchor in [each.replace(" ", "-") for each in plain]
 
 
 def commands(page):
