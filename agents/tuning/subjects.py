@@ -45,6 +45,12 @@ class Options(Subject):
             given in ALGORITHMS or task.sizes
         ):  # those spaces are of recipes, and of a day's policies
             self.name = f"{given} on {task.id}"
+        elif task.site.chargers:
+            self.name = f"charging_{given}"
+        elif task.site.grid.island:
+            self.name = f"island_{given}"
+        elif task.site.outages and given == "rule":
+            self.name = "backup_rule"
         elif task.site.tariff:
             self.name = f"billed_{given}"
         self.fixed = {"policy": policy, "days": days}

@@ -39,9 +39,16 @@ def test_the_best_recipe_trains_the_best_trial_again(task, tiny_recipe, tmp_path
 
 
 def test_every_shipped_space_suits_its_subject():
+    tasks = {
+        "": "UrbanIntraday",
+        "billed": "HomesMonth",
+        "backup": "HomesBackup",
+        "charging": "ChargingWeek",
+        "island": "IslandWeek",
+    }
     for stem in (path.stem for path in (configs_folder() / "tuning").glob("*.yaml")):
-        name = stem.removeprefix("billed_")
-        task = mgym.load_task("UrbanIntraday" if name == stem else "HomesMonth")
+        prefix, _, name = stem.rpartition("_")
+        task = mgym.load_task(tasks[prefix])
         agent = name in ALGORITHMS
         subject = Hyperparameters(task, name, [], "", 0) if agent else Options(task, name, None, 1)
         assert subject.name == stem
