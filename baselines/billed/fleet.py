@@ -45,8 +45,12 @@ class Fleet(NamedTuple):
         return self.charge_efficiency * self.discharge_efficiency
 
 
+def least_kwh(site: Site) -> float:
+    return sum(battery.min_kwh for battery in site.batteries)
+
+
 def stored_kwh(site: Site, view: View) -> float:
-    return float(np.sum(view.get("stored_kwh", 0)) - sum(each.min_kwh for each in site.batteries))
+    return float(np.sum(view.get("stored_kwh", 0)) - least_kwh(site))
 
 
 def shared_out(site: Site, view: View, charge_kw: float) -> Floats:

@@ -7,8 +7,9 @@ from mgym import Site
 from ..views import Floats, View
 
 _HOURS_A_YEAR = 8760
-_QUANTILES = -np.log(1 - (np.arange(3) + 0.5) / 3)
-"""Three equally likely lengths of an outage, over its mean."""
+LENGTHS = 3
+_QUANTILES = -np.log(1 - (np.arange(LENGTHS) + 0.5) / LENGTHS)
+"""Equally likely lengths of an outage, over its mean."""
 
 
 def is_off_grid(site: Site, view: View) -> bool:
@@ -30,5 +31,5 @@ def expected_off_grid(site: Site, view: View, steps: int) -> Floats:
 
 
 def likely_needs_kwh(view: View, net_kw: Floats) -> Floats:
-    """Three equally likely amounts that an outage would take from the batteries."""
+    """Equally likely amounts that an outage would take from the batteries."""
     return _QUANTILES * view["mean_outage_hours"][0] * net_kw.clip(0).mean()

@@ -12,8 +12,9 @@ from ..model import Program
 from ..model.assets.battery import Batteries
 from ..model.assets.generator import Outputs
 from ..views import View
-from .fleet import Fleet
+from .fleet import Fleet, least_kwh
 from .model import Ahead, MeteredModel
+from .outages import LENGTHS
 from .prices import steps_left
 
 _HOURLY = (1,) * 23
@@ -92,7 +93,7 @@ def _bill(model: MeteredModel, reserves: Reserves) -> cp.Expression:
     ]
     cost += inputs.given((charges,), lambda now: now.view["demand_price"]) @ peaks_kw
     if batteries := model.find(Batteries):
-        kept_kwh = _least_kwh(site) + reserves.share * Fleet.of(site).usable_kwh
+        kept_kwh = least_kwh(site) + reserves.share * Fleet.of(site).usable_kwh
         cost += cp.sum(
             inputs.excess(
                 lambda now: (
@@ -114,19 +115,14 @@ def _backup(model: MeteredModel) -> cp.Expression | float:
         Fleet.of(site).discharge_efficiency,
         cp.sum(batteries.stored_kwh, axis=1),
     )
-    cases = 3
 
     def price(now: Ahead) -> NDArray[np.float64]:
         chance = now.view["failing_chance"] * np.diff(now.edges) * (1 - now.mean("off_grid"))
-        return chance[:, None] * site.penalties.unserved * efficiency / cases
+        return chance[:, None] * site.penalties.unserved * efficiency / LENGTHS
 
     lacking = model.inputs.excess(
         price,  # type: ignore[arg-type]
-        -cp.vstack([stored_kwh] * cases).T,
-        lambda now: -_least_kwh(site) - now.view["needs_kwh"] / efficiency,
+        -cp.vstack([stored_kwh] * LENGTHS).T,
+        lambda now: -least_kwh(site) - now.view["needs_kwh"] / efficiency,
     )
     return cp.sum(lacking)
-
-
-def _least_kwh(site: Site) -> float:
-    return sum(battery.min_kwh for battery in site.batteries)

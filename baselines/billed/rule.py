@@ -51,8 +51,9 @@ class Rule(Policy):
         """
         require_number("cap", cap)
         require_number("charging_cap", charging_cap)
-        require_shares(reserve=reserve, dear_reserve=dear_reserve)
-        require_shares(backup=backup, charge_to=charge_to)
+        require_shares(
+            reserve=reserve, dear_reserve=dear_reserve, backup=backup, charge_to=charge_to
+        )
         if strategy not in STRATEGIES:
             raise InputError.unknown("strategy", strategy, STRATEGIES)
         self._caps, self._reserves = (cap, charging_cap), (reserve, dear_reserve)
@@ -77,9 +78,9 @@ class Rule(Policy):
             net_kw[0] += drawn_kw
         else:
             caps_kw = likely_peaks_kw(site, view, self._caps[0])
-        charge_kw = (
-            0.0 if off_grid or not site.batteries else self._charge_kw(view, net_kw, caps_kw)
-        )
+        charge_kw = 0.0
+        if site.batteries and not off_grid:
+            charge_kw = self._charge_kw(view, net_kw, caps_kw, limit_kw)
         if site.generators and (off_grid or net_kw[0] > limit_kw):
             beyond_kw = net_kw[0] - limit_kw
             charge_kw, targets["output_kw"] = dispatched(site, view, beyond_kw, self._charge_to)
@@ -94,7 +95,7 @@ class Rule(Policy):
             column(site.generators, "max_kw").sum()
         )
 
-    def _charge_kw(self, view: View, net_kw: Floats, caps_kw: Floats) -> float:
+    def _charge_kw(self, view: View, net_kw: Floats, caps_kw: Floats, limit_kw: float) -> float:
         site, fleet, left = self.task.site, self._fleet, steps_left(self.task.site, view)
         buy, sell = (prices[: len(net_kw)] for prices in marginal_prices(site, view))
         dear = (self._worth(buy) > buy.min()) & (buy > (buy.min() + buy.max()) / 2)
@@ -112,7 +113,6 @@ class Rule(Policy):
         efficiency = 1 / fleet.charge_efficiency if missing_kwh > 0 else fleet.discharge_efficiency
         charge_kw = -net_kw[0] * self._follows_the_load(net_kw[0], buy, sell, dear)
         charge_kw = max(charge_kw, missing_kwh * efficiency / site.timing.interval_hours)
-        limit_kw = np.inf if site.grid.import_limit_kw is None else site.grid.import_limit_kw
         return min(charge_kw, caps_kw[peak_prices[0] > 0].min(initial=limit_kw) - net_kw[0])
 
     def _worth(self, price: Any) -> Any:
