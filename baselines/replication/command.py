@@ -50,7 +50,7 @@ def replicate(
             "its method on your site: mgym evaluate TASK --site SITE --policy paper."
         )
     if as_json:
-        claims = [claim._asdict() for claim in findings.claims]
+        claims = [claim.reported() for claim in findings.claims]
         print(
             json.dumps({"paper": paper.lower(), **findings._asdict(), "claims": claims}, indent=2)
         )
@@ -72,5 +72,11 @@ def _print(findings: Findings) -> None:
         console.print(table)
     table = Table("Claim", "Paper", "Ours", "Verdict", box=box.HORIZONTALS, show_lines=True)
     for claim in findings.claims:
-        table.add_row(*claim[:3], "holds" if claim.holds else "does not hold")
-    console.print(table, VERDICTS, *(f"Wrote {plot}" for plot in findings.plots), sep="\n")
+        table.add_row(claim.claim, claim.paper, claim.ours, claim.verdict)
+    console.print(table, VERDICTS, sep="\n")
+    for claim in findings.claims:
+        if not claim.holds:
+            where = f" It holds for {claim.holds_for}." if claim.holds_for else ""
+            console.print(f"\n{claim.claim}: {claim.reported()['cause']}{where}")
+    for plot in findings.plots:
+        console.print(f"Wrote {plot}")

@@ -5,6 +5,10 @@ from typing import NamedTuple
 Rows = list[dict[str, str | float]]
 
 _FACTOR = 1.5
+_UNSTUDIED = (
+    "It holds on the named site with the usual number of days, so the cause lies in this run's "
+    "site or days."
+)
 
 
 class Claim(NamedTuple):
@@ -12,6 +16,24 @@ class Claim(NamedTuple):
     paper: str
     ours: str
     holds: bool
+    """On the site as it stands."""
+    cause: str = ""
+    """Why it does not, as experiment showed."""
+    holds_for: str = ""
+    """The range of an input that the paper leaves unstated, in which this run found it to hold."""
+
+    @property
+    def verdict(self) -> str:
+        if self.holds:
+            return "holds"
+        return "holds for a stated range" if self.holds_for else "contradicted"
+
+    def reported(self) -> dict[str, str | bool | None]:
+        return self._asdict() | {
+            "verdict": self.verdict,
+            "cause": None if self.holds else self.cause or _UNSTUDIED,
+            "holds_for": None if self.holds else self.holds_for or None,
+        }
 
 
 class Findings(NamedTuple):
