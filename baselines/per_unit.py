@@ -7,7 +7,7 @@ its actions hold for the real one.
 
 import re
 from abc import abstractmethod
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import lru_cache
 from typing import Any, NamedTuple, TypeVar
 
@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mgym import Policy, Site, Task, load_task
-from mgym.toolkit import Parameters
+from mgym.toolkit import Parameters, SpreadModel, spread_model
 
 from .views import Floats, View, column
 
@@ -54,6 +54,12 @@ class Units(NamedTuple):
         if not self.converts:
             return view
         return {name: self.converted(name, values) for name, values in view.items()}
+
+    def spread_model(self, site: Site) -> SpreadModel:
+        """Of a site that is not converted, and has uncertain prices."""
+        model = spread_model(site)
+        assert model
+        return replace(model, calm_price=model.calm_price * self.price)
 
     def converted(self, name: str, value: Value) -> Value:
         found: Any = value

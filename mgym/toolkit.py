@@ -1,5 +1,6 @@
-"""What plug-ins' commands share with mgym's own: policies by name, files, workers and progress."""
+"""What plug-ins share with mgym: policies by name, prices, files, workers and progress."""
 
+from .data.spreads import SpreadModel, spread_model
 from .errors import InstallationError, require_extra
 from .evaluation.registry import as_policy
 from .files import configs_folder, files_in, require_format, write_atomically
@@ -11,6 +12,7 @@ from .workers import run_on_workers, usual_jobs
 __all__ = [
     "InstallationError",
     "Parameters",
+    "SpreadModel",
     "as_policy",
     "configs_folder",
     "files_in",
@@ -20,6 +22,7 @@ __all__ = [
     "require_extra",
     "require_format",
     "run_on_workers",
+    "spread_model",
     "usual_jobs",
     "write_atomically",
 ]

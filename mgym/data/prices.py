@@ -19,6 +19,8 @@ _SKEW = 0.16
 
 # E[exp(a g + b g²)] for a standard normal g, in closed form.
 _LOG_MEAN = _SPREAD**2 / (2 - 4 * _SPREAD * _SKEW) - math.log(1 - 2 * _SPREAD * _SKEW) / 2
+LOWEST_SPIKY_SHOCK = -1 / (2 * _SKEW)
+"""Below it, which one shock in a thousand is, the spread rises again, but hardly."""
 
 
 @formula
@@ -51,6 +53,17 @@ def model_spiky_prices(
         prices[first] = _SPREAD * (shock + _SKEW * shock**2) - _LOG_MEAN
     for first in range(0, len(prices), period):  # apart, so that the exponentials overlap
         _hold(prices, first, period, day_ahead_prices[first], math.exp(prices[first]) - 1.0, calm)
+
+
+def spiky_spread(shock: Floats) -> Floats:
+    """The spread that `model_spiky_prices` makes of a shock."""
+    return np.exp(_SPREAD * (shock + _SKEW * shock**2) - _LOG_MEAN) - 1.0
+
+
+def spiky_correlations(hours: Floats) -> Floats:
+    """Of two of its shocks, so far apart."""
+    slow, fast = np.exp(-hours / _SLOW_HOURS), np.exp(-hours / _FAST_HOURS)
+    return _SLOW_VARIANCE * slow + (1 - _SLOW_VARIANCE) * fast
 
 
 @kernel
