@@ -9,14 +9,13 @@ from numpy.typing import ArrayLike
 from mgym import Clairvoyant, Site, Task
 
 from .flexible import unregulated_demand_kw
-from .known_day import KnownDay
+from .known_day import USUAL_GAP, KnownDay
 from .model import (
     Commitment,
     DayAheadPlan,
     Horizon,
     RealTimeOperation,
     Schedule,
-    SiteModel,
     Switching,
 )
 from .mpc import Mpc
@@ -26,7 +25,6 @@ from .scheduling import Formulation, Scheduler, SearchLimits
 from .solvers import MILP_SOLVERS, USUAL_SECONDS, SolveError, Solver, solver_named
 from .views import Floats, View
 
-_RELAXED_GAP = 0.02
 _FORECASTS = (
     *("outdoor_c", "irradiance_kw_m2", "pv_kw", "wind_kw", "load_kw", "shares", "order_kw"),
     "real_time_price",
@@ -38,7 +36,7 @@ class Hindsight(Optimiser, Clairvoyant):
         self,
         milp_solver: str = "highs",
         nodes: int = 1,
-        gap: float = 1e-4,
+        gap: float = USUAL_GAP,
         seconds: float = USUAL_SECONDS,
     ) -> None:
         """The search stops after `nodes`, or within `gap` of the money at stake."""
@@ -56,17 +54,12 @@ class Hindsight(Optimiser, Clairvoyant):
         day = self.once("day", lambda: KnownDay(self.task))
         own = (name for block in day.real.asset_blocks for name in block.forecast_entries)
         self._schedules, self._future, self._foreseen = {}, future, (*_FORECASTS, *own)
-        # Fractions of on and off are far from any schedule, so a long search would buy little.
-        switches = any(zone.on_off for zone in self.task.site.zones)
-        gap = max(self._gap, _RELAXED_GAP) if switches else self._gap
-        gap *= _money_at_stake(day.real, day.real.horizon(future))
-        solver = Solver("clarabel") if day.convex else replace(self._solver, gap=gap)
         try:
-            bound = day.solve(solver, view, future)
+            bound = day.solve(self._solver, view, future, self._gap)
         except SolveError:
             self.fallbacks += 1
             return float("-inf")
-        self._relaxed = day.convex or switches
+        self._relaxed = day.convex or day.switches
         if not self._relaxed:
             self._schedules = {stage: model.schedule() for stage, model in day.models.items()}
         return bound / self.units.money
@@ -140,12 +133,6 @@ class Hindsight(Optimiser, Clairvoyant):
         }
         solver = replace(self._solver, nodes=Solver.nodes)
         return scheduler.solve(solver, scheduler.model.horizon(view | known))
-
-
-def _money_at_stake(model: SiteModel, day: Horizon) -> float:
-    """What the site's whole range of power is worth over the day."""
-    least_kw, most_kw = model.connection.range_kw(day)
-    return float(day.hours * np.abs(day.mean("day_ahead_price")) @ (most_kw - least_kw))
 
 
 def _real_day(site: Site, plans: bool, commitment: Commitment, switching: Switching) -> Formulation:

@@ -1,10 +1,20 @@
 """The problem behind the bound."""
 
+from collections.abc import Callable
+from dataclasses import replace
+
+import cvxpy as cp
+import numpy as np
+
 from mgym import Task
 
 from .model import Commitment, DayAheadPlan, Program, RealTimeOperation, SiteModel, Switching
 from .solvers import Solver
 from .views import View
+
+USUAL_GAP = 1e-4
+_RELAXED_GAP = 0.02
+"""Fractions of on and off are far from any schedule, so a long search would buy little."""
 
 
 class KnownDay:
@@ -13,10 +23,13 @@ class KnownDay:
     On/off groups may be a fraction on.
     """
 
-    def __init__(self, task: Task) -> None:
+    def __init__(
+        self, task: Task, penalty: Callable[[Task, "KnownDay"], cp.Expression] | None = None
+    ) -> None:
         site, baseline, plan = task.site, None, None
         self.convex = bool(site.feeder or site.timing.hour_ahead_minutes)
         """Then nothing is binary, and the feeder is cones."""
+        self.switches = any(zone.on_off for zone in site.zones)
         form: tuple[Commitment, Switching] = ("convex" if self.convex else "exact", "relaxed")
         self.models: dict[str, SiteModel] = {}
         if "baseline" in task.stages:
@@ -31,12 +44,23 @@ class KnownDay:
         if plan and not task.operates and not site.timing.hour_ahead_minutes:
             for planned, block in zip(plan.asset_blocks, self.real.asset_blocks, strict=True):
                 constraints += block.following(planned, self.real)
+        objective = sum(self.real.costs.values())
+        if penalty:
+            objective += penalty(task, self)
         inputs = [model.inputs for model in self.models.values()]
-        self._program = Program(sum(self.real.costs.values()), constraints, inputs)
+        self._program = Program(objective, constraints, inputs)
 
-    def solve(self, solver: Solver, view: View, future: View) -> float:
-        """Returns the proven lower bound."""
+    def solve(self, solver: Solver, view: View, future: View, gap: float = USUAL_GAP) -> float:
+        """Returns the proven lower bound. A search stops within `gap` of the money at stake."""
         horizons = [
             model.horizon(future if model is self.real else view) for model in self.models.values()
         ]
+        gap = (max(gap, _RELAXED_GAP) if self.switches else gap) * self._money_at_stake(future)
+        solver = Solver("clarabel") if self.convex else replace(solver, gap=gap)
         return self._program.solve(solver, *horizons).lower_bound
+
+    def _money_at_stake(self, future: View) -> float:
+        """What the site's whole range of power is worth over the day."""
+        day = self.real.horizon(future)
+        least_kw, most_kw = self.real.connection.range_kw(day)
+        return float(day.hours * np.abs(day.mean("day_ahead_price")) @ (most_kw - least_kw))

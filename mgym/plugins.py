@@ -4,7 +4,7 @@ from functools import cache
 from importlib.metadata import EntryPoint, entry_points
 from typing import Literal
 
-Kind = Literal["policies", "sizers", "loaders", "commands"]
+Kind = Literal["policies", "sizers", "yardsticks", "loaders", "commands"]
 
 
 @cache

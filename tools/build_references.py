@@ -1,9 +1,9 @@
 """Rebuild what the named tasks ship.
 
-    python tools/build_references.py [plans|bounds|curves|agents|results ...] [TASK ...]
+    python tools/build_references.py [plans|bounds|ceilings|curves|agents|results ...] [TASK ...]
 
-A released task is frozen, and another solver version may break ties differently. So `plans` and
-`bounds` leave files that match their site's fingerprint alone; delete one to have it rebuilt.
+A released task is frozen, and another solver version may break ties differently. So `plans`,
+`bounds` and `ceilings` leave files that match their fingerprint alone; delete one to rebuild it.
 `curves` scores the baselines that learning curves show. `agents` and `results` copy what
 `mgym benchmark --suite full --out runs/full` has left.
 """
@@ -17,9 +17,9 @@ import mgym
 from mgym.envs.episodes.plan_files import plans_name, shipped_plans, store_plan_actions
 from mgym.envs.episodes.plans import papers_plans
 from mgym.envs.tasks import Task, load_task, stage_before
-from mgym.evaluation.bounds import fingerprint, shipped_bounds, store_bounds
+from mgym.evaluation.bounds import Folder, fingerprint, shipped_bounds, store_bounds
 from mgym.evaluation.episode_sets import EpisodeSet
-from mgym.evaluation.proofs import prove_bounds
+from mgym.evaluation.proofs import has_noise_model, prove_bounds
 from mgym.evaluation.registry import references_of
 from mgym.evaluation.results import Result
 from mgym.evaluation.shipped import ship
@@ -40,19 +40,24 @@ def build_plans(task: Task) -> None:
             store_plan_actions(path, papers_plans(before).actions())
 
 
-def build_bounds(task: Task) -> None:
+def build_bounds(task: Task, folder: Folder = "bounds") -> None:
     path = (
-        configs_folder() / "bounds" / f"{task.id.removeprefix('mgym/')}-{fingerprint(task, 0)}.json"
+        configs_folder() / folder / f"{task.id.removeprefix('mgym/')}-{fingerprint(task, 0)}.json"
     )
-    bounds = shipped_bounds(fingerprint(task, 0))
+    bounds = shipped_bounds(fingerprint(task, 0), folder)
     splits = OFFICIAL_SPLITS[: 2 if task.site.tariff else None]  # it has no stress
     missing = [day for split in splits for day in task.days(split) if day not in bounds]
     with Workers(usual_jobs()) as workers:
         for day, bound in prove_bounds(
-            EpisodeSet.of(task), missing, workers, progress=bool(missing)
+            EpisodeSet.of(task), missing, workers, bool(missing), folder
         ):
             bounds[day] = bound
             store_bounds(path, bounds)
+
+
+def build_ceilings(task: Task) -> None:
+    if has_noise_model(task):
+        build_bounds(task, "ceilings")
 
 
 def build_curves(task: Task) -> None:
@@ -90,6 +95,7 @@ if __name__ == "__main__":
     builders = {
         "plans": build_plans,
         "bounds": build_bounds,
+        "ceilings": build_ceilings,
         "curves": build_curves,
         "agents": build_agents,
         "results": build_results,

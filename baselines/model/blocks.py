@@ -1,7 +1,8 @@
 """The parts that a site's model is assembled from, and what each may see of that model."""
 
 from abc import ABC, abstractmethod
-from typing import Any, TypeVar
+from collections.abc import Callable
+from typing import Any, NamedTuple, TypeVar
 
 import cvxpy as cp
 import numpy as np
@@ -15,6 +16,19 @@ from .variables import Commitment, Switching
 
 TIE_BREAK = 1e-5
 """Money per kWh moved. Of equally cheap schedules, it picks the one that does the least."""
+
+
+class Store(NamedTuple):
+    """Energy that an asset holds, as the electricity that it stands for."""
+
+    kwh: cp.Expression
+    """At each step's end."""
+    planned_kwh: Callable[[Horizon], Floats]
+    resting_kwh: float
+    """Where no plan moves it."""
+    emptying_hours: float
+    leak_hours: float
+    """The time constant of its losses."""
 
 
 class Block:
@@ -52,6 +66,9 @@ class AssetBlock(Block, ABC):
     def reserve_kw(self, response_hours: float) -> cp.Expression | None:
         """By step, what it could supply on top at short notice."""
         return None
+
+    def stores(self) -> list[Store]:
+        return []
 
     def following(self, planned: Any, model: "Model") -> list[cp.Constraint]:
         """What ties it to the same block of a plan, where the real day only follows that plan."""

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from ..compiled import Floats, Record, Table
 from ..errors import InputError, require_choice
-from .splits import SPLITS
+from .splits import SEALED, SPLITS
 
 
 class Conditions(Record):
@@ -75,8 +75,8 @@ class Days:
         return self.rows_in(split)
 
     def rows_in(self, split: str) -> NDArray[np.int64]:
-        require_choice("split", split, SPLITS)
-        rows = np.flatnonzero(self.splits == split)
+        require_choice("split", split, (*SPLITS, SEALED))
+        rows = np.flatnonzero(self.splits == ("test" if split == SEALED else split))
         if not len(rows):
             others = ", ".join(name for name in SPLITS if name in self.splits)
             raise InputError(

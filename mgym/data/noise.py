@@ -32,6 +32,7 @@ class Stream(IntEnum):
     ORDERS = 10
     SITUATION = 11
     OUTAGES = 12
+    SEALED = 13
 
 
 @kernel

@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 from ..site.conditions import Calendar
 
 SPLITS = ("train", "validation", "test", "stress")
+SEALED = "sealed"
+"""No days of its own: those of `test`, with their real course drawn afresh."""
 
 _CYCLE_OF_WEEKS = ("train", "validation", "train", "test", "train")
 

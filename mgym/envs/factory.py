@@ -3,21 +3,31 @@
 from collections.abc import Mapping
 from typing import Any
 
-from ..data.site_days import days_of
+from ..data.splits import SEALED
 from ..errors import require_choice
 from .episodes.days import DayEpisodes
 from .episodes.operation import LongEpisodes
 from .episodes.plans import prior_plans
+from .episodes.sealed import SealedEpisodes
 from .episodes.sizing import SizingEpisodes
 from .observations.dict_form import DictObserver
 from .observations.meter_dict import MeterDict
 from .observations.meter_vector import MeterVector
+from .observations.sealed import SealedObserver
 from .observations.sizing import SituationDict, SituationVector
 from .observations.vector_form import VectorObserver
 from .tasks import Task
 
 Episodes = DayEpisodes | LongEpisodes | SizingEpisodes
-Observer = VectorObserver | DictObserver | MeterVector | MeterDict | SituationVector | SituationDict
+Observer = (
+    VectorObserver
+    | DictObserver
+    | SealedObserver
+    | MeterVector
+    | MeterDict
+    | SituationVector
+    | SituationDict
+)
 METADATA: dict[str, Any] = {"render_modes": ["rgb_array"], "render_fps": 8}
 
 
@@ -25,8 +35,12 @@ def set_up(
     task: Task, split: str, observation: str, size: int, recording: bool, threads: int = 1
 ) -> tuple[Episodes, Observer]:
     require_choice("observation", observation, ("vector", "dict"))
-    days_of(task.site).rows_in(split)  # a wrong split is refused before any planning
+    task.days(split)  # a wrong split is refused before any planning
     episodes: Episodes
+    if split == SEALED:
+        episodes = SealedEpisodes(task, split, size, prior_plans(task), recording)
+        form = DictObserver if observation == "dict" else VectorObserver
+        return episodes, SealedObserver(episodes, form)
     if task.sizes:
         episodes = SizingEpisodes(task, split, size)
     elif task.site.tariff:

@@ -1,6 +1,5 @@
 """A task: a site, and the stages of its day that a policy plays."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar, Literal
@@ -13,6 +12,7 @@ from ..assets import KINDS
 from ..core.context import STAGES
 from ..data.scales import completed, price_level
 from ..data.site_days import days_of
+from ..data.splits import SEALED
 from ..errors import InputError, require_whole_number, suggestion
 from ..registration import task_files
 from ..simulator.components import action_layout
@@ -94,7 +94,15 @@ class Task:
         """The dates of `train`, `validation`, `test` or `stress`, or of all, as YYYY-MM-DD.
 
         Episodes of many days go by their first, and on a site with `meters`, as `DATE/METER`.
+        `sealed` has the dates of `test`.
         """
+        if split == SEALED and (self.sizes or self.site.tariff):
+            reason = (
+                "plays no real day"
+                if self.sizes
+                else "plays measured series, which cannot be drawn afresh"
+            )
+            raise InputError(f"{self.id} has no split '{SEALED}': it {reason}. Use 'test'.")
         days = days_of(self.site)
         return days.labels[days.all_rows() if split is None else days.rows_in(split)].tolist()
 
@@ -207,7 +215,7 @@ def load_task(task: str, site: SiteLike | None = None, episode_days: int | None 
     """A task by its id.
 
     Args:
-        task: Such as `mgym/UrbanIntraday-v0`. `mgym/` and the version may be left out.
+        task: Such as `mgym/UrbanIntraday-v0`. `mgym/` may be left out, and so may `-v0`.
         site: Another site than the task's own: a built-in name, a YAML file or a `Site`.
         episode_days: From 1 to 366, on a task whose episodes last many days.
 
@@ -282,10 +290,10 @@ def declares_baseline(site: Site) -> bool:
 
 def _full_id(task: str) -> str:
     wanted = "mgym/" + str(task).removeprefix("mgym:").removeprefix("mgym/")
-    matches = [known for known in task_files() if wanted in (known, re.sub(r"-v\d+$", "", known))]
-    if not matches:
-        raise InputError.unknown("task", wanted, task_files())
-    return max(matches, key=lambda known: int(known.rpartition("-v")[2]))
+    for known in (wanted, f"{wanted}-v0"):  # so a bare name never changes its meaning
+        if known in task_files():
+            return known
+    raise InputError.unknown("task", wanted, task_files())
 
 
 def _require_dict(view: object) -> None:

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..core.component import Curves
 from ..errors import InputError
+from .bounds import Bounds
 from .episode_sets import EpisodeSet, spread
 from .replay import Outcome, replayed
 from .results import Attempt, Episode, Result
@@ -16,13 +17,12 @@ _TRACED_DAYS = 4
 
 
 def result_of(
-    episode_set: EpisodeSet, attempts: Sequence[Attempt], bounds: list[float] | None, **entrant: Any
+    episode_set: EpisodeSet, attempts: Sequence[Attempt], bounds: Bounds | None, **entrant: Any
 ) -> Result:
     """`entrant` holds the fields that say who played."""
     traced = spread(episode_set.days, min(_TRACED_DAYS, len(episode_set.days)))
-    outcomes = replayed(
-        episode_set.task, episode_set.seed, {each.day: each.actions for each in attempts}
-    )
+    actions = {each.day: each.actions for each in attempts}
+    outcomes = replayed(episode_set.task, episode_set.seed, actions, episode_set.sealed)
     episodes, traces = [], {}
     for attempt, outcome in zip(attempts, outcomes, strict=True):
         episodes.append(_episode(attempt, outcome))
@@ -35,7 +35,7 @@ def result_of(
             **episode_set.sources,
             **scores_of_runs([episodes], references),
             **figures_of(episodes, references),
-            "bound": float(np.mean(bounds)) if bounds else None,
+            "bound": float(np.mean(bounds.proved)) if bounds else None,
             "episodes": episodes,
             "references": references,
             "traces": traces,

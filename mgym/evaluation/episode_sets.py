@@ -8,10 +8,12 @@ from typing import Self
 import numpy as np
 
 from ..data.meter_days import MeterDays
+from ..data.sealed import MODELLED
 from ..data.site_days import days_of
+from ..data.splits import SEALED
 from ..envs.tasks import Task, stage_before
 from ..errors import InputError, require_whole_number
-from .bounds import fingerprint
+from .bounds import Bounds, fingerprint
 from .replay import replayed
 from .results import Reference, cost_of
 
@@ -38,9 +40,13 @@ class EpisodeSet:
         return cls(task, split, int(seed), chosen, chosen if len(chosen) < len(days) else ())
 
     @property
+    def sealed(self) -> bool:
+        return self.split == SEALED
+
+    @property
     def setting(self) -> str:
         """The fingerprint of all but the choice of days."""
-        return fingerprint(self.task, self.seed, self.planned)
+        return fingerprint(self.task, self.seed, self.planned, self.sealed)
 
     @property
     def fingerprint(self) -> str:
@@ -61,19 +67,22 @@ class EpisodeSet:
             "site_fingerprint": days.site_fingerprint,
             "data_fingerprint": days.fingerprint,
             "fingerprint": self.fingerprint,
-            "modelled": days.modelled,
+            "modelled": days.modelled + (MODELLED,) * self.sealed,
         }
 
-    def references(self, bounds: list[float] | None) -> tuple[Reference, ...]:
+    def references(self, bounds: Bounds | None) -> tuple[Reference, ...]:
         # Given no plan but its own, passive is the site without regulation.
         task = self.task
         own_plan = replace(task, stages=("day_ahead",)) if stage_before(task) else task
         days = days_of(task.site)
-        passive, plain = (_passive_ledgers(each, self.seed, self.days) for each in (task, own_plan))
+        passive, plain = (
+            _passive_ledgers(each, self.seed, self.days, self.sealed) for each in (task, own_plan)
+        )
         return tuple(
             Reference(
                 passive=sum(passive[index].values()),
-                bound=bounds[index] if bounds else None,
+                bound=bounds.proved[index] if bounds else None,
+                penalised_bound=bounds.penalised[index] if bounds and bounds.penalised else None,
                 unregulated_cost=cost_of(plain[index]),
                 **(days.place_of(day)._asdict() if isinstance(days, MeterDays) else {}),
             )
@@ -86,5 +95,7 @@ def spread(days: list[str] | tuple[str, ...], count: int) -> tuple[str, ...]:
 
 
 @lru_cache(maxsize=16)
-def _passive_ledgers(task: Task, seed: int, days: tuple[str, ...]) -> list[dict[str, float]]:
-    return [each.ledger for each in replayed(task, seed, {day: [] for day in days})]
+def _passive_ledgers(
+    task: Task, seed: int, days: tuple[str, ...], sealed: bool
+) -> list[dict[str, float]]:
+    return [each.ledger for each in replayed(task, seed, {day: [] for day in days}, sealed)]

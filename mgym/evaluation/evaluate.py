@@ -40,7 +40,8 @@ def evaluate(
         policy: A name as `mgym evaluate --policy` takes it, a function of the vector observation,
             a `Policy`, or a Stable-Baselines3 model.
         site: Another site than the task's own.
-        split: `train`, `validation`, `test` or `stress`.
+        split: `train`, `validation`, `test` or `stress`. Or `sealed`: the test days, with what
+            really happens drawn afresh from `seed`.
         days: Play only this many episodes, spread evenly over the split.
         episode_days: How long an episode is, from 1 to 366. The papers' tasks refuse it.
         seed: Of the episodes' noise. The official episodes have 0.
@@ -50,7 +51,7 @@ def evaluate(
         name: What results call the policy.
         description: A sentence or two for the leaderboard.
         out: A folder to store the result in. A policy given by name resumes there after a kill.
-        bound: False skips solving for bounds, and with them the score.
+        bound: False skips solving for bounds, and with them the score and the ceiling.
         progress: Show progress on standard error.
 
     Returns:

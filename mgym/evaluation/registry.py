@@ -24,8 +24,19 @@ _GROUPS = ("policies", "operators", "sizers")
 
 
 def references_of(task: Task) -> tuple[str, ...]:
-    lacking = ("paper",) if task.site.tariff else ("stochastic", "mpc" * task.sizes)
-    return tuple(name for name in REFERENCES if name not in lacking)
+    lacking = {
+        "paper": task.site.tariff,
+        "mpc": task.sizes,
+        "stochastic": not (task.site.tariff or _trades_on_uncertain_prices(task)),
+    }
+    return tuple(name for name in REFERENCES if not lacking.get(name))
+
+
+def _trades_on_uncertain_prices(task: Task) -> bool:
+    """And on nothing that the value functions of `stochastic` leave out."""
+    site = task.site
+    others = site.feeder or site.reserve or site.takes_orders or site.timing.hour_ahead_minutes
+    return not (task.sizes or site.market.tariff_is_final or others)
 
 
 def shipped_runs(task: Task) -> list[tuple[str, int]]:

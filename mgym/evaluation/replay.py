@@ -7,6 +7,7 @@ import numpy as np
 
 from ..core.component import Curves
 from ..data.site_days import days_of
+from ..data.splits import SEALED
 from ..envs.factory import Episodes, Observer, set_up
 from ..envs.rendering.trace import trace_of
 from ..envs.tasks import Task
@@ -23,11 +24,13 @@ class Outcome(NamedTuple):
     steps: int
 
 
-def replayed(task: Task, seed: int, actions: Mapping[str, list[list[float]]]) -> Iterator[Outcome]:
+def replayed(
+    task: Task, seed: int, actions: Mapping[str, list[list[float]]], sealed: bool = False
+) -> Iterator[Outcome]:
     """Each day's outcome. Where its `actions` end before the day does, passive goes on."""
     rest = [0.0] * len(task.action_names)
     for days in batches_of(list(actions)):
-        episodes, _ = batch_for(task, "vector", len(days))
+        episodes, _ = batch_for(task, "vector", len(days), sealed)
         episodes.reset([seed] * len(days), days)
         lines, step = np.zeros((len(days), len(episodes.lines))), 0
         while not episodes.done:
@@ -43,6 +46,8 @@ def batches_of(days: Sequence[str], size: int = _LARGEST_BATCH) -> list[tuple[st
     return [tuple(days[start : start + size]) for start in range(0, len(days), size)]
 
 
-def batch_for(task: Task, form: str, size: int) -> tuple[Episodes, Observer]:
+def batch_for(task: Task, form: str, size: int, sealed: bool = False) -> tuple[Episodes, Observer]:
     """For days that are named, so of any split."""
-    return set_up(task, days_of(task.site).any_split, form, size, recording=True)
+    return set_up(
+        task, SEALED if sealed else days_of(task.site).any_split, form, size, recording=True
+    )

@@ -87,6 +87,8 @@ class Reference(_Stored):
 
     passive: float
     bound: float | None
+    penalised_bound: float | None = None
+    """The bound less what foresight wins by luck. Only its mean over many days is a bound."""
     unregulated_cost: float
     block: int | None = None
     """In a task of many days: the block of time that it lies in, and its meter."""
@@ -125,6 +127,10 @@ class Result(_Stored):
     score_high: float | None
     note: str | None
     """Why the score or its interval is missing."""
+    ceiling: float | None = None
+    """An upper limit on the expected score of any causal policy. Older results have none."""
+    ceiling_low: float | None = None
+    ceiling_high: float | None = None
     score_seen: float | None = None
     """Where some meters are in `test` alone: the score on the others, and on those."""
     score_unseen: float | None = None

@@ -56,7 +56,9 @@ class RolloutJob:
                 f"A worker has other data or plans for {task.site.name}. Give all machines the "
                 "same mgym, the same files, and one folder as MGYM_CACHE."
             )
-        self._batch_of = cache(partial(batch_for, task, self.policy.observation))
+        self._batch_of = cache(
+            partial(batch_for, task, self.policy.observation, sealed=episodes.sealed)
+        )
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A worker makes the policy anew: solved problems do not pickle."""

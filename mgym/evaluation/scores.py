@@ -10,6 +10,8 @@ from ..compiled import Floats
 from ..data.splits import week_of
 from .results import Episode, FeederFigures, Reference
 
+CEILING = ("ceiling", "ceiling_low", "ceiling_high")
+"""The fields of a result that hold it."""
 _RESAMPLES = 10_000
 _FEWEST_DAYS = 14
 _SOLVER_TOLERANCE = 1e-6
@@ -93,11 +95,25 @@ def score_of_runs(runs: Sequence[Sequence[Episode]], references: Sequence[Refere
     return gains.score() if gains else Score(note="no bound was asked for")
 
 
+def ceiling_of(days: Sequence[str], references: Sequence[Reference]) -> Score:
+    """The score of the penalised bounds. The bound is a ceiling too, so none passes 1."""
+    if any(each.penalised_bound is None for each in references):
+        return Score()
+    passive, bound, penalised = np.array(
+        [(each.passive, each.bound, each.penalised_bound) for each in references]
+    ).T
+    *figures, note = Gains(days, (passive - penalised)[None], passive, bound, references).score()
+    ceiling, low, high = (None if each is None else min(each, 1.0) for each in figures)
+    return Score(ceiling, low, high, note)
+
+
 def scores_of_runs(
     runs: Sequence[Sequence[Episode]], references: Sequence[Reference]
 ) -> dict[str, Any]:
-    """The fields of a result: the score, and where some meters are unseen, that of each kind."""
+    """The fields of a result: score and ceiling, and the score on seen and unseen meters."""
     fields = score_of_runs(runs, references)._asdict()
+    ceiling = ceiling_of([each.day for each in runs[0]], references)
+    fields |= zip(CEILING, ceiling, strict=False)
     if any(each.unseen for each in references):
         for name, unseen in (("score_seen", False), ("score_unseen", True)):
             if kept := [at for at, each in enumerate(references) if each.unseen == unseen]:

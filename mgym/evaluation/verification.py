@@ -14,10 +14,10 @@ from ..site import Site
 from ..site.markets import CALM_PRICE
 from ..workers import Workers
 from .assembly import result_of
-from .bounds import shipped_bounds
+from .bounds import Bounds, shipped_bounds
 from .episode_sets import EpisodeSet
 from .proofs import bounds_of
-from .results import ENTRANT, Reference, Result
+from .results import ENTRANT, Result
 
 _TOLERANCE = 1e-6
 """Processors differ in a sum's last digits."""
@@ -41,17 +41,22 @@ def verify(result: Result, site: Site | None, workers: Workers) -> None:
         raise InputError(f"Its {name} is {stored!r:.60}, but its actions give {found!r:.60}.")
 
 
-def _bounds(result: Result, episodes: EpisodeSet, workers: Workers) -> list[float]:
+def _bounds(result: Result, episodes: EpisodeSet, workers: Workers) -> Bounds:
     """Those that do not ship may be as stored, as a search ends elsewhere in another version."""
-    proved = bounds_of(episodes, workers, progress=True)
+    has_ceiling = any(each.penalised_bound is not None for each in result.references)
+    found = bounds_of(episodes, workers, progress=True, ceiling=has_ceiling)
     if shipped_bounds(episodes.setting):
-        return proved
+        return found
 
-    def accepted(stored: Reference, ours: float) -> float:
-        theirs, slack = stored.bound, _SEARCH_SLACK * (stored.passive - ours)
-        return theirs if theirs is not None and abs(theirs - ours) <= slack else ours
+    def accepted(field: str, values: list[float]) -> list[float]:
+        chosen = []
+        for stored, bound, ours in zip(result.references, found.proved, values, strict=True):
+            theirs, slack = getattr(stored, field), _SEARCH_SLACK * (stored.passive - bound)
+            chosen.append(theirs if theirs is not None and abs(theirs - ours) <= slack else ours)
+        return chosen
 
-    return list(map(accepted, result.references, proved))
+    penalised = found.penalised and accepted("penalised_bound", found.penalised)
+    return Bounds(accepted("bound", found.proved), penalised)
 
 
 def _task_of(result: Result, site: Site | None) -> Task:

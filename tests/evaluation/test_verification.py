@@ -6,6 +6,7 @@ import pytest
 
 import mgym
 from mgym.evaluation.assembly import result_of
+from mgym.evaluation.bounds import Bounds
 from mgym.evaluation.episode_sets import EpisodeSet
 from mgym.evaluation.registry import references_of, shipped_runs
 from mgym.evaluation.results import ENTRANT
@@ -102,6 +103,19 @@ def test_a_bound_that_does_not_ship_may_differ_a_little(share, holds):
     played = mgym.evaluate("UrbanIntraday", "rule", split="train", days=1, seed=3)
     (proved,), entrant = played.references, {name: getattr(played, name) for name in ENTRANT}
     bound = proved.bound + share * (proved.passive - proved.bound)
-    result = result_of(replace(episodes, seed=3), played.episodes, [bound], **entrant)
+    result = result_of(replace(episodes, seed=3), played.episodes, Bounds([bound]), **entrant)
     with nullcontext() if holds else pytest.raises(mgym.InputError, match="Its score is"):
         verify(result, None, Workers(1))
+
+
+@pytest.mark.parametrize("edit", ["ceiling", "penalised_bound"])
+def test_an_edited_ceiling_is_refused(edit):
+    result = mgym.evaluate("UrbanIntraday", "passive", split="validation", days=2)
+    first, second = result.references
+    changes = {
+        "ceiling": {"ceiling": result.ceiling / 2},
+        "penalised_bound": {"references": (first.model_copy(update={edit: first.passive}), second)},
+    }
+    verify(result, None, Workers(1))
+    with pytest.raises(mgym.InputError, match=edit):
+        verify(result.model_copy(update=changes[edit]), None, Workers(1))

@@ -8,7 +8,7 @@ import numpy as np
 from mgym.site import Battery
 
 from ...views import Floats, column
-from ..blocks import TIE_BREAK, AssetBlock, Model
+from ..blocks import TIE_BREAK, AssetBlock, Model, Store
 from ..inputs import Horizon, Inputs
 
 KEY = "batteries"
@@ -67,6 +67,18 @@ class Batteries(AssetBlock):
 
     def planned_draw_kw(self, now: Horizon) -> Floats:
         return now.mean("plan_charge_kw")
+
+    def stores(self) -> list[Store]:
+        def store(index: int, battery: Battery) -> Store:
+            return Store(
+                kwh=self.stored_kwh[:, index],
+                planned_kwh=lambda now: now.at_ends("plan_stored_kwh")[:, index],
+                resting_kwh=battery.initial_kwh,
+                emptying_hours=(battery.max_kwh - battery.min_kwh) / battery.max_discharge_kw,
+                leak_hours=np.inf,
+            )
+
+        return [store(*each) for each in enumerate(self.assets)]
 
     def following(self, planned: "Batteries", model: Model) -> list[cp.Constraint]:
         grid = model.site.grid

@@ -6,8 +6,10 @@ import cvxpy as cp
 import numpy as np
 from numpy.typing import NDArray
 
+from mgym.site import ZoneGroup
+
 from ...views import Floats, column
-from ..blocks import TIE_BREAK, AssetBlock, Model
+from ..blocks import TIE_BREAK, AssetBlock, Model, Store
 from ..inputs import Horizon, Inputs
 from ..rooms import AIR, MASS, POWER, Rooms
 from ..variables import Commitment, binary
@@ -79,6 +81,20 @@ class _Modelled(_Groups):
             "switching": cp.Constant(0.0) if commitment == "planned" else self._switching_cost(),
             "thermal_deficit": sum(map(self._deficit_cost, self._rooms.temperatures)),
         }
+
+    def stores(self) -> list[Store]:
+        def store(index: int, zone: ZoneGroup) -> Store:
+            per_k, seen = zone.sign * zone.rooms * zone.air_kwh_per_k, self.chosen[index]
+            band_kwh = zone.air_kwh_per_k * (zone.max_c - zone.min_c)
+            return Store(
+                kwh=per_k * self.air_c[:, index],
+                planned_kwh=lambda now: per_k * now.at_ends("plan_air_c")[:, seen],
+                resting_kwh=per_k * zone.cheap_c,
+                emptying_hours=band_kwh / zone.max_kw,
+                leak_hours=zone.resistance_k_per_kw * zone.heat_capacity_kj_per_k / 3600,
+            )
+
+        return [store(*each) for each in enumerate(self.assets)]
 
     def _seen(self, now: Horizon, entry: str) -> Floats:
         return np.asarray(now.view[entry][self.chosen])

@@ -36,7 +36,7 @@ class DayEpisodes(Batch):
         threads: int = 1,
     ) -> None:
         super().__init__(task, split, size)
-        self.simulator = simulator = Simulator(task.site, self.days, size, threads)
+        simulator = Simulator(task.site, self.days, size, threads)
         self.lines = simulator.lines
         self._prior = prior
         self._played = [STAGES.index(name) for name in task.stages]
@@ -45,8 +45,8 @@ class DayEpisodes(Batch):
             kind: simulator.new_trajectory() for kind in self._played if kind != self._real
         }
         self.records[self._real] = simulator.new_trajectory(recording)
-        self._stage_costs = StageCosts(simulator, list(self.records))
         self._per_hour = task.site.timing.intervals_in(60)
+        self._run_on(simulator)
 
     @property
     def stage(self) -> str:
@@ -56,9 +56,15 @@ class DayEpisodes(Batch):
         rows, keys = self._draw(seeds, days)
         if self._prior.solve:
             self._prior.solve(rows if days else self._split_rows)
-        self.simulator.choose_days(rows, keys)
+        self._choose_days(rows, keys)
         self._begin(self._played[0], self._prior.revised or self._prior.plan, rows)
         self.simulator.day_ahead_plan, self.done = self._prior.plan, False
+
+    def _run_on(self, simulator: Simulator) -> None:
+        self.simulator, self._stage_costs = simulator, StageCosts(simulator, list(self.records))
+
+    def _choose_days(self, rows: Integers, keys: Integers) -> None:
+        self.simulator.choose_days(rows, keys)
 
     def _play(self, actions: Floats) -> Floats:
         booked = self._advance(actions)
