@@ -64,7 +64,7 @@ class Mpc(Optimiser):
         comfort = ComfortSettings(self._planning_weight, doubt_c)
         if followed and site.timing.hour_ahead_minutes:
             site = self.once("cautious", partial(_with_room_for_the_rule, site, self._unsure_share))
-        formulate = partial(planning_milp, site, stage == "day_ahead", self._within_the_hour)
+        formulate = partial(self.planning_problem, site, stage == "day_ahead")
         scheduler = self.once(
             stage, lambda: Scheduler(site, formulate, "exact", SearchLimits(), comfort)
         )
@@ -75,23 +75,29 @@ class Mpc(Optimiser):
 
     def operate(self, view: View) -> Schedule:
         site, stage = self.task.site, self.task.stage_of(view)
-        formulate, comfort = (
-            partial(operating_lp, site, stage),
-            ComfortSettings(self._operating_weight),
-        )
+        formulate = partial(self.operating_problem, site, stage)
+        comfort = ComfortSettings(self._operating_weight)
         scheduler = self.once(
             stage, lambda: Scheduler(site, formulate, "relaxed", SearchLimits.rolling(), comfort)
         )
         horizon = Horizon(site, view, _edges(site, stage, view["interval"]))
         return scheduler.solve(self._solver, horizon, self.last_pattern(horizon))
 
+    def planning_problem(
+        self, site: Site, offers: bool, commitment: Commitment, switching: Switching
+    ) -> Formulation:
+        return with_risks(DayAheadPlan(site, offers, commitment, switching), self._within_the_hour)
 
-def planning_milp(
-    site: Site, offers: bool, within_the_hour: float, commitment: Commitment, switching: Switching
-) -> Formulation:
+    def operating_problem(
+        self, site: Site, stage: str, commitment: Commitment, switching: Switching
+    ) -> Formulation:
+        return operating_lp(site, stage, commitment, switching)
+
+
+def with_risks(model: DayAheadPlan, within_the_hour: float) -> Formulation:
     """The paper's plan with the day's end priced, and with the risk that an offer curtails PV."""
-    model = DayAheadPlan(site, offers, commitment, switching)
-    risk = model.cost_of_delivering([partial(_forecast_error_kw, q) for q in _ERROR_QUANTILES])
+    site = model.site
+    risk = model.cost_of_delivering([partial(forecast_error_kw, q) for q in _ERROR_QUANTILES])
     if site.generators and site.penalties.deviation:
         errors = partial(_scenario_errors, within_the_hour)
         scenarios = Scenarios(model, _SCENARIO_WEIGHTS, errors, site.penalties.deviation)
@@ -139,6 +145,6 @@ def _scenario_errors(within_the_hour: float, now: Horizon) -> Floats:
     return errors
 
 
-def _forecast_error_kw(quantile: float, now: Horizon) -> Floats:
+def forecast_error_kw(quantile: float, now: Horizon) -> Floats:
     errors, pv_kw, load_kw = now.site.forecast_errors, now.mean("pv_kw"), now.mean("load_kw")
     return quantile * np.hypot(errors.pv.day_ahead * pv_kw, errors.load.day_ahead * load_kw)

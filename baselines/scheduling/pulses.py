@@ -1,30 +1,21 @@
 """When one on/off group should run: a dynamic programme over its air temperature."""
 
-from collections.abc import Callable
-from typing import Any, NamedTuple, TypeVar, cast
+from typing import NamedTuple
 
-import numba
 import numpy as np
 from numpy.typing import NDArray
 
 from mgym.physics import thermal_matrices
 
+from ..compiling import compiled
 from ..model import Horizon
 from ..views import Floats
 
 Pattern = NDArray[np.bool_]
-Function = TypeVar("Function", bound=Callable[..., Any])
 
 _AIR, _MASS = 0, 1
 _BEYOND_BAND_K = 2.0
 """How far bins reach. Paths beyond that share the outermost one."""
-
-
-def _compiled(function: Function) -> Function:
-    try:
-        return cast(Function, numba.njit(function, cache=True))
-    except RuntimeError:  # nowhere to write a cache
-        return cast(Function, numba.njit(function))
 
 
 class ComfortSettings(NamedTuple):
@@ -79,7 +70,7 @@ def group_of(index: int, now: Horizon, comfort: ComfortSettings) -> Group:
     )
 
 
-@_compiled
+@compiled
 def own_cost(group: Group, pattern: Pattern) -> float:
     """Discomfort, switching and the day's end: all that the group costs but its energy."""
     air_c, mass_c, running, cost = group.start_c[_AIR], group.start_c[_MASS], group.running, 0.0
@@ -90,7 +81,7 @@ def own_cost(group: Group, pattern: Pattern) -> float:
     return cost + _deficit(group, air_c, mass_c)
 
 
-@_compiled
+@compiled
 def cheapest_pattern(group: Group, pulse_costs: Floats, worth: Floats, width: int) -> Pattern:
     """The pattern with the least `own_cost` plus the `pulse_costs` of the steps in which it runs.
 
@@ -132,7 +123,7 @@ def cheapest_pattern(group: Group, pulse_costs: Floats, worth: Floats, width: in
     return pattern
 
 
-@_compiled
+@compiled
 def _bin(group: Group, air_c: float, on: bool, width: int) -> int:
     lowest_c = group.min_c[_AIR] - _BEYOND_BAND_K
     place = (air_c - lowest_c) / (group.max_c[_AIR] + _BEYOND_BAND_K - lowest_c)
@@ -140,7 +131,7 @@ def _bin(group: Group, air_c: float, on: bool, width: int) -> int:
     return level // 2 * 2 + on if group.per_switch else level
 
 
-@_compiled
+@compiled
 def _worth_per_kelvin(group: Group, worth: Floats) -> Floats:
     """By step and node, what a kelvin more at the step's end saves in later pulses."""
     saved = np.zeros((len(worth), 2))
@@ -151,7 +142,7 @@ def _worth_per_kelvin(group: Group, worth: Floats) -> Floats:
     return saved
 
 
-@_compiled
+@compiled
 def _after(group: Group, step: int, air_c: float, mass_c: float, on: bool) -> tuple[float, float]:
     kept, pulse, weather = group.kept, group.pulse_k, group.weather_k
     return (
@@ -160,7 +151,7 @@ def _after(group: Group, step: int, air_c: float, mass_c: float, on: bool) -> tu
     )
 
 
-@_compiled
+@compiled
 def _discomfort(group: Group, step: int, air_c: float, mass_c: float) -> float:
     beyond_k = max(air_c - group.max_c[_AIR], group.min_c[_AIR] - air_c)
     doubt_k = group.doubt_k[step]
@@ -170,14 +161,14 @@ def _discomfort(group: Group, step: int, air_c: float, mass_c: float) -> float:
     return group.per_kelvin * (max(air_k, 0.0) + mass_k)
 
 
-@_compiled
+@compiled
 def _deficit(group: Group, air_c: float, mass_c: float) -> float:
     air_k = max(group.sign * (group.end_c[_AIR] - air_c), 0.0)
     mass_k = max(group.sign * (group.end_c[_MASS] - mass_c), 0.0)
     return group.per_missing_kelvin[_AIR] * air_k + group.per_missing_kelvin[_MASS] * mass_k
 
 
-@_compiled
+@compiled
 def _response(kept: Floats, push_k: Floats, steps: int) -> Floats:
     """How far the same push in every step has moved the air, by step."""
     moved, air_k, mass_k = np.empty(steps), 0.0, 0.0

@@ -36,6 +36,12 @@ class Formulation(NamedTuple):
             model, Program(objective, model.constraints, [model.inputs]), model.exchange_costs
         )
 
+    def adding(self, cost: cp.Expression | float = 0.0, *limits: cp.Constraint) -> "Formulation":
+        """The same problem with a further cost, and further constraints."""
+        objective, model = self.program.problem.objective.expr + cost, self.model
+        model.constraints += limits
+        return self._replace(program=Program(objective, model.constraints, [model.inputs]))
+
 
 class SearchLimits(NamedTuple):
     """Limits by work, so that a schedule is the same on any machine."""
