@@ -7,11 +7,12 @@ from numpy.typing import NDArray
 
 from ..compiled import Floats, Record, Singles, Table, kernel, record_at
 from ..core.component import Control, Curves, Entry, Kernels, Kind, Line, Setup, unit_table
-from ..core.context import DAY_AHEAD, HOUR_AHEAD, StepContext, Units
+from ..core.context import DAY_AHEAD, HOUR_AHEAD, STAGES, StepContext, Units
 from ..core.controls import action_requesting, requested
 from ..core.features import FeatureSources, first_column
 from ..data.series import resampled
 from ..physics.feeder import BusState
+from ..physics.interruption import interruptible_kw
 from ..site import Site
 
 _ROUNDING_HOURS = 1e-9
@@ -42,6 +43,8 @@ class AggregatorTables(NamedTuple):
     """By interval and aggregator."""
     merit_order: NDArray[np.int64]
     """From the cheapest to interrupt in real time."""
+    reach_kw: Floats
+    """The load that each can interrupt, by stage, interval and day. Empty if none is held to it."""
 
 
 class AggregatorFeatures(Record, floats=np.float32):
@@ -57,14 +60,32 @@ _FEATURES, _WIDTH = AggregatorFeatures.dtype, len(AggregatorFeatures.names)
 
 @kernel
 def contracted_capacity(
-    aggregator: Aggregator, wanted_kw: float, hour: float, hours: float, hours_used: float
+    aggregator: Aggregator,
+    wanted_kw: float,
+    most_kw: float,
+    hour: float,
+    hours: float,
+    hours_used: float,
 ) -> float:
     """The capacity nearest to `wanted_kw` that eq. 20-22 allow in a step that starts at `hour`."""
     available = aggregator.start_hour <= hour + _ROUNDING_HOURS < aggregator.end_hour
     time_left = hours_used + hours <= aggregator.max_hours + _ROUNDING_HOURS
-    if available and time_left and wanted_kw >= aggregator.min_kw / 2:
-        return min(max(wanted_kw, aggregator.min_kw), aggregator.max_kw)
+    if (
+        available
+        and time_left
+        and wanted_kw >= aggregator.min_kw / 2
+        and most_kw >= aggregator.min_kw
+    ):
+        return min(max(wanted_kw, aggregator.min_kw), most_kw)
     return 0.0
+
+
+@kernel
+def _most_kw(units: Aggregators, context: StepContext, now: int, env: int, index: int) -> float:
+    reach_kw, max_kw = units.tables.reach_kw, units.parameters[index].max_kw
+    if not len(reach_kw):
+        return max_kw
+    return min(reach_kw[context.stage.kind, now, context.episodes[env].day, index], max_kw)
 
 
 @kernel
@@ -93,6 +114,7 @@ def dispatch(
         factor = _energy_factor(aggregator, context.stage.kind)
         for env in envs:
             episode, contract = context.episodes[env], units.state[env][index]
+            most_kw = _most_kw(units, context, now, env, index)
             if context.stage.follows:
                 planned = units.plan[now][episode.plan_row][index]
                 contract.capacity_kw, ordered_kw = planned.capacity_kw, planned.interrupted_kw
@@ -101,15 +123,15 @@ def dispatch(
                 action = actions[env, units.planning_column + index]
                 wanted_kw = requested(action, 0.0, 0.0, aggregator.max_kw)
                 contract.capacity_kw = contracted_capacity(
-                    aggregator, wanted_kw, hour, hours, contract.hours_used
+                    aggregator, wanted_kw, most_kw, hour, hours, contract.hours_used
                 )
                 episode.corrected_kwh += abs(wanted_kw - contract.capacity_kw) * hours
                 contract.paid_kw, ordered_kw = contract.capacity_kw, 0.0
             action = actions[env, units.action_column + index]
             wanted_kw = requested(action, ordered_kw, ordered_kw, aggregator.max_kw)
-            contract.interrupted_kw = min(wanted_kw, contract.capacity_kw)
+            contract.interrupted_kw = min(wanted_kw, contract.capacity_kw, most_kw)
             episode.corrected_kwh += (wanted_kw - contract.interrupted_kw) * hours
-            contract.paid_kw += factor * (contract.interrupted_kw - ordered_kw)
+            contract.paid_kw += factor * max(contract.interrupted_kw - ordered_kw, 0.0)
             contract.hours_used += hours * (contract.capacity_kw > 0)
             context.ledger[env].demand_response += price * contract.paid_kw * hours
             context.flows[env].interrupted_kw += contract.interrupted_kw
@@ -126,7 +148,8 @@ def reserve(units: Aggregators, context: StepContext, now: int, envs: range) -> 
     for index in range(len(units.parameters)):
         for env in envs:
             contract = units.state[env][index]
-            context.flows[env].spare_reserve_kw += contract.capacity_kw - contract.interrupted_kw
+            held_kw = min(contract.capacity_kw, _most_kw(units, context, now, env, index))
+            context.flows[env].spare_reserve_kw += held_kw - contract.interrupted_kw
 
 
 @kernel
@@ -160,7 +183,10 @@ def observe(
                 planned = units.plan[now][episode.plan_row][index]
                 capacity_kw, ordered_kw = planned.capacity_kw, planned.interrupted_kw
             else:  # the most that can be contracted now
-                capacity_kw = contracted_capacity(aggregator, most_kw, hour, hours, hours_used)
+                reach_kw = _most_kw(units, context, now, env, index)
+                capacity_kw = contracted_capacity(
+                    aggregator, most_kw, reach_kw, hour, hours, hours_used
+                )
                 ordered_kw = 0.0
             seen.capacity, seen.ordered = capacity_kw / most_kw, ordered_kw / most_kw
             seen.hours_left = (aggregator.max_hours - hours_used) / 12
@@ -194,7 +220,18 @@ def _tables(setup: Setup) -> AggregatorTables:
     return AggregatorTables(
         capacity_prices=resampled(hourly_prices, setup.site.timing.intervals_per_day),
         merit_order=np.argsort(real_time_prices, kind="stable"),
+        reach_kw=_reach_kw(setup),
     )
+
+
+def _reach_kw(setup: Setup) -> Floats:
+    site = setup.site
+    if not any(each.within_load for each in site.aggregators):
+        return np.zeros((0, 0, 0, 0))
+    reach_kw = np.zeros((len(STAGES), *setup.days.day_ahead_price.shape, len(site.aggregators)))
+    for kind, stage in setup.stages.items():
+        reach_kw[kind] = interruptible_kw(site, stage.conditions["load_kw"], stage.shares)
+    return reach_kw
 
 
 def _encode(aggregator: Aggregator, standing_kw: float, follows: bool, wanted_kw: float) -> float:

@@ -69,6 +69,9 @@ class Aggregator(Controlled):
     """Interrupted energy costs the capacity price times the factor of the stage that orders it."""
     hour_ahead_factor: NonNegative
     real_time_factor: NonNegative
+    within_load: bool = False
+    """It contracts, interrupts and holds as reserve no more than the fixed load at its bus draws.
+    What was ordered beyond the real load is still paid for."""
 
     @property
     def hourly_prices(self) -> list[float]:

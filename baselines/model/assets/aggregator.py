@@ -1,10 +1,12 @@
 """Interruptible load (Fan et al., eq. 20-23 and 35)."""
 
+from functools import partial
 from typing import Any, NamedTuple
 
 import cvxpy as cp
 import numpy as np
 
+from mgym.physics import interruptible_kw
 from mgym.site import Aggregator
 
 from ...views import Floats, column
@@ -22,6 +24,8 @@ def blocks(model: Model) -> list[AssetBlock]:
     elif planned := model.earlier and model.earlier.find(Interruptions):
         powers_kw = model.from_plan(planned.capacity_kw), model.from_plan(planned.power_kw)
         contracts = Contracts(*powers_kw, planned.costs["demand_response"], [])
+        if any(each.within_load for each in aggregators):
+            contracts = _within_the_load(contracts, inputs)
     else:
         contracts = _observed(len(aggregators), inputs)
     return [Interruptions(inputs, contracts, "day_ahead" if model.plans else model.stage)]
@@ -51,17 +55,31 @@ def _negotiated(aggregators: tuple[Aggregator, ...], inputs: Inputs, exact: bool
         capacity_kw >= cp.multiply(least_kw, contracted),
         capacity_kw <= cp.multiply(most_kw, contracted),
     ]
+    if any(each.within_load for each in aggregators):
+        constraints.append(capacity_kw <= inputs.given(shape, _reach_kw))
     cost = cp.sum(cp.multiply(inputs.given(shape, _money_per_kw), capacity_kw))
     return Contracts(capacity_kw, cp.Constant(np.zeros(shape)), cost, constraints)
 
 
 def _observed(count: int, inputs: Inputs) -> Contracts:
     return Contracts(
-        capacity_kw=inputs.each_step(lambda now: now.mean("plan_capacity_kw"), count),
-        ordered_kw=inputs.each_step(lambda now: now.mean("plan_interrupt_kw"), count),
+        capacity_kw=inputs.each_step(partial(_reachable_kw, "plan_capacity_kw"), count),
+        ordered_kw=inputs.each_step(partial(_reachable_kw, "plan_interrupt_kw"), count),
         cost=inputs.given((), lambda now: np.sum(_money_per_kw(now) * now.mean("plan_paid_kw"))),
         constraints=[],
     )
+
+
+def _within_the_load(planned: Contracts, inputs: Inputs) -> Contracts:
+    """What is left of a plan of the same problem. It is relaxed: more may lapse than has to."""
+    shape = planned.capacity_kw.shape
+    capacity_kw, ordered_kw = cp.Variable(shape), cp.Variable(shape, nonneg=True)
+    constraints = [
+        capacity_kw <= planned.capacity_kw,
+        capacity_kw <= inputs.given(shape, _reach_kw),
+        ordered_kw <= planned.ordered_kw,
+    ]
+    return Contracts(capacity_kw, ordered_kw, planned.cost, constraints)
 
 
 class Interruptions(AssetBlock):
@@ -99,3 +117,13 @@ def _money_per_kw(now: Horizon) -> Floats:
     hourly = np.transpose([aggregator.hourly_prices for aggregator in now.site.aggregators])
     hour = (now.edges[1:] - 1) // now.site.timing.intervals_in(60)
     return now.hours[:, None] * hourly[hour]
+
+
+def _reach_kw(now: Horizon) -> Floats:
+    reach_kw = interruptible_kw(now.site, now.mean("load_kw"), now.mean("shares"))
+    return np.minimum(reach_kw, column(now.site.aggregators, "max_kw"))
+
+
+def _reachable_kw(entry: str, now: Horizon) -> Floats:
+    limited = any(each.within_load for each in now.site.aggregators)
+    return np.minimum(now.mean(entry), _reach_kw(now)) if limited else now.mean(entry)
