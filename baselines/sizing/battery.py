@@ -58,8 +58,13 @@ def evolved_size(case: BatteryCase, largest: tuple[float, float] = (np.inf, np.i
     )
 
 
-def joint_size(case: BatteryCase, largest: tuple[float, float] | None = None) -> Size:
-    """Size and dispatch in one LP. No size costs less. Raises `SolveError` if more always pays."""
+def joint_size(
+    case: BatteryCase, largest: tuple[float, float] | None = None, start_soc: float | None = None
+) -> Size:
+    """Size and dispatch in one LP. No size costs less. Raises `SolveError` if more always pays.
+
+    With a `start_soc`, each day starts there and need not put that energy back.
+    """
     economics, grid, (buy, sell) = case.economics, case.site.grid, case.prices
     days, steps = shape = case.demand_kw.shape
     size = cp.Variable(2, bounds=[0, np.array(largest or (np.inf, np.inf))])
@@ -71,9 +76,12 @@ def joint_size(case: BatteryCase, largest: tuple[float, float] | None = None) ->
     unserved = cp.Variable(shape, nonneg=True)
     kept = (1 - economics.self_discharge_per_day) ** (1 / steps)
     gained = economics.charge_efficiency * charge - discharge / economics.discharge_efficiency
+    start = np.zeros((days, 1))
+    if start_soc is not None:
+        start = np.full((days, 1), start_soc - economics.min_soc) * size[1]
     constraints = [
         bought + unserved - sold >= case.demand_kw + charge - discharge,
-        stored == kept * cp.hstack([np.zeros((days, 1)), stored[:, :-1]]) + 24 / steps * gained,
+        stored == kept * cp.hstack([start, stored[:, :-1]]) + 24 / steps * gained,
         stored <= (economics.max_soc - economics.min_soc) * size[1],
         charge <= size[0],
         discharge <= size[0],

@@ -42,9 +42,12 @@ def papers_orders(case: StoreCase) -> Slopes:
 
 
 class SecondStage:
-    """Eq. 5-16 for all scenarios at once, with the size as a variable."""
+    """Eq. 5-16 for all scenarios at once, with the size as a variable.
 
-    def __init__(self, case: StoreCase, slopes: Floats) -> None:
+    Orders follow that variable, or stay those of the size `drawn_for`.
+    """
+
+    def __init__(self, case: StoreCase, slopes: Floats, drawn_for: Floats | None = None) -> None:
         site, store, (battery,) = case.site, case.site.virtual_store, case.site.batteries
         assert store
         shape, hours, (buy, sell) = slopes.shape[1:], 24 / slopes.shape[2], case.prices
@@ -61,7 +64,8 @@ class SecondStage:
         grid = each(case.demand_kw) + charge - discharge
         gained = battery.charge_efficiency * charge - discharge / battery.discharge_efficiency
         stored = battery.initial_kwh + hours * cp.cumsum(gained, axis=1)
-        orders = (slopes[0] * self.size[0] + slopes[1] * self.size[1])[:, window]
+        ordered = self.size if drawn_for is None else drawn_for
+        orders = (slopes[0] * ordered[0] + slopes[1] * ordered[1])[:, window]
         signs = np.sign(case.orders_kw(1, 1))[:, window]  # the same for every size
         taken, given = (cp.Variable(signs.shape, nonneg=True) for _ in range(2))
         held = hours * cp.cumsum(store.efficiency * taken - given / store.efficiency, axis=1)
@@ -78,9 +82,10 @@ class SecondStage:
         delivered, band = given - taken, store.tolerance * cp.multiply(signs, orders)
         paid_kw = cp.multiply(signs > 0, cp.minimum(delivered, orders + band))
         paid_kw += cp.multiply(store.charge_share * (signs < 0), delivered)
-        fined_kw = cp.maximum(delivered - orders - band, orders - delivered - band, 0)
+        self.fined_kw = cp.maximum(delivered - orders - band, orders - delivered - band, 0)
+        """By scenario and step of the window."""
         money = cp.sum(grid @ sell + cp.pos(grid) @ (buy - sell))
-        money += cp.sum((fined_kw - paid_kw) @ case.order_price[window])
+        money += cp.sum((self.fined_kw - paid_kw) @ case.order_price[window])
         self.cost = hours * money / shape[0]
 
     def cut(self, size: Floats) -> tuple[str, float, Floats]:

@@ -60,12 +60,15 @@ def representative_days(site: Site, count: int) -> tuple[list[View], list[str], 
     return views, [dates[pick] for pick in picks], weights
 
 
-def scheduled_demand_kw(site: Site, views: list[View]) -> Floats:
-    """Layer one of Xie et al. (eq. 12-14, 17-21): the zones at the least cost, with no battery."""
+def scheduled_demand_kw(site: Site, views: list[View], battery: Battery | None = None) -> Floats:
+    """Layer one of Xie et al. (eq. 12-14, 17-21): the zones at the least cost, with no battery.
+
+    With a `battery`, they are scheduled beside it (eq. 29). Its power is no part of the demand.
+    """
     if not load_kinds(site):
         return np.array([unregulated_demand_kw(site, view) for view in views])
     plain: dict[str, object] = {
-        "batteries": [],
+        "batteries": [battery] if battery else [],
         "generators": [],
         "aggregators": [],
         "reserve": None,
@@ -75,12 +78,14 @@ def scheduled_demand_kw(site: Site, views: list[View]) -> Floats:
     site = with_hard_comfort(site.replace(timing=timing, **plain))
     scheduler = Scheduler(site, partial(day_ahead_milp, site, False), "relaxed", SearchLimits())
     demands_kw = []
+    start = {"stored_kwh": np.array([battery.initial_kwh])} if battery else {}
     for view in views:
         try:
-            scheduler.solve(Solver("highs"), scheduler.model.horizon(view))
+            schedule = scheduler.solve(Solver("highs"), scheduler.model.horizon({**view, **start}))
         except SolveError as error:
             raise InputError(f"{site.name}: its zones could not be scheduled: {error}.") from None
-        demands_kw.append(scheduler.demand_kw)
+        charge_kw = schedule["charge_kw"][:, 0] if battery else 0.0
+        demands_kw.append(scheduler.demand_kw - charge_kw)
     return np.array(demands_kw)
 
 
