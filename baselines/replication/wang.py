@@ -4,38 +4,26 @@ from pathlib import Path
 
 import numpy as np
 
-import mgym
-from mgym import Result
-
-from .findings import Claim, Findings, Rows, about
-from .wang_cases import Thermostats, aggregation_errors, papers_plans, plot_day
+from .findings import Claim, Findings, Rows
+from .wang_cases import (
+    DAY_AHEAD,
+    NEGLIGIBLE_KH,
+    REAL_TIME,
+    UNCOORDINATED,
+    Runs,
+    aggregation_errors,
+    plot_day,
+)
+from .wang_sweeps import FixedLoads, ImportLimits, SetPoints, saves_about
 
 DAYS = 30
 
-# Table 2, in CNY a day.
-UNCOORDINATED, DAY_AHEAD, REAL_TIME_OPERATION, IMBALANCE = 43_767, 31_915, 28_798, 4_874
-REAL_TIME = REAL_TIME_OPERATION + IMBALANCE
-_NEGLIGIBLE_KH = 0.05
-
 
 def replicate(days: int, jobs: int, out: Path) -> Findings:
-    site = mgym.load_site("aircon")
-
-    def run(name: str, task: str, policy: object, **changes: object) -> Result:
-        options = {"days": days, "jobs": jobs, "name": name, "bound": False, "progress": True}
-        return mgym.evaluate(task, policy, site=site.replace(**changes), **options)  # type: ignore[arg-type]
-
-    # Without control there is no bid and no battery, and the tariff holds. The task is
-    # one whose policy plays every stage, so that no plan needs solving.
-    plain = {
-        "batteries": [],
-        "market": {"real_time": {"price_error": None, "imbalance_charge": 0}},
-    }
-    with_pv = run("thermostats", "UrbanFullDay", Thermostats(), **plain)
-    without_pv = run("thermostats, no PV", "UrbanFullDay", Thermostats(), pv=[], **plain)
-    rolled = run("rolling MILP", "AirconIntraday", "wang")
-    dates = [episode.day for episode in rolled.episodes]
-    plans = papers_plans(dates)
+    runs = Runs(days, jobs)
+    with_pv = runs.uncoordinated("thermostats")
+    without_pv = runs.uncoordinated("thermostats, no PV", pv=[])
+    plans, rolled = runs.day_ahead("day-ahead plans"), runs.real_time()
     imbalance = float(np.mean([episode.ledger["imbalance"] for episode in rolled.episodes]))
     cases = [
         ("Uncoordinated, without PV", without_pv.cost, 0.0, without_pv.peak_import, UNCOORDINATED),
@@ -43,6 +31,9 @@ def replicate(days: int, jobs: int, out: Path) -> Findings:
         ("Day-ahead scheduling", plans.cost, 0.0, plans.peak_import_kw, DAY_AHEAD),
         ("Real-time control", rolled.cost - imbalance, imbalance, rolled.peak_import, REAL_TIME),
     ]
+    loads = FixedLoads(runs, without_pv, plans)
+    set_points = SetPoints(runs, with_pv, plans.cost, rolled.cost)
+    limits = ImportLimits(runs, with_pv.peak_import, plans)
     tables: dict[str, Rows] = {
         "CNY a day (Table 2)": [
             {
@@ -55,29 +46,41 @@ def replicate(days: int, jobs: int, out: Path) -> Findings:
             }
             for case, operation, charged, peak_kw, papers in cases
         ],
-        "Five groups against all 690 houses": aggregation_errors(dates),
+        "Five groups against all 690 houses": aggregation_errors(
+            [episode.day for episode in rolled.episodes]
+        ),
+        "The unstated fixed load, against no PV (CNY a day)": loads.table(),
+        "The unstated set point of uncoordinated control with PV (CNY a day)": set_points.table(),
+        "The unstated import limit of eq. 27, in the day-ahead plan": limits.table(),
     }
+    order = Claim(
+        "Day-ahead is cheapest, then real time, then uncoordinated with PV (CNY a day)",
+        f"{DAY_AHEAD}, {REAL_TIME}, {UNCOORDINATED}",
+        f"{plans.cost:.0f}, {rolled.cost:.0f}, {with_pv.cost:.0f}",
+        plans.cost < rolled.cost < with_pv.cost,
+    )
+    comfort = Claim(
+        "Comfort is kept in both stages (K·h a day per house)",
+        "0, 0",
+        f"{plans.discomfort_kh:.3f}, {rolled.discomfort:.3f}",
+        max(plans.discomfort_kh, rolled.discomfort) < NEGLIGIBLE_KH,
+    )
+    peak = Claim(
+        "Peak demand is lower than uncoordinated with PV (kW)",
+        "lower",
+        f"{with_pv.peak_import:.0f} to {plans.peak_import_kw:.0f}",
+        plans.peak_import_kw < with_pv.peak_import,
+    )
+    planned_without, rolled_without = _savings("without", without_pv.cost, plans.cost, rolled.cost)
+    planned_with, rolled_with = _savings("with", with_pv.cost, plans.cost, rolled.cost)
     claims = [
-        *_saving_claims("without PV", without_pv.cost, plans.cost, rolled.cost),
-        *_saving_claims("with PV", with_pv.cost, plans.cost, rolled.cost),
-        Claim(
-            "Day-ahead is cheapest, then real time, then uncoordinated with PV (CNY a day)",
-            f"{DAY_AHEAD}, {REAL_TIME}, {UNCOORDINATED}",
-            f"{plans.cost:.0f}, {rolled.cost:.0f}, {with_pv.cost:.0f}",
-            plans.cost < rolled.cost < with_pv.cost,
-        ),
-        Claim(
-            "Comfort is kept in both stages (K·h a day per house)",
-            "0, 0",
-            f"{plans.discomfort_kh:.3f}, {rolled.discomfort:.3f}",
-            max(plans.discomfort_kh, rolled.discomfort) < _NEGLIGIBLE_KH,
-        ),
-        Claim(
-            "Peak demand is lower than uncoordinated with PV (kW)",
-            "lower",
-            f"{with_pv.peak_import:.0f} to {plans.peak_import_kw:.0f}",
-            plans.peak_import_kw < with_pv.peak_import,
-        ),
+        loads.explain_saving(planned_without, without_pv.cost - with_pv.cost),
+        rolled_without,
+        set_points.explain_saving(planned_with, plans.cost, DAY_AHEAD),
+        set_points.explain_saving(rolled_with, rolled.cost, REAL_TIME),
+        set_points.explain_order(order),
+        comfort,
+        limits.explain_peak(peak),
     ]
     setting = (
         f"Wang et al. (2019) on {days} test days. The day-ahead figures are those of the plan, on "
@@ -88,14 +91,14 @@ def replicate(days: int, jobs: int, out: Path) -> Findings:
     return Findings(setting, tables, claims, [str(plot_day(middle, out))])
 
 
-def _saving_claims(reading: str, plain: float, planned: float, rolled: float) -> list[Claim]:
+def _savings(reading: str, plain: float, planned: float, rolled: float) -> list[Claim]:
     stages = (("Day-ahead", DAY_AHEAD, planned), ("Real time", REAL_TIME, rolled))
     return [
         Claim(
-            f"{stage} saves against uncoordinated control {reading}",
+            f"{stage} saves against uncoordinated control {reading} PV",
             f"{1 - papers / UNCOORDINATED:.1%}",
             f"{1 - ours / plain:.1%}",
-            about(1 - ours / plain, 1 - papers / UNCOORDINATED),
+            saves_about(plain, ours, papers),
         )
         for stage, papers, ours in stages
     ]

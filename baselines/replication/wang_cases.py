@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
 import mgym
-from mgym import Policy, Site
+from mgym import Policy, Result, Site, Task
 from mgym.physics import thermal_matrices
 
 from ..figures import save_figure
@@ -19,17 +19,34 @@ from ..views import Floats, View, column
 from ..wang import Wang
 from .findings import Rows
 
+# Table 2, in CNY a day.
+UNCOORDINATED, DAY_AHEAD, REAL_TIME_OPERATION, IMBALANCE = 43_767, 31_915, 28_798, 4_874
+REAL_TIME = REAL_TIME_OPERATION + IMBALANCE
+PEAK_HOURS = 13, 16
+"""When the paper's plan buys most (its Fig. 11)."""
+NEGLIGIBLE_KH = 0.05
+
 
 class Thermostats(Policy):
-    """Each group switches on when, by the latest forecast, it would leave its band."""
+    """Each group switches on when, by the latest forecast, it would pass its set point."""
 
     observation = "dict"
 
+    def __init__(self, depth: float = 0.0) -> None:
+        """`depth` puts the set point in the band: 0 at its warm edge, 1 at its cold one."""
+        self._depth = depth
+
+    def reset(self, task: Task, seed: int) -> None:
+        super().reset(task, seed)
+        min_c, max_c = (column(task.site.zones, name) for name in ("min_c", "max_c"))
+        self._matrices = _matrices(task.site)
+        self._setpoint_c = max_c - self._depth * (max_c - min_c)
+
     def act(self, view: View) -> ArrayLike:
-        site, now = self.task.site, view["interval"]
+        now = view["interval"]
         outside = view["outdoor_c"][now], view["irradiance_kw_m2"][now]
-        idle_c = _stepped(_matrices(site), view["air_c"], view["mass_c"], outside, 0.0)[0]
-        return self.task.action_for(view, running=idle_c > column(site.zones, "max_c"))
+        idle_c = _stepped(self._matrices, view["air_c"], view["mass_c"], outside, 0.0)[0]
+        return self.task.action_for(view, running=idle_c > self._setpoint_c)
 
 
 class Plans(NamedTuple):
@@ -37,27 +54,71 @@ class Plans(NamedTuple):
 
     cost: float
     peak_import_kw: float
+    afternoon_peak_kw: float
+    """Within `PEAK_HOURS`."""
     discomfort_kh: float
+    unserved_kwh: float
 
 
-def papers_plans(dates: Sequence[str]) -> Plans:
-    """What the shipped day-ahead plans promise."""
-    site, figures = mgym.load_site("aircon"), []
-    hours, battery = site.timing.interval_hours, site.batteries[0]
-    for view in _last_views(dates):
+class Runs(NamedTuple):
+    """The three cases of Table 2. `changes` are to the site, as `Site.replace` takes them."""
+
+    days: int
+    jobs: int
+
+    def uncoordinated(self, name: str, depth: float = 0.0, **changes: Any) -> Result:
+        # Without control there is no bid and no battery, and the tariff holds. The task is
+        # one whose policy plays every stage, so that no plan needs solving.
+        market = {"real_time": {"price_error": None, "imbalance_charge": 0}}
+        changes |= {"batteries": [], "market": market}
+        return self._replace(jobs=1)._run(name, "UrbanFullDay", Thermostats(depth), changes)
+
+    def day_ahead(self, name: str, **changes: Any) -> Plans:
+        # Playing the days makes the plans that do not ship, and the cache keeps them.
+        result = self._replace(jobs=1)._run(name, "AirconIntraday", "passive", changes)
+        site = mgym.load_site("aircon").replace(**changes)
+        return papers_plans(site, [episode.day for episode in result.episodes])
+
+    def real_time(self) -> Result:
+        return self._run("rolling MILP", "AirconIntraday", "wang", {})
+
+    def _run(self, name: str, task: str, policy: object, changes: dict[str, Any]) -> Result:
+        site = mgym.load_site("aircon").replace(**changes)
+        options = {"days": self.days, "jobs": self.jobs, "name": name, "progress": True}
+        return mgym.evaluate(task, policy, site=site, bound=False, **options)  # type: ignore[arg-type]
+
+
+def papers_plans(site: Site, dates: Sequence[str]) -> Plans:
+    """What the day-ahead plans of the paper's method promise."""
+    hours, battery, figures = site.timing.interval_hours, site.batteries[0], []
+    afternoon = slice(*(site.timing.intervals_in(60 * hour) for hour in PEAK_HOURS))
+    planning = gym.make("mgym/AirconDayAhead-v0", site=site, observation="dict")
+    for day, view in zip(dates, _last_views(site, dates), strict=True):
         bid_kw, prices = view["plan_grid_kw"], view["day_ahead_price"]
         bill = np.where(bid_kw > 0, prices, site.market.feed_in_price) @ bid_kw
         wear = battery.wear_cost * np.abs(view["plan_charge_kw"]).sum()
         wear += battery.holding_cost * view["plan_stored_kwh"].sum()
         outside_k = np.average(_outside_k(site, view["plan_air_c"]).sum(0), weights=_rooms(site))
-        figures.append((hours * (bill + wear), bid_kw.max(), hours * outside_k))
+        forecast = planning.reset(seed=0, options={"day": day})[0]
+        demand_kw = forecast["load_kw"] - forecast["pv_kw"] + view["plan_charge_kw"].sum(axis=1)
+        unserved_kw = (demand_kw + view["plan_power_kw"] @ _rooms(site) - bid_kw).clip(0)
+        figures.append(
+            Plans(
+                cost=hours * (bill + wear),
+                peak_import_kw=bid_kw.max(),
+                afternoon_peak_kw=bid_kw[afternoon].max(),
+                discomfort_kh=hours * outside_k,
+                unserved_kwh=hours * unserved_kw.sum(),
+            )
+        )
     return Plans(*np.mean(figures, axis=0).tolist())
 
 
 def aggregation_errors(dates: Sequence[str]) -> Rows:
     """Each group beside its houses, on the real weather."""
     rows: Rows = []
-    views, site = list(_last_views(dates)), mgym.load_site("aircon")
+    site = mgym.load_site("aircon")
+    views = list(_last_views(site, dates))
     for index, zone in enumerate(site.zones):
         group, houses = (site.replace(zones=each) for each in ([zone], zone.members()))
         own, common, spread = [], [], []
@@ -113,9 +174,9 @@ def _views(env: gym.Env[Any, Any], act: Callable[[View], ArrayLike], day: str) -
         yield view
 
 
-def _last_views(dates: Sequence[str]) -> Iterator[View]:
+def _last_views(site: Site, dates: Sequence[str]) -> Iterator[View]:
     """At midnight, an observation holds the whole plan and the whole real weather."""
-    env = gym.make("mgym/AirconIntraday-v0", observation="dict")
+    env = gym.make("mgym/AirconIntraday-v0", site=site, observation="dict")
     for day in dates:
         yield list(_views(env, env.get_wrapper_attr("task").action_for, day))[-1]
 
