@@ -12,7 +12,8 @@ import mgym
 from mgym import Result, Site
 
 from ..fan import Fan
-from .findings import Claim, Findings, Rows, about
+from .fan_losses import iteration_claims, iteration_table, settling, weaker_networks
+from .findings import Claim, Findings, Rows
 
 DAYS = 6
 
@@ -32,11 +33,9 @@ _FIGURES = {
 _PRICE_FACTORS, _TIME_LIMITS = (0.5, 1.0, 1.5), (6, 12, 15)
 
 
-class _Solves(NamedTuple):
-    """Medians over the days, but for the slowest hour."""
-
-    iterations: float
+class _Times(NamedTuple):
     day_ahead_seconds: float
+    """The median over the days."""
     slowest_hour_seconds: float
 
 
@@ -59,9 +58,12 @@ def replicate(days: int, jobs: int, out: Path) -> Findings:
             name = f"capacity price × {factor:g}, {hours} h"
             sweep[factor, hours] = run(name, _with_aggregator(site, factor, hours))
     dates = [episode.day for episode in cases[0].episodes]
-    small, large = (_solves(name, dates) for name in ("feeder", "feeder33"))
+    small, large = (_times(name, dates) for name in ("feeder", "feeder33"))
+    named = settling(site, dates), settling(mgym.load_site("feeder33"), dates)
+    weaker = weaker_networks(dates)
     claims = [
-        *_solve_claims(small, large),
+        *iteration_claims(*named, weaker),
+        *_time_claims(small, large),
         _voltage_claim(cases[0]),
         *_adjustment_claims(cases),
         *_sweep_claims({key: _eq_47(result) for key, result in sweep.items()}),
@@ -78,6 +80,7 @@ def replicate(days: int, jobs: int, out: Path) -> Findings:
     tables = {
         "Adjustments a day, and in brackets the paper's (Table 3)": _table_3(cases),
         "USD a day (Fig. 11)": sweep_rows,
+        "DAS's losses, as medians over the days (Fig. 6)": iteration_table(*named, weaker),
     }
     setting = (
         f"Fan et al. (2018) on {days} test days. Modelled data: {', '.join(cases[0].modelled)}. "
@@ -99,7 +102,7 @@ def _eq_47(result: Result) -> float:
     )
 
 
-def _solves(site: str, dates: list[str]) -> _Solves:
+def _times(site: str, dates: list[str]) -> _Times:
     env, policy = gym.make("mgym/FeederFullDay-v0", site=site, observation="dict"), Fan()
     figures = []
     for day in [dates[0], *dates]:  # the first pass builds the problems
@@ -111,38 +114,26 @@ def _solves(site: str, dates: list[str]) -> _Solves:
             action = policy.act(view)
             slowest[stage] = max(slowest.get(stage, 0.0), time.process_time() - started)
             view, _, ended, _, _ = env.step(action)
-        iterations = policy.scheduler_for("day_ahead").rounds
-        figures.append((iterations, slowest["day_ahead"], slowest["hour_ahead"]))
-    iterations, seconds, _ = np.median(figures[1:], axis=0)
-    return _Solves(iterations, seconds, max(hour for *_, hour in figures[1:]))
+        figures.append((slowest["day_ahead"], slowest["hour_ahead"]))
+    planning, hours = np.transpose(figures[1:])
+    return _Times(float(np.median(planning)), float(hours.max()))
 
 
-def _solve_claims(small: _Solves, large: _Solves) -> list[Claim]:
-    rounds = (("7 buses", 4, small.iterations), ("33 buses", 9, large.iterations))
+def _time_claims(small: _Times, large: _Times) -> list[Claim]:
     times = (
         ("DAS on 7 buses", 6.8, small.day_ahead_seconds),
         ("DAS on 33 buses", 15.5, large.day_ahead_seconds),
         ("The slowest HAS on 7 buses", 0.22, small.slowest_hour_seconds),
     )
     return [
-        *(
-            Claim(
-                f"Losses settle in about this many iterations on {buses}",
-                str(papers),
-                f"{ours:g}",
-                about(ours, papers),
-            )
-            for buses, papers, ours in rounds
-        ),
-        *(
-            Claim(
-                f"{what} takes no longer (other hardware)",
-                f"{papers} s",
-                f"{ours:.2f} s",
-                bool(ours <= papers),
-            )
-            for what, papers, ours in times
-        ),
+        Claim(
+            f"{what} takes no longer (other hardware)",
+            f"{papers} s",
+            f"{ours:.2f} s",
+            bool(ours <= papers),
+            "A time depends on the machine, and on what else runs on it.",
+        )
+        for what, papers, ours in times
     ]
 
 
