@@ -11,13 +11,18 @@ from mgym import Result, Site
 from mgym.physics import thermal_matrices
 
 from .findings import Claim, Findings, Rows, about
-from .sun_cases import CASES, Runs
+from .sun_cases import (
+    CASES,
+    MONTH_DAYS,
+    PAPERS_COSTS,
+    PAPERS_SELF_CONSUMPTION,
+    Runs,
+    monthly,
+)
+from .sun_prices import PriceLevels
 
-DAYS = MONTH_DAYS = 30
+DAYS = 30
 BATTERY_SIZES = (0.5, 1.0, 1.5, 2.0, 3.0)
-
-# Tables III and IV, in USD a month and in the order of CASES.
-PAPERS_COSTS = {"urban": (7050, 7936, 8021, 8790), "zero_export": (9635, 10535, 10912, 11796)}
 
 
 def replicate(days: int, jobs: int, out: Path) -> Findings:
@@ -33,15 +38,21 @@ def replicate_on(site: str, days: int | None, jobs: int) -> Findings:
         raise mgym.InputError(f"{site}: the study has two stages. Remove hour_ahead_minutes.")
     days = min(DAYS, len(task.days("test"))) if days is None else days
     runs = Runs(task.site, days, jobs)
+    prices = PriceLevels(runs)
     tables = {
         "Scenario 1, USD a month (Table III)": _cases(runs, "urban"),
         "Scenario 2: no export, USD a month (Table IV)": _cases(runs, "zero_export"),
         "Battery size in scenario 1, USD a month (Fig. 7)": _sweep(runs),
+        "The unstated level of prices in scenario 1, USD a month": prices.table(),
     }
+    order, saving = _cost_claims(runs, "urban", "With export")
+    curtailment, self_consumption = _pv_claims(runs)
     claims = [
-        *_cost_claims(runs, "urban", "With export"),
+        order,
+        prices.explain_saving(saving),
         *_cost_claims(runs, "zero_export", "Without export"),
-        *_pv_claims(runs),
+        curtailment,
+        prices.explain_self_consumption(self_consumption),
         _rolling_claim(runs),
         *_size_claims(runs),
         _leakage_claim(task.site),
@@ -59,28 +70,20 @@ def replicate_on(site: str, days: int | None, jobs: int) -> Findings:
     return Findings(setting, tables, claims, plots=[])
 
 
-def _monthly(result: Result, *lines: str) -> float:
-    """The sum of some ledger lines, or the cost. The paper's totals leave switching out."""
-    if not lines:
-        return MONTH_DAYS * result.cost - _monthly(result, "switching")
-    days = [sum(episode.ledger.get(line, 0.0) for line in lines) for episode in result.episodes]
-    return MONTH_DAYS * float(np.mean(days))
-
-
 def _cases(runs: Runs, scenario: str) -> Rows:
     rows: Rows = []
     for case, papers_total in zip(CASES, PAPERS_COSTS[scenario], strict=True):
         result = runs.of(scenario, case)
         row = {
-            "Day-ahead, with fees": _monthly(result, "day_ahead_energy", "transmission"),
-            "Peak regulation": _monthly(result, "peak_regulation"),
-            "Real-time": _monthly(result, "real_time_energy"),
-            "Day's end": _monthly(result, "battery_deficit", "thermal_deficit"),
-            "Total": _monthly(result),
+            "Day-ahead, with fees": monthly(result, "day_ahead_energy", "transmission"),
+            "Peak regulation": monthly(result, "peak_regulation"),
+            "Real-time": monthly(result, "real_time_energy"),
+            "Day's end": monthly(result, "battery_deficit", "thermal_deficit"),
+            "Total": monthly(result),
             "Paper's total": papers_total,
         }
         if scenario == "urban":
-            row["Total without rolling"] = _monthly(runs.of(scenario, case, rolling=False))
+            row["Total without rolling"] = monthly(runs.of(scenario, case, rolling=False))
         rows.append({"Case": case, **{name: round(money) for name, money in row.items()}})
         if scenario != "urban":
             rows[-1]["Curtailed %"] = round(100 * (result.curtailment_share or 0), 2)
@@ -95,14 +98,14 @@ def _sweep(runs: Runs) -> Rows:
     return [
         {
             "kWh": size * _battery_kwh(runs),
-            **{case: round(_monthly(runs.of("urban", case, size))) for case in CASES[:2]},
+            **{case: round(monthly(runs.of("urban", case, size))) for case in CASES[:2]},
         }
         for size in BATTERY_SIZES
     ]
 
 
 def _cost_claims(runs: Runs, scenario: str, setting: str) -> list[Claim]:
-    papers, ours = PAPERS_COSTS[scenario], [_monthly(runs.of(scenario, case)) for case in CASES]
+    papers, ours = PAPERS_COSTS[scenario], [monthly(runs.of(scenario, case)) for case in CASES]
     both, *alone, neither = ours
     papers_saving, saving = 1 - papers[0] / papers[-1], (neither - both) / abs(neither)
     return [
@@ -139,15 +142,14 @@ def _pv_claims(runs: Runs) -> list[Claim]:
             "With export, regulation lifts self-consumption by about 8 points",
             "urban",
             "self_consumption",
-            0.79,
-            0.87,
+            *PAPERS_SELF_CONSUMPTION,
         ),
     ]
 
 
 def _rolling_claim(runs: Runs) -> Claim:
     gains = [
-        _monthly(runs.of("urban", case, rolling=False)) - _monthly(runs.of("urban", case))
+        monthly(runs.of("urban", case, rolling=False)) - monthly(runs.of("urban", case))
         for case in CASES[:3]
     ]
     return Claim(
@@ -160,10 +162,10 @@ def _rolling_claim(runs: Runs) -> Claim:
 
 def _size_claims(runs: Runs) -> list[Claim]:
     both, alone = (
-        [_monthly(runs.of("urban", case, size)) for size in BATTERY_SIZES] for case in CASES[:2]
+        [monthly(runs.of("urban", case, size)) for size in BATTERY_SIZES] for case in CASES[:2]
     )
     per_100_kwh = -100 * np.polyfit(np.multiply(BATTERY_SIZES, _battery_kwh(runs)), both, 1)[0]
-    target = _monthly(runs.of("urban", "both"))
+    target = monthly(runs.of("urban", "both"))
     # The size at which the battery alone first gets as cheap as both stores are at size 1.
     more = np.interp(-target, -np.minimum.accumulate(alone), BATTERY_SIZES, right=math.inf) - 1
     return [
@@ -193,17 +195,20 @@ def _time_claims(result: Result) -> list[Claim]:
     seconds = [episode.decision_seconds for episode in result.episodes]
     planning = max(day.get("baseline", 0.0) + day["day_ahead"] for day in seconds)
     operating = MONTH_DAYS * float(np.mean([day["intraday"] for day in seconds]))
+    cause = "A time depends on the machine, and on what else runs on it."
     return [
         Claim(
             "Both day-ahead passes take under 2 s (our slowest day; other hardware)",
             "under 2 s",
             f"{planning:.2f} s",
             planning < 2,
+            cause,
         ),
         Claim(
             "The real-time stage takes under 60 s (our month; other hardware)",
             "under 60 s",
             f"{operating:.1f} s",
             operating < 60,
+            cause,
         ),
     ]

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import cache
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,17 +11,23 @@ import mgym
 from mgym import Result, Site, Task
 
 from ..loads import zone
-from ..sun import HORIZON_HOURS, Sun
+from ..per_unit import Units
+from ..sun import HORIZON_HOURS, PRINTED, Sun
 from ..views import View
 
 CASES = ("both", "battery only", "buildings only", "neither")
+MONTH_DAYS = 30
+# Tables III and IV, in USD a month and in the order of CASES.
+PAPERS_COSTS = {"urban": (7050, 7936, 8021, 8790), "zero_export": (9635, 10535, 10912, 11796)}
+PAPERS_SELF_CONSUMPTION = 0.79, 0.87
 
 
 class Runs:
     """Each run is made when it is first asked for."""
 
-    def __init__(self, site: Site, days: int, jobs: int) -> None:
-        self.site, self._days, self._jobs = site, days, jobs
+    def __init__(self, site: Site, days: int, jobs: int, price_level: float = 1.0) -> None:
+        """`price_level` is a factor on all prices of energy. Runs then count money in that unit."""
+        self.site, self._days, self._jobs, self.price_level = site, days, jobs, price_level
         self.made: list[Result] = []
         self._run = cache(self._evaluate)
 
@@ -30,24 +37,48 @@ class Runs:
         """`scenario` is `urban` or `zero_export`; `battery_size` scales energy and power."""
         return self._run(scenario, case, battery_size, rolling)
 
+    def at_price_level(self, level: float) -> "Runs":
+        """With energy at `level` times its price. Fees, the service and eq. 32's weights stay.
+
+        Dividing those by `level` is the same problem, and keeps the site's days and their noise.
+        """
+        site = Units(price=1 / level).converted("site", self.site)
+        service = {"peak_regulation": site.market.peak_regulation}
+        market = self.site.market.model_copy(update=service)
+        site = site.model_copy(update={"market": market, "calendar": self.site.calendar})
+        runs = Runs(site, self._days, self._jobs, level)
+        runs.made = self.made
+        return runs
+
     def _evaluate(self, scenario: str, case: str, battery_size: float, rolling: bool) -> Result:
         site = _as_in_the_paper(self.site, 0.0 if case == "buildings only" else battery_size)
         if scenario == "zero_export":
             site = site.replace(grid={"export_limit_kw": 0})
-        policy = {"battery only": BatteriesOnly(), "neither": "passive"}.get(case, "sun")
+        weights: dict[str, Any] = {
+            name: weight / self.price_level for name, weight in PRINTED._asdict().items()
+        }
+        method = BatteriesOnly if case == "battery only" else Sun
         name = f"{scenario}, {case}, battery × {battery_size:g}" + ", no rolling" * (not rolling)
         result = mgym.evaluate(
             "mgym/UrbanFullDay-v0" if rolling else "mgym/UrbanDayAhead-v0",
-            policy,
+            "passive" if case == "neither" else method(**weights),
             site=site,
             days=self._days,
             jobs=1 if case == "neither" else self._jobs,
-            name=name,
+            name=name + f", prices × {self.price_level:g}" * (self.price_level != 1),
             bound=False,
             progress=True,
         )
         self.made.append(result)
         return result
+
+
+def monthly(result: Result, *lines: str) -> float:
+    """The sum of some ledger lines, or the cost. The paper's totals leave switching out."""
+    if not lines:
+        return MONTH_DAYS * result.cost - monthly(result, "switching")
+    days = [sum(episode.ledger.get(line, 0.0) for line in lines) for episode in result.episodes]
+    return MONTH_DAYS * float(np.mean(days))
 
 
 def _as_in_the_paper(site: Site, battery_size: float) -> Site:
