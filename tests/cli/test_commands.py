@@ -66,7 +66,14 @@ def test_replicate_gives_every_claim_a_figure_and_a_verdict(mgym_says):
     code, output, _ = mgym_says("replicate sun --days 1 --jobs 1 --json")
     report = json.loads(output)
     assert (code, report["paper"]) == (0, "sun")
-    assert all(set(claim) == {"claim", "paper", "ours", "holds"} for claim in report["claims"])
+    keys = {"claim", "paper", "ours", "holds", "verdict", "cause", "holds_for"}
+    assert all(set(claim) == keys for claim in report["claims"])
+    (levels,) = (rows for title, rows in report["tables"].items() if "level of prices" in title)
+    exports = [row["Its exports earn"] / float(row["Prices"][2:]) for row in levels]
+    assert exports == pytest.approx([exports[0]] * len(levels), rel=0.01)
+    for words in ("With export, both stores save", "self-consumption"):
+        (claim,) = (each for each in report["claims"] if words in each["claim"])
+        assert claim["holds"] or "Table" in claim["cause"]
     papers = " ".join(claim["paper"] for claim in report["claims"])
     for figure in ("7050", "19.8%", "11796", "13.65%", "87.00%", "75%", "1.94 h", "2 s", "60 s"):
         assert figure in papers
@@ -79,6 +86,11 @@ def test_replicate_wang_prints_table_2_and_draws_the_units(mgym_says, tmp_path):
     papers = " ".join(claim["paper"] for claim in report["claims"])
     assert code == 0
     assert all(figure in papers for figure in ("43767", "31915", "33672", "27.1%", "23.1%"))
+    peak = report["claims"][-1]
+    assert (peak["holds"], peak["verdict"]) == (False, "holds for a stated range")
+    (limits,) = (rows for title, rows in report["tables"].items() if "import limit" in title)
+    held = [row["Limit kW"] for row in limits if row["Holds"] == "yes"]
+    assert peak["holds_for"] == f"an import limit of {held[-1]} to {held[0]} kW"
     assert (tmp_path / report["plots"][0]).stat().st_size > 10_000
 
 
@@ -86,8 +98,11 @@ def test_replicate_fan_gives_every_claim_a_figure_and_a_verdict(mgym_says, monke
     two_scenarios = np.array([0.5, 0.5]), np.full((3, 2, 24), 0.02) * [[1], [-1]]
     monkeypatch.setattr("mgym_baselines.fan.problems.reduced_errors", lambda *_: two_scenarios)
     code, output, _ = mgym_says("replicate fan --days 1 --jobs 1 --json")
-    papers = " ".join(claim["paper"] for claim in json.loads(output)["claims"])
+    claims = json.loads(output)["claims"]
+    papers = " ".join(claim["paper"] for claim in claims)
     assert code == 0
+    assert not claims[1]["holds"]
+    assert f"takes {claims[1]['ours']} iterations" in claims[1]["cause"]
     for figure in (
         "4 9",
         "6.8 s",
