@@ -69,8 +69,8 @@ def test_replicate_gives_every_claim_a_figure_and_a_verdict(mgym_says):
     keys = {"claim", "paper", "ours", "holds", "verdict", "cause", "holds_for"}
     assert all(set(claim) == keys for claim in report["claims"])
     (levels,) = (rows for title, rows in report["tables"].items() if "level of prices" in title)
-    exports = [row["Its exports earn"] / float(row["Prices"][2:]) for row in levels]
-    assert exports == pytest.approx([exports[0]] * len(levels), rel=0.01)
+    in_proportion = [levels[0]["Its exports earn"] * float(row["Prices"][2:]) for row in levels]
+    assert [row["Its exports earn"] for row in levels] == pytest.approx(in_proportion, abs=1)
     for words in ("With export, both stores save", "self-consumption"):
         (claim,) = (each for each in report["claims"] if words in each["claim"])
         assert claim["holds"] or "Table" in claim["cause"]
