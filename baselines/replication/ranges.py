@@ -25,14 +25,25 @@ class Range(NamedTuple):
 
     def meeting(self, figures: Mapping[float, float], printed: float) -> str:
         """Where our `figures`, taken as linear between the values, equal the paper's."""
+        value, ends_held = self._crossing(figures, printed)
+        if value is None:
+            return "nowhere in the sweep"
+        named = self.wording.format(format(value, self.spec))
+        place = ("outside", "at the edge of", "inside")[ends_held]
+        return f"at {named}, {place} the range in which the claim holds"
+
+    def is_ruled_out(self, figures: Mapping[float, float], printed: float) -> bool:
+        """Whether the paper's figure is met between two values at which the claim fails."""
+        value, ends_held = self._crossing(figures, printed)
+        return value is not None and not ends_held
+
+    def _crossing(self, figures: Mapping[float, float], printed: float) -> tuple[float | None, int]:
         for low, high in pairwise(sorted(self.holds)):
             below, above = figures[low] - printed, figures[high] - printed
             if below * above <= 0 and below != above:
                 value = low + (high - low) * below / (below - above)
-                place = ("outside", "at the edge of", "inside")[self.holds[low] + self.holds[high]]
-                named = self.wording.format(format(value, self.spec))
-                return f"at {named}, {place} the range in which the claim holds"
-        return "nowhere in the sweep"
+                return value, self.holds[low] + self.holds[high]
+        return None, 0
 
 
 def yes_or_no(holds: bool) -> str:

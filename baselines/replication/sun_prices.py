@@ -63,6 +63,8 @@ class PriceLevels:
             f" Without control, exports earn {_PAPERS_EXPORTS} USD a month by Tables III and IV. "
             f"Ours meet that {found.meeting(exports, _PAPERS_EXPORTS)}."
         )
+        if str(found) and found.is_ruled_out(exports, _PAPERS_EXPORTS):
+            return claim._replace(cause=f"{cause} That range is {found}.")
         return claim._replace(cause=cause, holds_for=str(found))
 
 

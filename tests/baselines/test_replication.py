@@ -67,6 +67,7 @@ def test_a_range_never_spans_a_value_that_fails(holds, words):
 def test_a_printed_figure_is_placed_between_the_values_tried(printed, words):
     found = Range({1: False, 2: False, 3: True, 5: True}, "{} kW")
     assert found.meeting({1: 100, 2: 60, 3: 40, 5: 20}, printed).startswith(words)
+    assert found.is_ruled_out({1: 100, 2: 60, 3: 40, 5: 20}, printed) == ("outside" in words)
 
 
 def test_a_price_level_is_the_same_problem_as_scaled_prices(monkeypatch):
