@@ -7,7 +7,7 @@ they only decide how tight the ceiling is.
 
 import cvxpy as cp
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from mgym import Clairvoyant, Site, Task
 
@@ -20,6 +20,8 @@ from .per_unit import PerUnit
 from .publication import periods_known
 from .solvers import SolveError, Solver
 from .views import Floats, View
+
+_AT_THE_LIMIT_KW = 1.0
 
 
 class Ceiling(PerUnit, Clairvoyant):
@@ -59,10 +61,15 @@ def luck(task: Task, day: KnownDay) -> cp.Expression:
     won = _on_demand(task, day)
     if task.plans and not task.site.market.real_time.reprices:
         won += _on_the_bid(day)
-    if task.operates:
+    if _reacts(task):
         stores = (store for block in day.real.asset_blocks for store in block.stores())
-        won += sum(_on_stored_energy(task, day, store) for store in stores)
+        won += sum(_on_stored_energy(task, day, each) for each in stores if each.emptying_hours)
     return won
+
+
+def _reacts(task: Task) -> bool:
+    """Whether the policy sees any real-time price. If so, it counts as seeing each at once."""
+    return task.stages[-1] != "day_ahead"
 
 
 def _on_the_bid(day: KnownDay) -> cp.Expression:
@@ -80,7 +87,7 @@ def _on_demand(task: Task, day: KnownDay) -> cp.Expression:
 
     def per_kw(now: Horizon) -> Floats:
         beliefs, intervals = now.view["beliefs"], now.edges[:-1]
-        known = task.operates * periods_known(now.site, intervals)
+        known = _reacts(task) * periods_known(now.site, intervals)
         return now.hours * (beliefs[known, intervals] - beliefs[-1])
 
     def passive_kw(now: Horizon) -> Floats:
@@ -98,12 +105,22 @@ def _on_stored_energy(task: Task, day: KnownDay, store: Store) -> cp.Expression:
 
     def per_kwh(now: Horizon) -> Floats:
         beliefs, known = now.view["beliefs"], periods_known(now.site, now.edges)
-        return ((beliefs[known[1:]] - beliefs[known[:-1]]) * _uses(now.site, store)).sum(axis=1)
+        news = beliefs[known[1:]] - beliefs[known[:-1]]
+        return (news * _uses(now.site, store)) @ _meets_the_price(task, now)
 
     def passive_kwh(now: Horizon) -> Floats | float:
         return store.resting_kwh if task.plans else store.planned_kwh(now)
 
     return _beyond_passive(day, per_kwh, store.kwh, passive_kwh)
+
+
+def _meets_the_price(task: Task, now: Horizon) -> NDArray[np.bool_]:
+    """Where the plan stands at the export limit, a kWh only changes what is curtailed."""
+    limit_kw, grid_kw = (
+        now.site.grid.export_limit_kw,
+        now.mean("baseline_kw" if task.plans else "bid_kw"),
+    )
+    return grid_kw > (-np.inf if limit_kw is None else _AT_THE_LIMIT_KW - limit_kw)
 
 
 def _uses(site: Site, store: Store) -> Floats:

@@ -75,13 +75,17 @@ class Mpc(Optimiser):
 
     def operate(self, view: View) -> Schedule:
         site, stage = self.task.site, self.task.stage_of(view)
+        horizon = Horizon(site, view, _edges(site, stage, view["interval"]))
+        return self.rolling_scheduler(stage).solve(
+            self._solver, horizon, self.last_pattern(horizon)
+        )
+
+    def rolling_scheduler(self, stage: str) -> Scheduler:
+        site, comfort = self.task.site, ComfortSettings(self._operating_weight)
         formulate = partial(self.operating_problem, site, stage)
-        comfort = ComfortSettings(self._operating_weight)
-        scheduler = self.once(
+        return self.once(
             stage, lambda: Scheduler(site, formulate, "relaxed", SearchLimits.rolling(), comfort)
         )
-        horizon = Horizon(site, view, _edges(site, stage, view["interval"]))
-        return scheduler.solve(self._solver, horizon, self.last_pattern(horizon))
 
     def planning_problem(
         self, site: Site, offers: bool, commitment: Commitment, switching: Switching

@@ -12,6 +12,13 @@ def task_files() -> dict[str, Path]:
     return {f"mgym/{path.stem}": path for path in paths}
 
 
+def newest_version(task_id: str) -> str:
+    """The id of the task's highest version. An unknown task has only its own."""
+    name = task_id.rpartition("-v")[0]
+    versions = [each for each in task_files() if each.rpartition("-v")[0] == name]
+    return max(versions, key=lambda each: int(each.rpartition("-v")[2]), default=task_id)
+
+
 def register_tasks() -> None:
     for task_id in task_files():
         gym.register(
@@ -20,3 +27,8 @@ def register_tasks() -> None:
             vector_entry_point="mgym.envs.vector:MicrogridVectorEnv",
             kwargs={"task": task_id},
         )
+    # Gymnasium takes a name without a version for the highest, and warns of all below that. A
+    # released program that leaves the version out means v0, so later ones get names of their own.
+    for task_id in task_files():
+        if not task_id.endswith("-v0"):
+            gym.spec(task_id).name = task_id.removeprefix("mgym/")

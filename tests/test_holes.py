@@ -1,5 +1,7 @@
 """The exploits of tools/measure_holes.py do exploit, so a small gain means a small hole."""
 
+from itertools import islice
+
 import numpy as np
 import pytest
 from holes.interruption import WithinTheLoad
@@ -21,6 +23,19 @@ def test_the_walk_reader_recovers_the_real_day(task):
         assert np.abs(view["load_kw"] - truth["load_kw"])[ahead].max() > 0.1
         for name in ("load_kw", "pv_kw", "wind_kw", "outdoor_c") if step else ():
             assert corrected[name][ahead] == pytest.approx(truth[name][ahead], rel=1e-6)
+
+
+def test_it_cannot_take_a_fresh_walk_out():
+    env, reader, errors = make("ZeroExportIntraday-v1", observation="dict"), WalkReader(), []
+    reader.reset(env.task, 0)
+    for view, _, _ in islice(steps(env, idle(env)), 60):
+        truth_kw = DictObserver(simulator_of(env)).future()["load_kw"]
+        ahead = slice(view["interval"], view["interval"] + 16)
+        errors.append(
+            [np.std((each["load_kw"] - truth_kw)[ahead]) for each in (view, reader.corrected(view))]
+        )
+    plain, read = np.mean(errors, axis=0)
+    assert read > 0.7 * plain
 
 
 class Greedy(mgym.Policy):

@@ -13,7 +13,7 @@ from mgym.data.splits import SPLITS
 from mgym.envs.observations.dict_entries import SITE_ENTRIES
 from mgym.envs.observations.meter_dict import METER_ENTRIES, WEATHER_ENTRIES
 from mgym.envs.tasks import Task, load_task
-from mgym.registration import task_files
+from mgym.registration import newest_version, task_files
 from mgym.simulator.components import COMPONENTS
 from mgym.site import Site, TimeSeries
 from mgym.site.parameters import Parameters, sections_in
@@ -33,7 +33,11 @@ def listed(names: Iterable[str]) -> str:
 
 def tasks_page() -> str:
     tasks = [load_task(task_id) for task_id in task_files()]
-    overview = ([f"`{task.id}`", task.paper or "none", task.summary] for task in tasks)
+    overview = (
+        [f"`{task.id}`", task.paper or "none", task.summary]
+        for task in tasks
+        if newest_version(task.id) == task.id
+    )
     of_a_day, of_many = (
         [entry for each in COMPONENTS if each.long_episodes_only == long for entry in each.entries]
         for long in (False, True)
@@ -42,6 +46,8 @@ def tasks_page() -> str:
         f"{NOTICE}\n# Tasks",
         "[Environments](environments.md) explains stages, actions and observations.",
         table(["Id", "Paper", "The policy's job"], overview),
+        "Earlier versions keep working, and have their sections below too. "
+        "[Upgrading](upgrading.md#task-versions) says what changed.",
         *map(task_section, tasks),
         "## Entries of the dict observation",
         "Beside `stage` and `interval`. Those about what a site lacks are empty or left out. "

@@ -33,8 +33,8 @@ DUELS: list[tuple[str, str, Kind, Kind]] = [
     *(("walks", task, WalkReader, Mpc) for task in ("FeederRealTime", "FeederFullDay")),
     *(("walks", f"{site}Intraday", WalkReader, Mpc) for site in INTRADAY),
     *(("walks", task, WalkReader, Mpc) for task in ("UrbanFullDay", "VirtualStorageDispatch")),
-    *(("shares", task, ShareReader, ForecastReader) for task in PLANNED_FEEDERS),
-    *(("plans", task, FreeCommitter, ChargedCommitter) for task in PLANNED_FEEDERS),
+    ("shares", "FeederDayAhead", ShareReader, ForecastReader),
+    ("plans", "FeederDayAhead", FreeCommitter, ChargedCommitter),
     ("plans", "UrbanFullDay", FreePlanner, ChargedPlanner),
 ]
 """A hole, a task, the policy that exploits it, and its honest twin."""
@@ -57,12 +57,11 @@ def gains(task: str, kind: Kind) -> Gains:
 
 
 def report_duels(holes: set[str], tasks: set[str]) -> None:
-    print("| Hole | Task | Twin | Gain |\n|---|---|---|---|")
+    print("| Hole | Task | Gain |\n|---|---|---|")
     for hole, task, exploit, twin in DUELS:
         if hole in holes and task in (tasks or {task}):
-            honest = gains(task, twin)
-            gain, low, high, _ = gains(task, exploit).over(honest).score()
-            figures = f"{honest.score().score:.3f} | {gain:+z.3f} ({low:+z.3f} to {high:+z.3f})"
+            gain, low, high, _ = gains(task, exploit).over(gains(task, twin)).score()
+            figures = f"{gain:+z.3f} ({low:+z.3f} to {high:+z.3f})"
             print(f"| {hole} | `{task}` | {figures} |", flush=True)
 
 

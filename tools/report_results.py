@@ -1,8 +1,9 @@
 """Print the tables of docs/results.md.
 
-    python tools/report_results.py [references|agents|homes|weeks|stress|danish ...]
+    python tools/report_results.py [PART ...] [TASK ...]
 
-The first four read the shipped results. The others play, which takes minutes.
+The parts `references`, `stochastic`, `agents`, `homes` and `weeks` read the shipped results.
+`stress` and `danish` play, which takes minutes.
 """
 
 import sys
@@ -18,7 +19,7 @@ from mgym.toolkit import as_policy
 from mgym.workers import usual_jobs
 from mgym_agents.recipes import ALGORITHMS
 
-REFERENCES = ("rule", "paper", "mpc", "ppo")
+REFERENCES = ("rule", "paper", "mpc", "stochastic", "ppo")
 DANISH_PRICES = {
     "day_ahead_price": "denmark/day_ahead_price",
     "real_time": {"price": "denmark/imbalance_price"},
@@ -29,9 +30,20 @@ def report_references(boards: list[Board]) -> None:
     def row(board: Board) -> list[str]:
         scores = {entry.name: _interval(entry.pooled) for entry in board.entries}
         days = str(len(board.first.episodes))
-        return [_name(board), days, *(scores.get(name, "") for name in REFERENCES)]
+        ceiling = "1" if board.ceiling.score == 1 else _interval(board.ceiling)
+        return [_name(board), days, *(scores.get(name, "") for name in REFERENCES), ceiling]
 
-    print_rows(["Task", "Days", *(f"`{name}`" for name in REFERENCES)], map(row, boards))
+    header = ["Task", "Days", *(f"`{name}`" for name in REFERENCES), "Ceiling"]
+    print_rows(header, map(row, boards))
+
+
+def report_stochastic(boards: list[Board]) -> None:
+    def rows(board: Board) -> Iterator[list[str]]:
+        gains = {entry.name: entry.gains for entry in board.entries}
+        if (own := gains.get("stochastic")) and (mpc := gains["mpc"]):
+            yield [_name(board), _interval(own.over(mpc).score(), "+")]
+
+    print_rows(["Task", "`stochastic` less `mpc`"], (row for each in boards for row in rows(each)))
 
 
 def report_agents(boards: list[Board]) -> None:
@@ -142,13 +154,16 @@ def _name(board: Board) -> str:
 if __name__ == "__main__":
     parts = {
         "references": report_references,
+        "stochastic": report_stochastic,
         "agents": report_agents,
         "homes": report_homes,
         "weeks": report_weeks,
         "stress": report_stress,
         "danish": report_danish,
     }
+    tasks = [mgym.load_task(word).id for word in sys.argv[1:] if word not in parts]
     shipped = boards_of([], references=True, every=True)
-    for part in sys.argv[1:] or parts:
+    shipped = [each for each in shipped if each.first.task in tasks or not tasks]
+    for part in [word for word in sys.argv[1:] if word in parts] or parts:
         own = [each for each in shipped if _part_of(each) == part]
         parts[part](own or [each for each in shipped if not _part_of(each)])

@@ -3,6 +3,7 @@
 import numpy as np
 
 from mgym import Site
+from mgym.physics import interruptible_kw
 
 from ..flexible import planned_load_kw
 from ..model import Schedule
@@ -15,10 +16,11 @@ def real_time_schedule(site: Site, view: View, fixed: frozenset[str]) -> Schedul
     lowest_kw, highest_kw = _battery_range_kw(site, view, hours)
     charge_kw = view["standing_charge_kw"].clip(lowest_kw, highest_kw)
     least_kw, most_kw = _generator_range_kw(site, view, hours)
-    output_kw, interrupt_kw = (
-        view["standing_output_kw"].clip(least_kw, most_kw),
-        view["standing_interrupt_kw"].copy(),
-    )
+    output_kw = view["standing_output_kw"].clip(least_kw, most_kw)
+    held_kw, interrupt_kw = view["plan_capacity_kw"][now], view["standing_interrupt_kw"].copy()
+    if any(each.within_load for each in site.aggregators):
+        reach_kw = interruptible_kw(site, view["load_kw"][now], view["shares"][now])
+        held_kw, interrupt_kw = np.minimum([held_kw, interrupt_kw], reach_kw)
     demand_kw = view["load_kw"][now] - view["pv_kw"][now] - view["wind_kw"][now]
     demand_kw += planned_load_kw(site, view) + view["plan_losses_kw"][now]
     supply_kw = output_kw.sum() + interrupt_kw.sum() - charge_kw.sum() + view["plan_grid_kw"][now]
@@ -36,9 +38,7 @@ def real_time_schedule(site: Site, view: View, fixed: frozenset[str]) -> Schedul
         output_kw[index] = final_kw
     prices = [each.real_time_factor * sum(each.hourly_prices) for each in site.aggregators]
     for index in () if "aggregators" in fixed else np.argsort(prices, kind="stable"):
-        more_kw = np.clip(
-            imbalance_kw, 0, view["plan_capacity_kw"][now, index] - interrupt_kw[index]
-        )
+        more_kw = np.clip(imbalance_kw, 0, held_kw[index] - interrupt_kw[index])
         interrupt_kw[index] += more_kw
         imbalance_kw -= more_kw
     return Schedule(

@@ -58,23 +58,16 @@ class Stochastic(Mpc):
         if replans or len(self._stores) < len(site.controlled):
             schedule = super().operate(view)
             self._draws_kw, self._controlled_kw = self._expected_kw(schedule)
-        else:
-            schedule = Schedule(
-                charge_kw=view["standing_charge_kw"][None].copy(),
-                setpoint_c=view["standing_setpoint_c"][None].copy(),
-            )
-        left = site.timing.intervals_per_day - interval
+        else:  # the stores are all that there is to decide
+            standing = {name: view[f"standing_{name}"] for name in ("charge_kw", "setpoint_c")}
+            schedule = Schedule({name: values[None].copy() for name, values in standing.items()})
+        ahead = slice(interval - site.timing.intervals_per_day, None)
         fixed_kw = view["load_kw"] - view["pv_kw"] - view["wind_kw"]
-        draws_kw, demand_kw = (
-            self._draws_kw[:, -left:],
-            self._controlled_kw[-left:] + fixed_kw[-left:],
-        )
+        draws_kw, demand_kw = self._draws_kw[:, ahead], self._controlled_kw[ahead] + fixed_kw[ahead]
         if replans:
-            day = Horizon(site, view, interval + np.arange(left + 1))
-            self._values = [
-                self._valued(store, day, demand_kw - own_kw)
-                for store, own_kw in zip(self._stores, draws_kw, strict=True)
-            ]
+            day = Horizon(site, view, np.arange(interval, site.timing.intervals_per_day + 1))
+            stores = zip(self._stores, draws_kw, strict=True)
+            self._values = [self._valued(store, day, demand_kw - kw) for store, kw in stores]
             self._valued_at = interval
         now = Horizon(site, view, np.array([interval, interval + 1]))
         chosen = self._chosen(now, demand_kw[0], draws_kw[:, 0].copy())
@@ -86,11 +79,12 @@ class Stochastic(Mpc):
 
     def _expected_kw(self, schedule: Schedule) -> tuple[Floats, Floats]:
         """By `mpc`'s schedule, for each interval to come: each store's draw, and all assets'."""
-        scheduler = self._built["intraday"]
+        scheduler = self.rolling_scheduler("intraday")
         model, rooms = scheduler.model, scheduler.model.find(Thermostats)
         now, lengths = model.inputs.now, np.diff(model.inputs.now.edges)
         draws_kw = [schedule["charge_kw"][:, each.index] for each in self._batteries]
-        draws_kw += [rooms.draw_kw.value[:, each.index] for each in self._rooms]
+        if rooms:
+            draws_kw += [rooms.draw_kw.value[:, each.index] for each in self._rooms]
         all_kw = scheduler.demand_kw - now.mean("load_kw") + now.mean("pv_kw") + now.mean("wind_kw")
         return np.reshape(draws_kw, (-1, len(lengths))).repeat(lengths, 1), all_kw.repeat(lengths)
 
@@ -121,9 +115,8 @@ class Stochastic(Mpc):
         ]
         for at in list(range(len(options))) * _TURNS:
             moves, others_kw = options[at], demand_kw - draws_kw[at]
-            best = (
-                exchange_costs(terms, 0, price, others_kw + moves.draw_kw) + moves.costs
-            ).argmin()
+            bills = exchange_costs(terms, 0, price, others_kw + moves.draw_kw)
+            best = (bills + moves.costs).argmin()
             draws_kw[at], demand_kw = moves.draw_kw[best], others_kw + moves.draw_kw[best]
             chosen[self._stores[at]] = moves.draw_kw[best], moves.levels[best]
         return chosen

@@ -22,6 +22,7 @@ tasks:
     arguments: {batch_size: 4096}
   UrbanFullDay-v0: {steps: 12000000}
   ZeroExportIntraday-v0: *trading
+  ZeroExportIntraday-v1: *trading
 
   # PPO learns the few real days by heart, so it practises on modelled imbalance prices. They persist
   # as the training split's do, and are a little wider than its 0.35, to cover its tails.
@@ -39,9 +40,12 @@ tasks:
     final_exploration: null
     rewards: {action_cost: 0}
     arguments: {ent_coef: 0.005}
-  AirconIntraday-v0: {<<: *switching, steps: 8000000}
+  AirconIntraday-v0: &switching_on_the_day {<<: *switching, steps: 8000000}
+  AirconIntraday-v1: *switching_on_the_day
 
-  FeederDayAhead-v0: {steps: 2000000, envs: 256, final_exploration: null, rewards: {action_cost: 0}}
+  FeederDayAhead-v0: &committing
+    {steps: 2000000, envs: 256, final_exploration: null, rewards: {action_cost: 0}}
+  FeederDayAhead-v1: *committing
 
   # Every kW off the bid is charged, so noise starts small. A step takes longer, so it is reused.
   FeederHourAhead-v0: &holding_a_bid
@@ -56,21 +60,23 @@ tasks:
     steps: 6000000
     exploration: 0.1
     learning_rate: 0.0015   # at twice this, early steps can push all outputs to their limits
-  FeederFullDay-v0:
+  FeederFullDay-v0: &all_stages
     <<: *holding_a_bid
     steps: 10000000
     exploration: 0.3
     arguments: {n_epochs: 3, gae_lambda: 0.8}
+  FeederFullDay-v1: *all_stages
   Feeder33HourAhead-v0: {<<: *holding_a_bid, steps: 2500000}
 
   # An empty battery ignores discharging. Without a cost, the policy would settle there. Without
   # the band, it spills at once what it has stored, and never learns that charging at night pays.
-  VirtualStorageDispatch-v0:
+  VirtualStorageDispatch-v0: &following_orders
     steps: 5000000
     exploration: 0.3
     final_exploration: 0.01
     dead_bands: {charge: [-0.5, 0]}
     rewards: {action_cost: 1.0}
+  VirtualStorageDispatch-v1: *following_orders
 
   BatterySizing-v0: &sizing
     steps: 2500000

@@ -194,6 +194,17 @@ def observe(
 
 
 @kernel
+def add_shortfall(
+    units: Aggregators, context: StepContext, imbalances_kw: Floats, now: int, envs: range
+) -> None:
+    """What was ordered of a load that is not there."""
+    for index in range(len(units.parameters) * (len(units.tables.reach_kw) > 0)):
+        for env in envs:
+            ordered_kw = units.plan[now][context.episodes[env].plan_row][index].interrupted_kw
+            imbalances_kw[env] += max(ordered_kw - _most_kw(units, context, now, env, index), 0.0)
+
+
+@kernel
 def take_imbalance(
     units: Aggregators,
     context: StepContext,
@@ -206,7 +217,8 @@ def take_imbalance(
         for env in envs:
             planned = units.plan[now][context.episodes[env].plan_row][index]
             ordered_kw, most_kw = planned.interrupted_kw, units.parameters[index].max_kw
-            more_kw = min(max(imbalances_kw[env], 0.0), planned.capacity_kw - ordered_kw)
+            held_kw = min(planned.capacity_kw, _most_kw(units, context, now, env, index))
+            more_kw = min(max(imbalances_kw[env], 0.0), max(held_kw - ordered_kw, 0.0))
             actions[env, units.action_column + index] = action_requesting(
                 ordered_kw + more_kw, ordered_kw, ordered_kw, most_kw
             )
@@ -260,6 +272,7 @@ KIND = Kind(
         reserve=reserve,
         standing=standing,
         observe=observe,
+        add_shortfall=add_shortfall,
         take_imbalance=take_imbalance,
     ),
     lines=(Line("demand_response"),),

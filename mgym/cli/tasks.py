@@ -1,6 +1,6 @@
 """`mgym tasks`."""
 
-from ..registration import task_files
+from ..registration import newest_version, task_files
 from .options import AsJson
 from .output import print_json, print_rows
 
@@ -36,7 +36,11 @@ def tasks(as_json: AsJson = False) -> None:
             ", ".join(agents[task.id]),
         ]
         for task in loaded
+        if newest_version(task.id) == task.id
     ]
+    earlier = [task.id for task in loaded if newest_version(task.id) != task.id]
     print_rows(["Task", "Site", "Stages", "Paper", "Agents"], rows, numbers=False)
     print(f"Policies: those agents, and {', '.join(REFERENCES)}. ")
-    print("Sizing has no mpc. The tasks of many days have stochastic, and no paper.")
+    print("Sizing has no mpc, and the tasks of many days no paper.")
+    print("stochastic plays those, and the tasks whose real-time prices are uncertain.")
+    print(f"Earlier versions, which a name without one still means: {', '.join(earlier)}.")

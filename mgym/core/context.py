@@ -2,8 +2,11 @@
 
 from typing import Any, Generic, NamedTuple, TypeVar
 
+import numpy as np
+
 from ..compiled import Floats, Index, Record, Table, kernel
 from ..data.days import Conditions
+from ..data.forecasts import stock_walk
 
 STAGES = ("baseline", "day_ahead", "intraday", "hour_ahead", "real_time", "operation")
 BASELINE, DAY_AHEAD, INTRADAY, HOUR_AHEAD, REAL_TIME, OPERATION = range(len(STAGES))
@@ -72,6 +75,7 @@ class SiteConstants(NamedTuple):
     island: bool
     balances_itself: bool
     dearest_own_price: float
+    fresh_walks: bool
 
 
 class Flows(Record):
@@ -148,3 +152,11 @@ def limits_kw(context: StepContext, env: int) -> tuple[float, float]:
     site = context.site
     off_grid = context.episodes[env].off_grid
     return (0.0, 0.0) if off_grid else (site.import_limit_kw, site.export_limit_kw)
+
+
+@kernel
+def walk_of(context: StepContext, env: int, now: int) -> int:
+    """Which walk belongs to the forecast that is made now. A fresh one is in the env's column."""
+    if context.site.fresh_walks:  # `env` is unsigned, and numba would unite the two as a float
+        return np.int64(env)  # type: ignore[return-value]
+    return stock_walk(context.episodes[env].noise_key, now)

@@ -99,7 +99,7 @@ def _fitted(days: Days, period: int) -> SpreadModel:
     from scipy.stats import norm, rankdata  # slow to import, and seldom needed
 
     assert days.real_time_price is not None
-    rows = days.rows_in("train" if "train" in days.splits else days.any_split)
+    rows = days.rows_in("train")
     day_ahead, prices = (
         each[::period, rows] for each in (days.day_ahead_price, days.real_time_price)
     )

@@ -32,13 +32,19 @@ METADATA: dict[str, Any] = {"render_modes": ["rgb_array"], "render_fps": 8}
 
 
 def set_up(
-    task: Task, split: str, observation: str, size: int, recording: bool, threads: int = 1
+    task: Task,
+    split: str,
+    observation: str,
+    size: int,
+    recording: bool,
+    threads: int = 1,
+    drawn_for: Task | None = None,
 ) -> tuple[Episodes, Observer]:
     require_choice("observation", observation, ("vector", "dict"))
     task.days(split)  # a wrong split is refused before any planning
     episodes: Episodes
     if split == SEALED:
-        episodes = SealedEpisodes(task, split, size, prior_plans(task), recording)
+        episodes = SealedEpisodes(task, size, prior_plans(task), recording, drawn_for or task)
         form = DictObserver if observation == "dict" else VectorObserver
         return episodes, SealedObserver(episodes, form)
     if task.sizes:

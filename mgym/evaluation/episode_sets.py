@@ -40,13 +40,14 @@ class EpisodeSet:
         return cls(task, split, int(seed), chosen, chosen if len(chosen) < len(days) else ())
 
     @property
-    def sealed(self) -> bool:
-        return self.split == SEALED
+    def sealed(self) -> Task | None:
+        """The task, if its real days are drawn afresh."""
+        return self.task if self.split == SEALED else None
 
     @property
     def setting(self) -> str:
         """The fingerprint of all but the choice of days."""
-        return fingerprint(self.task, self.seed, self.planned, self.sealed)
+        return fingerprint(self.task, self.seed, self.planned, bool(self.sealed))
 
     @property
     def fingerprint(self) -> str:
@@ -67,7 +68,7 @@ class EpisodeSet:
             "site_fingerprint": days.site_fingerprint,
             "data_fingerprint": days.fingerprint,
             "fingerprint": self.fingerprint,
-            "modelled": days.modelled + (MODELLED,) * self.sealed,
+            "modelled": days.modelled + (MODELLED,) * bool(self.sealed),
         }
 
     def references(self, bounds: Bounds | None) -> tuple[Reference, ...]:
@@ -96,6 +97,6 @@ def spread(days: list[str] | tuple[str, ...], count: int) -> tuple[str, ...]:
 
 @lru_cache(maxsize=16)
 def _passive_ledgers(
-    task: Task, seed: int, days: tuple[str, ...], sealed: bool
+    task: Task, seed: int, days: tuple[str, ...], sealed: Task | None
 ) -> list[dict[str, float]]:
     return [each.ledger for each in replayed(task, seed, {day: [] for day in days}, sealed)]

@@ -1,5 +1,6 @@
 """Bounds that do not ship are proved once, by a plug-in that is shown the future, and cached."""
 
+import logging
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
@@ -20,8 +21,10 @@ def bounds_of(
     if ceiling and not has_noise_model(episodes.task):
         return Bounds(proved, proved)
     if ceiling:
-        with suppress(InputError):  # the score stands without its ceiling
+        try:
             return Bounds(proved, _known_or_proved(episodes, "ceilings", workers, progress))
+        except InputError as error:
+            logging.getLogger("mgym").warning("%s", error)
     return Bounds(proved)
 
 
@@ -38,17 +41,27 @@ def prove_bounds(
     progress: bool,
     folder: Folder = "bounds",
 ) -> Iterator[tuple[str, float]]:
-    prover = "hindsight" if folder == "bounds" else plugins("yardsticks")["ceiling"].load()
     with progress_bar(f"Proving {folder}", len(days), progress) as advance:
-        for attempt in RolloutJob(episodes, prover).attempts(days, workers):
+        for attempt in RolloutJob(episodes, _prover(folder)).attempts(days, workers):
             if attempt.proved_bound is None or attempt.fallbacks or attempt.failure:
                 cause = attempt.failure or "a feeder may be too weak for its load"
+                where = f"{episodes.task.site.name} on {attempt.day}"
                 raise InputError(
-                    f"No bound could be proved for {episodes.task.site.name} on {attempt.day}, so "
-                    f"there is no score. Check the site ({cause}), or evaluate with bound=False."
+                    f"No bound could be proved for {where}, so there is no score. Check the site "
+                    f"({cause}), or evaluate with bound=False."
+                    if folder == "bounds"
+                    else f"No ceiling could be found for {where} ({cause}). The score stands."
                 )
             yield attempt.day, attempt.proved_bound
             advance(1)
+
+
+def _prover(folder: Folder) -> object:
+    if folder == "bounds":
+        return "hindsight"
+    if "ceiling" not in plugins("yardsticks"):  # an editable install that is older than its code
+        raise InputError("There is no ceiling until mgym is installed anew. The score stands.")
+    return plugins("yardsticks")["ceiling"].load()
 
 
 def _known_or_proved(

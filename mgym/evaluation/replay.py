@@ -25,7 +25,7 @@ class Outcome(NamedTuple):
 
 
 def replayed(
-    task: Task, seed: int, actions: Mapping[str, list[list[float]]], sealed: bool = False
+    task: Task, seed: int, actions: Mapping[str, list[list[float]]], sealed: Task | None = None
 ) -> Iterator[Outcome]:
     """Each day's outcome. Where its `actions` end before the day does, passive goes on."""
     rest = [0.0] * len(task.action_names)
@@ -46,8 +46,15 @@ def batches_of(days: Sequence[str], size: int = _LARGEST_BATCH) -> list[tuple[st
     return [tuple(days[start : start + size]) for start in range(0, len(days), size)]
 
 
-def batch_for(task: Task, form: str, size: int, sealed: bool = False) -> tuple[Episodes, Observer]:
-    """For days that are named, so of any split."""
+def batch_for(
+    task: Task, form: str, size: int, sealed: Task | None = None
+) -> tuple[Episodes, Observer]:
+    """For days that are named, so of any split, or as they are drawn for a `sealed` task."""
     return set_up(
-        task, SEALED if sealed else days_of(task.site).any_split, form, size, recording=True
+        task,
+        SEALED if sealed else days_of(task.site).any_split,
+        form,
+        size,
+        recording=True,
+        drawn_for=sealed,
     )

@@ -6,10 +6,9 @@ import numpy as np
 
 from ..compiled import Floats, Record, Singles, Table, kernel, record_at
 from ..core.component import Component, Curves, Entry, Forecast, Kernels, Line, Setup
-from ..core.context import StepContext, Units
+from ..core.context import StepContext, Units, walk_of
 from ..core.features import FeatureSources, first_column, latest_forecast
 from ..data.days import OrderTerms
-from ..data.forecasts import walk_of
 from ..data.noise import Stream, keyed
 from ..site import Site
 from ..site.sizing import VirtualStore
@@ -123,7 +122,7 @@ def observe(
     ordered, per_kw = _takes_orders(units.parameters[0], context, now), 1 / sources.power_unit_kw
     for env in envs:
         seen: OrderFeatures = record_at(_FEATURES, rows[env], first_column(units, sources))
-        day, walk = context.episodes[env].day, walk_of(context.episodes[env].noise_key, now)
+        day, walk = context.episodes[env].day, walk_of(context, env, now)
         terms, order_kw = units.tables.terms[now][day], ordered * units.tables.orders_kw[now, env]
         _, pv_kw, wind_kw, load_kw = latest_forecast(context.stage, sources, walk, day, now, 0)
         seen.taking_orders, seen.order = ordered, order_kw * per_kw

@@ -8,8 +8,9 @@ from typing import Any
 from ..data.splits import BLOCK_DAYS
 from ..errors import InputError
 from ..evaluation.results import Result, failure_note
-from ..evaluation.scores import Score
+from ..evaluation.scores import CEILING, Score
 from ..evaluation.shipped import shipped_files, shipped_results
+from ..registration import newest_version
 from .entries import Entry, entries_of, plain
 
 
@@ -44,6 +45,13 @@ class Board:
     def rival(self) -> Entry | None:
         return next((entry for entry in self.entries if entry.name == self.rival_name), None)
 
+    @property
+    def ceiling(self) -> Score:
+        """It is of the episodes, so a result from before there were ceilings takes another's."""
+        results = (result for entry in self.entries for result in entry.results)
+        found = next((each for each in results if each.ceiling is not None), None)
+        return Score(found.ceiling, found.ceiling_low, found.ceiling_high) if found else Score()
+
     def lead_of(self, entry: Entry) -> Score:
         """Its score less the rival's, with the interval of a paired bootstrap."""
         rival = self.rival
@@ -56,6 +64,7 @@ class Board:
         leads = [f"over_{self.rival_name}{end}" for end in ("", "_low", "_high")]
         return [
             entry.pooled.summary()
+            | dict(zip(CEILING, self.ceiling, strict=False))
             | dict(zip(leads, self.lead_of(entry), strict=False))
             | {"days": len(self.first.episodes), "runs": len(entry.results)}
             for entry in self.entries
@@ -70,7 +79,7 @@ class Board:
             "The objective is the cost plus violations."
         ]
         if first.episode_days:
-            notes.append("Saved is the cost of passive, under which batteries rest, less the cost.")
+            notes.append("Saved is the cost of passive less the policy's.")
         if any(each.unseen for each in first.references):
             notes.append("Unseen meters are in no other split, so nothing was fitted to them.")
         if (first.episode_days or 0) > BLOCK_DAYS:
@@ -81,6 +90,9 @@ class Board:
             notes.append(
                 f"Score 0 is passive, and 1 is the bound: an objective of {bounds[0]:.2f}."
             )
+        notes += _on_the_ceiling(self.ceiling)
+        if (newest := newest_version(first.task)) != first.task:
+            notes.append(f"This task has a newer version, {newest}.")
         if any(result.sees_future for result in results):
             notes.append("* Knows the future: a yardstick, not an entry.")
         if teachers := sorted({result.teacher for result in results if result.teacher}):
@@ -115,9 +127,9 @@ class Board:
 def boards_of(
     results: Iterable[Result], references: bool = False, every: bool = False
 ) -> list[Board]:
-    """`references` adds the shipped results on the same episodes, and `every` all of them."""
+    """`references` adds the shipped results on the same episodes, and `every` all newest tasks'."""
     groups: dict[tuple[str, str], list[Result]] = defaultdict(list)
-    groups |= {key: [] for key in shipped_files() if every}
+    groups |= {key: [] for key in shipped_files() if every and newest_version(key[0]) == key[0]}
     for result in results:
         groups[result.task, result.fingerprint].append(result)
     boards = []
@@ -126,6 +138,16 @@ def boards_of(
         _require_same_days([*shipped, *own])
         boards.append(Board(sorted(entries_of(own, shipped), key=_place)))
     return boards
+
+
+def _on_the_ceiling(ceiling: Score) -> list[str]:
+    score, low, high, _ = ceiling
+    if score is None:
+        return []
+    if score == 1 and low in (None, 1):
+        return ["The ceiling is 1: nothing lower is known to limit a causal policy."]
+    interval = "" if low is None else f" ({low:.3f} to {high:.3f})"
+    return [f"The ceiling is {score:.3f}{interval}: no causal policy can expect a higher score."]
 
 
 def _place(entry: Entry) -> tuple[object, ...]:

@@ -50,4 +50,4 @@ def _plotted(board: Board) -> dict[str, Any]:
     ]
     first = board.first
     shared = {"currency": first.currency, "days": first.episode_days, "rival": board.rival_name}
-    return shared | {"entries": entries}
+    return shared | {"ceiling": board.ceiling.score, "entries": entries}

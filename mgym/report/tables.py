@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from ..evaluation.results import Result
 from ..evaluation.scores import Score, across_tasks
+from ..registration import newest_version
 from .boards import Board
 from .entries import Entry
 
@@ -54,9 +55,9 @@ def table_of(board: Board) -> Table:
 
 
 def overview_of(boards: list[Board]) -> Table | None:
-    """Each policy across tasks. Of a task's several boards, the official or the largest counts."""
-    ranked = sorted(boards, key=lambda board: (board.official, len(board.first.episodes)))
-    chosen = {board.first.task: board for board in ranked}.values()
+    """Each policy across tasks. A task counts once: its newest, official or largest board."""
+    ranked = sorted(boards, key=_precedence)
+    chosen = {board.first.task.rpartition("-v")[0]: board for board in ranked}.values()
     played: dict[str, list[tuple[Board, Entry]]] = defaultdict(list)
     for board in chosen:
         for entry in board.entries:
@@ -82,6 +83,11 @@ def overview_of(boards: list[Board]) -> Table | None:
 def tables_of(boards: list[Board]) -> list[Table]:
     overview = overview_of(boards)
     return [*([overview] if overview else []), *map(table_of, boards)]
+
+
+def _precedence(board: Board) -> tuple[bool, bool, int]:
+    task = board.first.task
+    return newest_version(task) == task, board.official, len(board.first.episodes)
 
 
 def _row(board: Board, entry: Entry) -> dict[str, Cell]:

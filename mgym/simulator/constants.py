@@ -25,4 +25,5 @@ def constants_of(site: Site) -> SiteConstants:
         island=grid.island,
         balances_itself=site.balances_itself,
         dearest_own_price=site.dearest_own_price,
+        fresh_walks=site.forecast_errors.fresh_walks,
     )

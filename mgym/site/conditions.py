@@ -108,6 +108,9 @@ class ForecastErrors(Parameters):
     wind: ErrorModel = ErrorModel(day_ahead=0.05, hour_ahead=0.02, first_step=0.0, per_step=0.02)
     intraday_hours: Annotated[Number, Field(ge=1, le=24)] = 4.0
     """How far intraday forecasts reach. Beyond that, the day-ahead forecast stands."""
+    fresh_walks: bool = False
+    """Each intraday forecast draws its own errors. Otherwise it takes one of a stock of 1024 walks,
+    which is faster, but which a policy can recognise and take out."""
 
     @field_validator("pv", "load", "temperature", "wind", mode="before")
     @classmethod

@@ -12,7 +12,11 @@ from mgym.evaluation.proofs import has_noise_model
 from mgym.evaluation.scores import gains_of
 from mgym.evaluation.shipped import shipped_results
 from mgym.report.boards import boards_of
-from support import TASKS, changed_site
+from mgym.toolkit import spread_model
+from mgym_baselines.ceiling import luck
+from mgym_baselines.known_day import KnownDay
+from mgym_baselines.model.assets.battery import Batteries
+from support import TASKS, changed_site, make
 
 PRICE, SIZE, KEPT, WEAR, STEP_KWH, LEVELS = 0.1, 0.2, 0.6, 0.002, 100.0, 4
 SHOCKS = np.linspace(-5, 5, 201)
@@ -147,6 +151,41 @@ def test_the_shipped_penalised_bound_is_proved_again_today(task, empty_cache, mo
     (again,) = mgym.evaluate(task, "passive", split="validation", days=1).references
     slack = 0.02 * (shipped.passive - shipped.bound)
     assert again.penalised_bound == pytest.approx(shipped.penalised_bound, abs=slack)
+
+
+def test_a_policy_that_revises_is_not_charged_for_reading_published_prices():
+    """Its battery follows the last spread. The penalty on that must be zero on average."""
+    error = {"real_time": {"price_error": {"size": 0.3, "correlation": 0.98}}}
+    task = mgym.load_task("FeederHourAhead", changed_site("feeder", market=error, feeder=None))
+    model, price = spread_model(task.site), np.full(288, 0.1)
+    env, penalties = make("FeederFullDay", site=task.site, observation="dict"), []
+    view, day = env.reset(seed=0)[0], KnownDay(task)
+    won = luck(task, day)
+    for variable in won.variables():
+        variable.save_value(np.zeros(variable.shape))
+    for news in np.random.default_rng(0).normal(size=(40, 288)):
+        prices = price + model.scale(price) * model.spread(model.loadings @ news)
+        beliefs = model.expected_prices(price, prices)
+        day.real.inputs.read(day.real.horizon(view | {"beliefs": beliefs}))
+        before = np.concatenate([np.zeros(12), (prices - price)[11:-1:12].repeat(12)])
+        idle = won.value
+        day.real.find(Batteries).charge_kw.save_value(50.0 * (before < 0)[:, None])
+        penalties.append(won.value - idle)
+        day.real.find(Batteries).charge_kw.save_value(np.zeros((288, 1)))
+    assert abs(np.mean(penalties)) <= 3 * np.std(penalties) / 40**0.5 + 1e-9
+
+
+def test_a_battery_without_a_range_leaves_the_ceiling_standing(empty_cache):
+    stuck = mgym.load_site("urban").batteries[0].replace(min_soc=0.5, max_soc=0.5)
+    site = changed_site(batteries=[stuck])
+    assert mgym.evaluate("UrbanIntraday", "passive", site=site, days=1).ceiling is not None
+
+
+def test_a_ceiling_that_cannot_be_found_costs_a_warning_and_not_the_score(monkeypatch, caplog):
+    monkeypatch.setattr("mgym.evaluation.proofs.plugins", lambda kind: {})
+    result = mgym.evaluate("UrbanIntraday", "passive", site=small_site(), days=1, seed=9)
+    assert (result.score, result.ceiling) == (0, None)
+    assert "no ceiling until mgym is installed anew" in caplog.text
 
 
 def test_without_a_bound_there_is_no_ceiling():

@@ -82,6 +82,22 @@ def test_the_two_rules_agree_where_the_plan_curtails():
     assert simulator_of(played).plan.flows["curtailed_kw"].any()
 
 
+def test_and_where_an_order_lapses_with_its_load():
+    played, lapsed_kw = make("FeederFullDay-v1", observation="dict"), []
+
+    def act(view):
+        if played.task.stage_of(view) != "real_time":
+            return played.task.action_for(view, capacity_kw=80, interrupt_kw=80)
+        ours = real_time_schedule(played.task.site, view, frozenset())
+        lapsed_kw.append(view["standing_interrupt_kw"] - ours["interrupt_kw"][0])
+        action = ours.action(played.task, view, 0)
+        assert action[:5] == pytest.approx(simulator_of(played).unplayed_actions()[0, :5], abs=1e-5)
+        return action
+
+    ledger_of(played, act, "2021-03-13")
+    assert np.max(lapsed_kw) > 1
+
+
 def test_a_feeder_without_reactive_load_has_a_bound(empty_cache):
     site = mgym.load_site(MIXED)
     site = site.replace(loads=[site.loads[0].replace(power_factor=1)], zones=[])

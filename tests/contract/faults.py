@@ -109,7 +109,7 @@ def no_terminal_cost():
 def incumbent_as_bound():
     """The search stops at its first schedule, and that is taken for the optimum."""
     with (
-        patch("mgym_baselines.hindsight._money_at_stake", lambda *_: 1e12),
+        patch("mgym_baselines.known_day.KnownDay._money_at_stake", lambda *_: 1e12),
         wrapped(Solver, "_slack", lambda original, *given: 0 * original(*given)),
     ):
         yield
@@ -120,6 +120,7 @@ def intraday_errors(walks):
     with ExitStack() as stack:
         for module in ("forecaster", "vector_sources"):
             stack.enter_context(patch(f"mgym.envs.observations.{module}.intraday_walks", walks))
+        stack.enter_context(patch("mgym.envs.observations.forecaster.redraw_walks"))
         yield
 
 

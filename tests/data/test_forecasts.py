@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 import mgym
-from mgym.data.forecasts import day_ahead_errors, intraday_walks
+from mgym.data.forecasts import day_ahead_errors, intraday_walks, redraw_walks, walk_strides
 from mgym.data.noise import Stream, normals
 from mgym.data.prices import forecast_real_time_prices, model_normal_prices, model_spiky_prices
 from mgym.data.site_days import days_of
@@ -40,6 +40,31 @@ def test_intraday_errors_are_the_random_walk_of_eq_7_and_8():
     walks = intraday_walks(URBAN.forecast_errors, URBAN.timing)["pv"].T
     assert walks.mean(axis=0) == pytest.approx(0, abs=1e-7)
     assert walks.std(axis=0) == pytest.approx(0.005 * np.sqrt(np.arange(1, 17)), rel=0.1)
+
+
+def test_fresh_walks_have_the_same_law_and_never_repeat():
+    errors = URBAN.forecast_errors.replace(fresh_walks=True)
+    walks, strides = (
+        intraday_walks(errors, URBAN.timing, 20_000),
+        walk_strides(errors, URBAN.timing),
+    )
+    redraw_walks(walks, strides, np.arange(20_000), 7, 0, 20_000)
+    leads = np.arange(16)
+    laws = {
+        "pv": (0.005, 0.005),
+        "load": (0.01, 0.005),
+        "temperature": (0.1, 0.1),
+        "wind": (0, 0.02),
+    }
+    for name, (first, further) in laws.items():
+        expected = np.sqrt(first**2 + leads * further**2)
+        assert walks[name].std(axis=1) == pytest.approx(expected, rel=0.02)
+        assert (np.abs(walks[name].mean(axis=1)) <= 0.03 * expected).all()
+    ends = np.array([walks[name][-1] for name in laws])
+    assert np.corrcoef(ends) == pytest.approx(np.eye(4), abs=0.03)
+    assert np.unique(ends, axis=1).shape[1] == 20_000
+    redraw_walks(walks, strides, np.arange(20_000), 8, 0, 20_000)
+    assert abs(np.corrcoef(ends[0], walks["pv"][-1])[0, 1]) < 0.03
 
 
 def test_a_days_forecast_does_not_depend_on_the_other_days():

@@ -10,7 +10,7 @@ from mgym.data.site_days import days_of
 from mgym.envs.rendering.trace import trace_of
 from mgym.site import save_site
 from mgym.wrappers import comfort_shield, discrete
-from support import DAY_TASKS, TASKS, idle, ledger_of, make, run_command, simulator_of, steps
+from support import DAY_TASKS, idle, ledger_of, make, run_command, simulator_of, steps
 
 HOMES = "mgym/HomesMonth-v0"
 UNSEEN = {"home2", "home3", "home4", "home9", "home13"}
@@ -104,7 +104,7 @@ def with_gaps():
         (lambda: make(HOMES).reset(options={"day": "2017-07-20"}), "The nearest is '2017-07-04'"),
         (lambda: make(HOMES).reset(options={"day": "2017-01-01/home7"}), "Unknown meter 'home7'"),
         (lambda: mgym.evaluate(HOMES, "paper"), "'paper' does not play"),
-        (lambda: mgym.evaluate(TASKS[0], "stochastic"), "'stochastic' does not play"),
+        (lambda: mgym.evaluate("FeederDayAhead", "stochastic"), "'stochastic' does not play"),
         (
             lambda: mgym.evaluate(HOMES, "rule", site=home("windows", drawn_meter(days=30))),
             r"share 30 whole days .* episodes of 28 it needs 42.* or lower episode_days",

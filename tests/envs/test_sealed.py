@@ -1,6 +1,7 @@
 """The test days, with what really happens drawn afresh."""
 
 import json
+from dataclasses import replace
 
 import gymnasium as gym
 import numpy as np
@@ -12,6 +13,7 @@ import mgym
 from mgym.data.series import held
 from mgym.data.site_days import days_of
 from mgym.envs.observations.dict_form import DictObserver
+from mgym.evaluation.replay import batch_for
 from mgym.evaluation.scores import gains_of
 from mgym.wrappers import comfort_shield
 from support import DAY_TASKS, TASKS, first_day, idle, make, objective_of, run_command, simulator_of
@@ -91,6 +93,17 @@ def test_an_hour_ahead_forecast_follows_the_drawn_day_unless_given_revisions_res
         assert (forecast_kw[:, 0] == public_kw).all() == stays
         errors = forecast_kw / held(drawn.actual["load_kw"], 15) - 1
         assert errors.std() == pytest.approx(0.01, rel=0.3)
+
+
+def test_the_cost_without_regulation_is_of_the_very_day_that_is_played():
+    task = mgym.load_task("FeederRealTime")
+    played, unregulated = (
+        batch_for(each, "vector", 1, sealed=task)[0]
+        for each in (task, replace(task, stages=("day_ahead",)))
+    )
+    for each in (played, unregulated):
+        each.reset([5], task.days("test")[:1])
+    assert (played.simulator.days.actual == unregulated.simulator.days.actual).all()
 
 
 def test_it_passes_gymnasiums_checker_and_takes_the_shield():

@@ -34,6 +34,9 @@ class Lookup(Mpc):
             name: np.concatenate([view[name][:seen], self._answer[name][seen:]])
             for name in _LOOKED_UP
         }
+        if self.task.site.market.real_time.published == "at_end":  # this step's is a forecast
+            now = view["interval"]
+            known["real_time_price"][now] = self._answer["real_time_price"][now]
         return super().decide(view | known)
 
 

@@ -18,7 +18,8 @@ class WalkReader(Mpc):
 
     def reset(self, task: Task, seed: int) -> None:
         super().reset(task, seed)
-        self._walks: Any = intraday_walks(task.site.forecast_errors, task.site.timing)
+        stock = task.site.forecast_errors.replace(fresh_walks=False)
+        self._walks: Any = intraday_walks(stock, task.site.timing)
         self._last_load_kw: Floats | None = None
         self._last_walk: int | None = None
 

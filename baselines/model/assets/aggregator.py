@@ -24,10 +24,11 @@ def blocks(model: Model) -> list[AssetBlock]:
     elif planned := model.earlier and model.earlier.find(Interruptions):
         powers_kw = model.from_plan(planned.capacity_kw), model.from_plan(planned.power_kw)
         contracts = Contracts(*powers_kw, planned.costs["demand_response"], [])
-        if any(each.within_load for each in aggregators):
-            contracts = _within_the_load(contracts, inputs)
     else:
         contracts = _observed(len(aggregators), inputs)
+    of_a_bound = model.earlier or model.commitment == "convex"
+    if of_a_bound and not model.plans and any(each.within_load for each in aggregators):
+        contracts = _within_the_load(contracts, inputs)
     return [Interruptions(inputs, contracts, "day_ahead" if model.plans else model.stage)]
 
 
@@ -71,7 +72,7 @@ def _observed(count: int, inputs: Inputs) -> Contracts:
 
 
 def _within_the_load(planned: Contracts, inputs: Inputs) -> Contracts:
-    """What is left of a plan of the same problem. It is relaxed: more may lapse than has to."""
+    """What is left of them on the day. It is relaxed: more may lapse than has to."""
     shape = planned.capacity_kw.shape
     capacity_kw, ordered_kw = cp.Variable(shape), cp.Variable(shape, nonneg=True)
     constraints = [

@@ -1,21 +1,33 @@
 """The whole day as it is known now, by interval and env: the past, then the latest forecasts."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from ...compiled import Floats, Table, hot_kernel
 from ...core.context import DAY_AHEAD, EpisodeState
 from ...data.days import Conditions
-from ...data.forecasts import IntradayError, intraday_walks, walk_of
+from ...data.forecasts import Walks, intraday_walks, redraw_walks, stock_walk, walk_strides
 from ...data.prices import forecast_real_time_prices
 from ...data.site_days import tariff_within_steps
 from ...simulator.simulator import Simulator
 from .publication import end_of_hour, published_intervals, start_of_hour
 
 
+def walk_drawer(simulator: Simulator, walks: Walks) -> Callable[[int, int, int], None] | None:
+    """Where walks are fresh, what fills them for an interval, from the first env to the end."""
+    errors = simulator.site.forecast_errors
+    if not errors.fresh_walks:
+        return None
+    strides = walk_strides(errors, simulator.site.timing)
+    return partial(redraw_walks, walks, strides, simulator.episodes["noise_key"])
+
+
 class Forecaster:
     def __init__(self, simulator: Simulator) -> None:
-        self._simulator = simulator
-        self._walks = intraday_walks(simulator.site.forecast_errors, simulator.site.timing)
+        self._simulator, site = simulator, simulator.site
+        self._walks = intraday_walks(site.forecast_errors, site.timing, simulator.size)
+        self._redraw = walk_drawer(simulator, self._walks)
 
     def conditions(self) -> Any:
         """What has happened, then the latest forecast, then the day-ahead one."""
@@ -23,7 +35,10 @@ class Forecaster:
         forecast = self.of_each_day(days.day_ahead_forecast)
         if simulator.stage.real:
             forecast[:now] = self.of_each_day(days.actual[:now])
-            _add_intraday(days.intraday_forecast, self._walks, simulator.episodes, now, forecast)
+            if self._redraw:
+                self._redraw(now, 0, simulator.size)
+            centres, fresh = days.intraday_forecast, bool(self._redraw)
+            _add_intraday(centres, self._walks, fresh, simulator.episodes, now, forecast)
         elif simulator.stage.follows:
             start = start_of_hour(simulator)
             hour = slice(start, end_of_hour(simulator))
@@ -58,13 +73,14 @@ class Forecaster:
 @hot_kernel
 def _add_intraday(
     centres: Table[Table[Conditions]],
-    walks: Table[Table[IntradayError]],
+    walks: Walks,
+    fresh: bool,
     episodes: Table[EpisodeState],
     now: int,
     forecast: Table[Table[Conditions]],
 ) -> None:
     for env in range(len(episodes)):
-        day, walk = episodes[env].day, walk_of(episodes[env].noise_key, now)
+        day, walk = episodes[env].day, env if fresh else stock_walk(episodes[env].noise_key, now)
         for lead in range(min(len(walks), len(centres) - now)):
             centre, error = centres[now + lead][day], walks[lead][walk]
             seen = forecast[now + lead][env]

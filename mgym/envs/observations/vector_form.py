@@ -12,6 +12,7 @@ from ...core.features import CalendarFeatures, SiteFeatures
 from ...simulator.components import COMPONENTS
 from ...simulator.simulator import Simulator
 from ...site import Site
+from .forecaster import walk_drawer
 from .publication import published_intervals
 from .vector_kernel import BOUND, SupplyFeatures, fill_rows
 from .vector_sources import sources_of
@@ -51,13 +52,16 @@ class VectorObserver(Vectors):
             names += own
         super().__init__(simulator, names)
         columns = np.array([starts[each.name] for each in COMPONENTS], np.uint32)
-        self._sources = Packed(sources_of(site, simulator.days, columns))
+        sources = sources_of(site, simulator.days, columns, simulator.size)
+        self._sources, self._redraw = Packed(sources), walk_drawer(simulator, sources.walks)
         self._supply_column = starts["supply"]
 
     def _fill(self, rows: Singles, first: int, end: int) -> None:
         simulator, column = self._simulator, self._supply_column
         now = simulator.interval - (simulator.interval == simulator.intervals)
         published = published_intervals(simulator)
+        if self._redraw:
+            self._redraw(now, first, end)
         fill_rows(simulator.arrays, self._sources, now, published, column, rows, first, end)
 
 

@@ -16,7 +16,7 @@ from ...compiled import (
     record_at,
 )
 from ...core.component import AnyUnits
-from ...core.context import BASELINE, DAY_AHEAD, HOUR_AHEAD, Stage, StepContext
+from ...core.context import BASELINE, DAY_AHEAD, HOUR_AHEAD, Stage, StepContext, walk_of
 from ...core.features import (
     CalendarFeatures,
     FeatureSources,
@@ -24,7 +24,6 @@ from ...core.features import (
     latest_forecast,
     site_features,
 )
-from ...data.forecasts import walk_of
 from ...simulator.components import declared, for_each
 from ...simulator.state import StepArrays
 
@@ -94,7 +93,7 @@ def _fetch_days(context: StepContext, sources: FeatureSources, now: int, envs: r
     leads = _leads(context.stage, now)
     for env in envs:
         episode = context.episodes[env]
-        walk = walk_of(episode.noise_key, now)
+        walk = walk_of(context, env, now)
         prefetch(sources.calendar[now], episode.day)
         prefetch(sources.day_ahead_forecast[now], episode.day)
         prefetch(sources.forecast_centres[now + leads[2]], episode.day)
@@ -136,7 +135,7 @@ def _forecasts(
     context: StepContext, sources: FeatureSources, seen: SiteFeatures, now: int, env: int
 ) -> None:
     stage, day, per_kw = context.stage, context.episodes[env].day, 1 / sources.power_unit_kw
-    walk, leads = walk_of(context.episodes[env].noise_key, now), _leads(stage, now)
+    walk, leads = walk_of(context, env, now), _leads(stage, now)
     outdoor_c, pv_kw, wind_kw, load_kw = latest_forecast(stage, sources, walk, day, now, 0)
     seen.outdoor, seen.pv, seen.load = (outdoor_c - 20) / 10, pv_kw * per_kw, load_kw * per_kw
     planned = sources.day_ahead_forecast[now][day]
@@ -173,7 +172,7 @@ def _supply(
     context: StepContext, sources: FeatureSources, seen: SupplyFeatures, now: int, env: int
 ) -> None:
     stage, episode, per_kw = context.stage, context.episodes[env], 1 / sources.power_unit_kw
-    walk, last = walk_of(episode.noise_key, now), context.flows[env]
+    walk, last = walk_of(context, env, now), context.flows[env]
     _, pv_kw, wind_kw, load_kw = latest_forecast(stage, sources, walk, episode.day, now, 0)
     seen.revising, seen.wind = stage.kind == HOUR_AHEAD, wind_kw * per_kw
     if stage.follows:

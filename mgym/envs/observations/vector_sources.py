@@ -15,7 +15,7 @@ USUAL_PRICE = 0.05
 _PRICE_LEAD_HOURS = (1, 2, 3, 4, 6, 8)
 
 
-def sources_of(site: Site, days: Days, columns: NDArray[np.uint32]) -> FeatureSources:
+def sources_of(site: Site, days: Days, columns: NDArray[np.uint32], envs: int) -> FeatureSources:
     scales = PriceScale.zeros(len(days))
     scales["mean_price"] = days.day_ahead_price.mean(axis=0)
     scales["price_level"] = _price_level(days.day_ahead_price)
@@ -23,7 +23,7 @@ def sources_of(site: Site, days: Days, columns: NDArray[np.uint32]) -> FeatureSo
         calendar=_calendar_features(site, days),
         forecast_centres=days.intraday_forecast,
         day_ahead_forecast=days.day_ahead_forecast,
-        walks=intraday_walks(site.forecast_errors, site.timing),
+        walks=intraday_walks(site.forecast_errors, site.timing, envs),
         scales=scales,
         power_unit_kw=power_unit_kw(site),
         columns=columns,

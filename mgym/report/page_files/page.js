@@ -67,7 +67,7 @@ function points(x, y, more = () => ({})) {
 }
 
 function drawTradeOffs() {
-  const { entries, currency, days } = board();
+  const { entries, currency, days, ceiling } = board();
   const comfort = document.getElementById("comfort");
   let [figure, caption, title] = entries.some((entry) => entry.discomfort)
     ? ["discomfort", "Cost against comfort", "Discomfort, K·h a day per room"]
@@ -91,7 +91,14 @@ function drawTradeOffs() {
   plot(document.getElementById("speed"), points("decision_ms", "score", interval), {
     xaxis: { title: { text: "Milliseconds a decision" }, type: "log", dtick: 1 },
     yaxis: { title: { text: "Score" } },
+    shapes: ceiling !== null && ceiling < 1 ? [level("ceiling", ceiling)] : [],
   });
+}
+
+function level(text, y) {
+  const line = { color: "#6b7480", width: 1, dash: "dash" };
+  const label = { text, textposition: "start", font: { color: line.color } };
+  return { type: "line", xref: "paper", x0: 0, x1: 1, y0: y, y1: y, line, label };
 }
 
 function panel(title, name, curves, range) {
