@@ -187,7 +187,7 @@ def test_every_task_runs_on_it(net_metered, task):
 
 @pytest.mark.parametrize("task", [DAY_TASKS[0], "UrbanIntraday", "FeederFullDay", "BatterySizing"])
 def test_every_reference_policy_runs_on_it_and_keeps_to_the_bound(net_metered, task):
-    for policy in references_of(mgym.load_task(task)):
+    for policy in references_of(mgym.load_task(task, net_metered)):
         result = mgym.evaluate(task, policy, site=net_metered, split="validation")
         assert result.fallbacks == 0
         assert result.objective >= result.bound - 1e-3, policy
