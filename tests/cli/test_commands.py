@@ -55,7 +55,7 @@ def test_benchmark_trains_scores_and_writes_the_page(mgym_says, tmp_path):
     policies = {result["policy"] for result in json.loads(output)}
     assert (code, policies) == (
         0,
-        {"ppo", "random", "passive", "rule", "paper", "mpc", "hindsight"},
+        {"ppo", "random", "passive", "rule", "paper", "mpc", "stochastic", "hindsight"},
     )
     assert (tmp_path / "demo" / "leaderboard.html").is_file()
     code, _, error = mgym_says("train UrbanFullDay --out demo/agents/UrbanFullDay-v0/ppo-0")
