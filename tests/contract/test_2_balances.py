@@ -235,13 +235,19 @@ def supply_cost(site, simulator):
             axis=0,
             prepend=0,
         )
+        reach_kw = np.inf
+        if aggregator.within_load:  # orders lapse with the load, and are paid for all the same
+            (at_its_bus,) = (at for at, load in enumerate(site.loads) if load.bus == aggregator.bus)
+            reach_kw = simulator.days.sources_kw[:, simulator.episodes[0].day, at_its_bus]
+            orders = orders.clip(0)
         assert orders.min() >= 0
         deals, prices = (
             real.states["aggregators"][:, 0, index],
             np.repeat(aggregator.hourly_prices, 12),
         )
         money += hours * prices @ (deals["capacity_kw"] + [5, 8, 10] @ orders)
-        held_kw += deals["capacity_kw"] - deals["interrupted_kw"]
+        assert (deals["interrupted_kw"] <= reach_kw + 1e-6).all()
+        held_kw += np.minimum(deals["capacity_kw"], reach_kw) - deals["interrupted_kw"]
     if site.reserve:
         for battery, cells in zip(site.batteries, real.states["batteries"][:, 0].T, strict=True):
             lasting_kw = 6 * (cells["stored_kwh"] - battery.min_kwh) * battery.discharge_efficiency

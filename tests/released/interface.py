@@ -49,7 +49,9 @@ def _described(name, thing):
     offered = {name: _arguments(made) if inspect.isfunction(made) else None}
     for key in (each for each in members if not each.startswith(("_", "model_"))):
         member = getattr(thing, key, None)
-        offered[f"{name}.{key}"] = _arguments(member) if inspect.isroutine(member) else None
+        offered[f"{name}.{key}"] = (
+            _arguments(member) if inspect.isroutine(member) and callable(member) else None
+        )
     return offered
 
 
