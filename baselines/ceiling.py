@@ -7,7 +7,7 @@ they only decide how tight the ceiling is.
 
 import cvxpy as cp
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from mgym import Clairvoyant, Site, Task
 
@@ -16,7 +16,7 @@ from .known_day import KnownDay
 from .model import Horizon
 from .model.blocks import Store
 from .model.inputs import Formula
-from .per_unit import PerUnit
+from .optimiser import Optimiser
 from .publication import periods_known
 from .solvers import SolveError, Solver
 from .views import Floats, View
@@ -24,11 +24,8 @@ from .views import Floats, View
 _AT_THE_LIMIT_KW = 1.0
 
 
-class Ceiling(PerUnit, Clairvoyant):
+class Ceiling(Optimiser, Clairvoyant):
     """It only proves: its actions are `passive`'s."""
-
-    def __init__(self) -> None:
-        self._days: dict[Task, KnownDay] = {}
 
     def reset(self, task: Task, seed: int) -> None:
         super().reset(task, seed)
@@ -36,21 +33,23 @@ class Ceiling(PerUnit, Clairvoyant):
 
     def foresee(self, view: View, future: View) -> float:
         view, future = self.units.view(view), self.units.view(future)
-        if self.task not in self._days:
-            self._days = {self.task: KnownDay(self.task, luck)}
+        day = self.once("day", lambda: KnownDay(self.task, luck))
         period = len(future["day_ahead_price"]) // len(self._prices.correlations)
         prices = (future[name][::period] for name in ("day_ahead_price", "real_time_price"))
         beliefs = self._prices.expected_prices(*prices).repeat(period, axis=1)
         future = future | {"beliefs": beliefs, "baseline_kw": view["baseline_kw"]}
         try:
-            bound = self._days[self.task].solve(Solver("highs", nodes=1), view, future)
+            bound = day.solve(Solver("highs", nodes=1), view, future)
         except SolveError:
             self.fallbacks += 1
             return float("-inf")
         return bound / self.units.money
 
-    def decide(self, view: View) -> ArrayLike:
-        return np.zeros(len(self.task.action_names))
+    def plan(self, view: View) -> None:
+        return None
+
+    def operate(self, view: View) -> None:
+        return None
 
 
 def luck(task: Task, day: KnownDay) -> cp.Expression:
@@ -93,8 +92,7 @@ def _on_demand(task: Task, day: KnownDay) -> cp.Expression:
     def passive_kw(now: Horizon) -> Floats:
         if not task.plans:
             return day.real.planned_draws_kw(now).sum(axis=1)
-        fixed_kw = now.mean("load_kw") - now.mean("pv_kw") - now.mean("wind_kw")
-        return unregulated_demand_kw(now.site, now.view) - fixed_kw
+        return unregulated_demand_kw(now.site, now.view) - now.net_load_kw
 
     drawn_kw = sum(block.total_kw for block in day.real.asset_blocks)
     return _beyond_passive(day, per_kw, drawn_kw, passive_kw)

@@ -79,9 +79,7 @@ class MeteredModel(Model):
         self.blocks += [
             block for market in (reserve, ageing, carbon) for block in market.blocks(self)
         ]
-        demand_kw = inputs.each_step(
-            lambda now: now.mean("load_kw") - now.mean("pv_kw") - now.mean("wind_kw")
-        )
+        demand_kw = inputs.each_step(lambda now: now.net_load_kw)
         demand_kw = demand_kw + sum(block.total_kw for block in own)
         self.bought_kw, self.sold_kw = (cp.Variable(steps, nonneg=True) for _ in range(2))
         most_bought_kw = inputs.each_step(lambda now: connection.range_kw(now)[1].clip(0))

@@ -51,6 +51,11 @@ class Horizon:
         """Each step's mean of an entry that runs over the day; zero in a step of no length."""
         return self._averaging @ np.asarray(self.view[name])
 
+    @property
+    def net_load_kw(self) -> Floats:
+        """Each step's fixed load less its PV and wind."""
+        return self.mean("load_kw") - self.mean("pv_kw") - self.mean("wind_kw")
+
     def at_ends(self, name: str) -> Floats:
         return np.asarray(self.view[name])[self.edges[1:] - 1]
 

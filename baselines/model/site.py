@@ -45,9 +45,7 @@ class SiteModel(Model):
         self.costs = {"transmission": cp.sum(self.exchange_costs)}
         self.steering = cp.Constant(0.0)
         """Costs that are in no ledger: they break ties, and hold a linear feeder to its limits."""
-        self.demand_kw = inputs.each_step(
-            lambda now: now.mean("load_kw") - now.mean("pv_kw") - now.mean("wind_kw")
-        )
+        self.demand_kw = inputs.each_step(lambda now: now.net_load_kw)
         self._book(wear=inputs.given((), _wind_maintenance))
         for kind in modules_for(site, assets.__name__):
             self._add(kind.blocks(self))

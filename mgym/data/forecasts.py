@@ -54,8 +54,8 @@ def moving_average(drift: Any, neighbour: Any, correlation: float, echo: float) 
 def intraday_walks(errors: ForecastErrors, timing: Timing, envs: int = 1) -> Walks:
     """A stock of random walks, by lead and walk. Each forecast takes one of them.
 
-    Drawing a new walk at every step costs as much as all of the physics. For a site that asks for
-    that, these are blank columns, one for each env, which `redraw_walks` fills.
+    Drawing a new walk at every step is slower. For a site that asks for that,
+    these are blank columns, one for each env, which `redraw_walks` fills.
     """
     strides = walk_strides(errors, timing)
     if errors.fresh_walks:

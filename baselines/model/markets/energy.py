@@ -127,7 +127,7 @@ def _bill(model: Model, price: str, constraints: list[cp.Constraint]) -> cp.Expr
     def slope(now: Horizon) -> Floats:
         if market.export_price is None:
             return money_per_kw(now, price)
-        net_kw = now.mean("load_kw") - now.mean("pv_kw") - now.mean("wind_kw")
+        net_kw = now.net_load_kw
         expected_kw = net_kw if model.plans else now.mean("plan_grid_kw")
         return money_per_kw(now, price, np.where(_discount(now, price) < 0, expected_kw, 1.0))
 
