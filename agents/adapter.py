@@ -14,6 +14,7 @@ from stable_baselines3.common.vec_env.base_vec_env import (
 )
 
 import mgym
+from mgym import wrappers
 
 
 class BatchVecEnv(VecEnv):
@@ -22,6 +23,7 @@ class BatchVecEnv(VecEnv):
     Args:
         task: A task's id.
         num_envs: How many episodes run side by side.
+        shaped: Whether it is behind `mgym.wrappers.shaped`.
         **options: Those of `gym.make_vec`, such as `site` and `split`.
 
     Example:
@@ -29,10 +31,12 @@ class BatchVecEnv(VecEnv):
         (64, 46)
     """
 
-    def __init__(self, task: str, num_envs: int, **options: Any) -> None:
+    def __init__(self, task: str, num_envs: int, shaped: bool = False, **options: Any) -> None:
         self.batch = gym.make_vec(
             mgym.load_task(task).id, num_envs, autoreset_mode=AutoresetMode.SAME_STEP, **options
         )
+        if shaped:
+            self.batch = wrappers.shaped(self.batch)
         super().__init__(
             num_envs, self.batch.single_observation_space, self.batch.single_action_space
         )
@@ -65,7 +69,8 @@ class BatchVecEnv(VecEnv):
 
     def get_attr(self, attr_name: str, indices: VecEnvIndices = None) -> list[Any]:
         of_one = f"single_{attr_name}" if attr_name.endswith("_space") else attr_name
-        value = getattr(self.batch, of_one if hasattr(self.batch, of_one) else attr_name)
+        batch = self.batch if hasattr(self.batch, attr_name) else self.batch.unwrapped
+        value = getattr(batch, of_one if hasattr(batch, of_one) else attr_name)
         return [value for _ in self._get_indices(indices)]
 
     def set_attr(self, attr_name: str, value: Any, indices: VecEnvIndices = None) -> None:

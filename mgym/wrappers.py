@@ -1,4 +1,4 @@
-"""Other forms of action, for an env from `gym.make` or `gym.make_vec`."""
+"""Shaped rewards and other forms of action, for an env from `gym.make` or `gym.make_vec`."""
 
 from copy import copy
 from typing import Any, TypeVar, cast
@@ -10,13 +10,48 @@ from gymnasium.vector import VectorEnv
 from .envs.episodes.days import DayEpisodes
 from .envs.single import MicrogridEnv
 from .envs.vector import MicrogridVectorEnv
-from .envs.wrappers.classes import Batched, Discretised, Shielded, on_a_grid
+from .envs.wrappers.classes import (
+    Batched,
+    BatchedShapedRewards,
+    DeadBanded,
+    Discretised,
+    ShapedRewards,
+    Shielded,
+    on_a_grid,
+)
+from .envs.wrappers.dead_bands import DeadBands
 from .envs.wrappers.shield import Shield
 from .errors import InputError
 
-__all__ = ["comfort_shield", "discrete", "multi_discrete"]
+__all__ = ["comfort_shield", "discrete", "multi_discrete", "shaped"]
 
 Env = TypeVar("Env", gym.Env[Any, Any], VectorEnv[Any, Any, Any])
+
+
+def shaped(env: Env) -> Env:
+    """`env`, made easier to learn in. `mgym.evaluate` still scores the true objective.
+
+    A reward becomes what the step gains over `passive` on the same day, at a usual price level,
+    with the worth of the energy that it stores. Actions get dead bands, and so a wider `Box`,
+    unless another wrapper has changed them already. Observations and `info` stay as they are.
+
+    Args:
+        env: From `gym.make` or `gym.make_vec`. Apply `discrete` and the shield first.
+
+    Raises:
+        InputError: If `env` is not mgym's, or is shaped already.
+
+    Example:
+        >>> import gymnasium as gym
+        >>> env = shaped(gym.make("mgym/UrbanIntraday-v0"))
+        >>> _ = env.reset(seed=0)
+        >>> env.step([0, 0, 0])[1]  # the zero action is `passive`
+        0.0
+    """
+    core = _core(env)
+    if _is_shaped(env):
+        raise InputError("The env is shaped already.")
+    return _shaped(env, with_bands=env.action_space == core.action_space)
 
 
 def multi_discrete(env: Env, levels: int = 5) -> Env:
@@ -52,12 +87,25 @@ def comfort_shield(env: Env) -> Env:
     Raises:
         InputError: If `env` is not from `gym.make` or `gym.make_vec`, or is discrete already.
     """
+    _require_own_actions(env)
     has_rooms = isinstance(_core(env)._episodes, DayEpisodes)
     return _shielded(env) if has_rooms else env
 
 
+def _shaped(env: Any, with_bands: bool) -> Any:
+    if not isinstance(env, VectorEnv):
+        return DeadBanded(ShapedRewards(env)) if with_bands else ShapedRewards(env)
+    bands, batch = DeadBands(_core(env).task), BatchedShapedRewards(env)
+    return Batched(batch, bands.space, bands) if with_bands else batch
+
+
+def _is_shaped(env: Any) -> bool:
+    shapes = isinstance(env, ShapedRewards | BatchedShapedRewards)
+    return shapes or (env is not env.unwrapped and _is_shaped(env.env))
+
+
 def _discretised(env: Any, levels: int, combined: bool) -> Any:
-    _core(env)
+    _require_own_actions(env)
     if not isinstance(env, VectorEnv):
         return Discretised(env, levels, combined)
     return Batched(env, *on_a_grid(env, cast(Box, env.single_action_space), levels, combined))
@@ -79,10 +127,16 @@ def _core(env: Env) -> MicrogridEnv | MicrogridVectorEnv:
     core = getattr(env, "unwrapped", None)
     if not isinstance(core, MicrogridEnv | MicrogridVectorEnv):
         raise InputError(f"{env} is not one of mgym's envs, or one of its compiled batches.")
+    return core
+
+
+def _require_own_actions(env: Env) -> None:
+    core = _core(env)
+    if _is_shaped(env):
+        raise InputError("The env is shaped already. Apply shaped last of mgym's wrappers.")
     if isinstance(env.action_space, Discrete | MultiDiscrete):
         raise InputError("The env's actions are discrete already. Apply the shield first.")
     if env.action_space.shape != core.action_space.shape:
         raise InputError(
             f"A wrapper has made the env's actions {env.action_space}. Apply mgym's wrappers first."
         )
-    return core

@@ -38,3 +38,8 @@ def test_own_site_is_scored_on_its_own_load():
 def test_the_multiplier_rises_only_where_the_budget_is_exceeded():
     tight, loose = (main_of("constrained_rl")(steps=1, budget=each) for each in (1, 1e9))
     assert tight["multiplier"] > loose["multiplier"] == 0
+
+
+def test_a_learner_of_ones_own_beats_passive_behind_shaped():
+    (result,) = main_of("own_learner")(steps=(300_000,))
+    assert result.score_low > 0

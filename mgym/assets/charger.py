@@ -18,7 +18,7 @@ from ..site import ChargerGroup, Site
 
 _SESSIONS_SHOWN = 16
 """For each charger: about as many as a busy one has in the 14 days that a policy sees."""
-_HOURS_SHOWN = 4
+HOURS_SHOWN = 4
 """Stand for 1 in the vector."""
 
 
@@ -196,7 +196,7 @@ def observe(
     now: int,
     envs: range,
 ) -> None:
-    first, per_step = first_column(units, sources), context.stage.step_hours / _HOURS_SHOWN
+    first, per_step = first_column(units, sources), context.stage.step_hours / HOURS_SHOWN
     for env in envs:
         states, step = units.state[env], float(units.tables.tallies[env].step)
         for index in range(len(states)):
@@ -204,7 +204,7 @@ def observe(
             charger, state = units.parameters[index], states[index]
             seen.plugged = seen.hours_to_charge = seen.hours_to_departure = 0.0
             if state.plugged:
-                full_kwh = _HOURS_SHOWN * charger.max_kw * charger.efficiency
+                full_kwh = HOURS_SHOWN * charger.max_kw * charger.efficiency
                 seen.plugged, seen.hours_to_charge = 1.0, state.wanted_kwh / full_kwh
                 seen.hours_to_departure = (state.stated_departure - step) * per_step
 

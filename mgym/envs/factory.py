@@ -45,16 +45,19 @@ def set_up(
     episodes: Episodes
     if split == SEALED:
         episodes = SealedEpisodes(task, size, prior_plans(task), recording, drawn_for or task)
-        form = DictObserver if observation == "dict" else VectorObserver
-        return episodes, SealedObserver(episodes, form)
-    if task.sizes:
+    elif task.sizes:
         episodes = SizingEpisodes(task, split, size)
     elif task.site.tariff:
         episodes = LongEpisodes(task, split, size, recording, threads)
     else:
         episodes = DayEpisodes(task, split, size, prior_plans(task), recording, threads)
-    observer_of = dict_observer if observation == "dict" else _vector_observer
-    return episodes, observer_of(episodes)
+    return episodes, observer_of(episodes, observation)
+
+
+def observer_of(episodes: Episodes, form: str) -> Observer:
+    if isinstance(episodes, SealedEpisodes):
+        return SealedObserver(episodes, DictObserver if form == "dict" else VectorObserver)
+    return dict_observer(episodes) if form == "dict" else _vector_observer(episodes)
 
 
 def dict_observer(episodes: Episodes) -> DictObserver | MeterDict | SituationDict:

@@ -30,6 +30,8 @@ class Policy(ABC):
     """The form that `act` takes: `vector` or `dict`."""
     shielded: bool = False
     """Its actions pass the comfort shield, as in `mgym.wrappers.comfort_shield`."""
+    shaped: bool = False
+    """It was trained behind `mgym.wrappers.shaped`, so its actions pass those dead bands."""
     batched: bool = False
     """`act` is stateless and deterministic, and also takes a batch. That is faster to score."""
     teacher: str | None = None

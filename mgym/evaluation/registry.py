@@ -120,7 +120,7 @@ class _Lookalike(Policy):
 
     def __init__(self, inner: Any) -> None:
         self._inner = inner
-        for name in ("observation", "shielded", "batched", "teacher", "training_seed"):
+        for name in ("observation", "shielded", "shaped", "batched", "teacher", "training_seed"):
             setattr(self, name, getattr(inner, name, getattr(Policy, name)))
 
     def reset(self, task: Any, seed: int) -> None:

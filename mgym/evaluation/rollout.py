@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from ..envs.episodes.days import DayEpisodes
 from ..envs.factory import dict_observer
+from ..envs.wrappers.dead_bands import DeadBands
 from ..envs.wrappers.shield import Shield
 from ..errors import InputError, InstallationError
 from ..workers import Stopped, Watch, Workers
@@ -93,6 +94,7 @@ class RolloutJob:
         shape = (len(days),) * policy.batched + (len(self._task.action_names),)
         shielded = policy.shielded and isinstance(episodes, DayEpisodes)
         shield = Shield(episodes, policy.batched) if shielded else None  # type: ignore[arg-type]
+        bands = DeadBands(self._task) if policy.shaped is True else None
         # Not the episode's key, from which the day's noise could be worked out.
         date, _, meter = days[0].partition("/")
         entropy = np.random.SeedSequence([self._seed, int(date.replace("-", "")), *meter.encode()])
@@ -112,6 +114,7 @@ class RolloutJob:
             seconds += time.perf_counter() - started
             if policy.batched:
                 asked = policy.act(batch)
+            asked = bands(asked) if bands else asked
             checked = episodes.checked(shield(asked) if shield else asked, shape)
             actions = checked.clip(-1, 1).astype(np.float32)
             yield _Move(actions, episodes.stage, seconds, int(policy.fallbacks), bound)

@@ -24,10 +24,11 @@ class Batch(ABC):
     """Of the ledger."""
 
     def __init__(self, task: Task, split: str, size: int) -> None:
-        self.task, self.days, self.done = task, days_of(task.site), True
+        self.task, self.split, self.days, self.done = task, split, days_of(task.site), True
         self._split_rows, self._date_texts = self.days.rows_to_draw(split), self.days.labels
         self._seeds, self._rows = np.zeros(size, np.int64), np.zeros(size, np.int64)
         self._resets_since_seeding = np.zeros(size, np.int64)
+        self._days_were_named = False
         self._actions = np.zeros((size, len(task.action_names)))
 
     @property
@@ -41,6 +42,12 @@ class Batch(ABC):
     @abstractmethod
     def reset(self, seeds: Sequence[int | None] | None, days: Sequence[object] | None) -> None:
         """Start the next episodes of `seeds`, on `days` or on days drawn from the split."""
+
+    def reset_as(self, other: "Batch") -> None:
+        """Start the very episodes that `other` has just started."""
+        self._seeds[:] = other._seeds
+        self._resets_since_seeding[:] = other._resets_since_seeding - 1
+        self.reset(None, list(other.dates) if other._days_were_named else None)
 
     @abstractmethod
     def _play(self, actions: Floats) -> Floats:
@@ -92,7 +99,7 @@ class Batch(ABC):
         keys = self.days.dates[rows].astype(np.int64)
         _key_episodes(self._seeds, self._resets_since_seeding, keys)
         self._resets_since_seeding += 1
-        self._rows = rows
+        self._rows, self._days_were_named = rows, bool(named)
         return rows, keys
 
 

@@ -1,1 +1,1 @@
-"""What stands behind `mgym.wrappers`: discrete actions, and the comfort shield."""
+"""What stands behind `mgym.wrappers`: shaping, discrete actions and the comfort shield."""

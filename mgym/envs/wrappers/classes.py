@@ -6,10 +6,12 @@ from typing import Any
 import gymnasium as gym
 import numpy as np
 from gymnasium.utils import RecordConstructorArgs
-from gymnasium.vector import VectorActionWrapper, VectorEnv
+from gymnasium.vector import VectorActionWrapper, VectorEnv, VectorWrapper
 from gymnasium.vector.utils import batch_space
 
+from .dead_bands import DeadBands
 from .discrete import ActionGrid
+from .passive_twin import PassiveTwin
 from .shield import Shield
 
 
@@ -31,6 +33,48 @@ class Discretised(gym.ActionWrapper[Any, Any, Any], RecordConstructorArgs):
 
     def action(self, action: Any) -> Any:
         return self._decode(action)
+
+
+class DeadBanded(gym.ActionWrapper[Any, Any, Any], RecordConstructorArgs):
+    def __init__(self, env: Any) -> None:
+        RecordConstructorArgs.__init__(self)
+        gym.ActionWrapper.__init__(self, env)
+        self._bands = DeadBands(env.unwrapped.task)
+        self.action_space = self._bands.space
+
+    def action(self, action: Any) -> Any:
+        return self._bands(action)
+
+
+class ShapedRewards(gym.Wrapper[Any, Any, Any, Any], RecordConstructorArgs):
+    def __init__(self, env: Any) -> None:
+        RecordConstructorArgs.__init__(self)
+        gym.Wrapper.__init__(self, env)
+        self._twin = PassiveTwin(env.unwrapped._episodes)
+
+    def reset(self, *, seed: Any = None, options: Any = None) -> Any:
+        started = self.env.reset(seed=seed, options=options)
+        self._twin.start()
+        return started
+
+    def step(self, action: Any) -> Any:
+        observation, reward, *rest = self.env.step(action)
+        return observation, self._twin.shaped(np.array([reward])).item(), *rest
+
+
+class BatchedShapedRewards(VectorWrapper):
+    def __init__(self, env: Any) -> None:
+        super().__init__(env)
+        self._twin = PassiveTwin(env.unwrapped._episodes)
+
+    def reset(self, *, seed: Any = None, options: Any = None) -> Any:
+        started = self.env.reset(seed=seed, options=options)
+        self._twin.start()
+        return started
+
+    def step(self, actions: Any) -> Any:
+        observations, rewards, *rest = self.env.step(actions)
+        return observations, self._twin.shaped(rewards), *rest
 
 
 class Batched(VectorActionWrapper):

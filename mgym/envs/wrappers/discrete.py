@@ -9,6 +9,7 @@ from gymnasium import Space, spaces
 
 from ...errors import InputError, require_whole_number
 from ..tasks import Action, Task
+from .dead_bands import DeadBands
 
 _MOST_CHOICES = 2**31
 _MOST_LEVELS = 101
@@ -61,7 +62,8 @@ class ActionGrid:
 def decoder_for(task: Task, space: Space[Any]) -> Callable[[Any], Any]:
     """From the actions of a model that was trained with `space`, to the task's own."""
     if not isinstance(space, spaces.Discrete | spaces.MultiDiscrete):
-        return lambda action: action
+        bands = DeadBands(task)
+        return bands if space == bands.space else lambda action: action
     for levels in range(3, _MOST_LEVELS + 1, 2):
         grid = ActionGrid(task, levels)
         if space == grid.multi_discrete:

@@ -1,0 +1,81 @@
+"""Rewards that are easier to learn from. Scores never see them."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...assets.charger import HOURS_SHOWN
+from ..observations.vector_sources import USUAL_PRICE
+from ..tasks import Task
+
+Array = NDArray[Any]
+
+
+class Shaping:
+    """Turns what a step gains into a reward at a usual price level, with the energy that it stores.
+
+    Stored energy is a potential (Ng et al., 1999), which pays at once for what would only pay
+    hours later. And unscaled, a few dear days would drown the rest.
+
+    Args:
+        task: What is played.
+        names: Of the entries of its vector observation.
+        in_batteries: The share of a kWh's price that is paid for one in a battery or a vehicle.
+        in_rooms: The same for heat or cold in rooms, which leaks.
+    """
+
+    def __init__(
+        self, task: Task, names: Sequence[str], in_batteries: float = 1.0, in_rooms: float = 0.5
+    ) -> None:
+        self._task, self._names = task, tuple(names)
+        stores = _stored_kwh(task, in_batteries, in_rooms)
+        self._kwh = np.array([stores.get(name, 0.0) for name in names], np.float32)
+
+    def observe(self, own: Array, passive: Array) -> None:
+        """Take in a batch's vectors, and `passive`'s. Each of those may serve several envs."""
+        if tariff := self._task.site.tariff:
+            price, self._level = min(rate.first_price for rate in tariff.energy), np.ones(len(own))
+            price = self._task.price_level if self._task.site.grid.island else price
+            self._potential = self._task.reward_scale * price * self._kwh_over(own, passive)
+            return
+        self._level = np.exp(own[:, self._names.index("log_price_level")])
+        if self._task.sizes:
+            self._potential = np.zeros_like(self._level)
+        elif self._is_settled(own[0]):
+            price = USUAL_PRICE * (1 + own[:, self._names.index("mean_price_ahead")])
+            self._potential = self._task.reward_scale * price * self._kwh_over(own, passive)
+
+    def rewards(self, gains: Array, after: tuple[Array, Array] | None) -> Array:
+        """Of a step, given what `observe` takes `after` it. None stands for the episodes' end."""
+        rewards = gains / self._level - self._potential
+        if after is None:
+            return rewards
+        self.observe(*after)
+        return rewards + self._potential
+
+    def _kwh_over(self, own: Array, passive: Array) -> Array:
+        return own @ self._kwh - (passive @ self._kwh).repeat(len(own) // len(passive))
+
+    def _is_settled(self, observation: Array) -> bool:
+        """Energy that is stored counts only once it is paid for, or storing would seem free."""
+        time, planning = (observation[self._names.index(name)] for name in ("time", "planning"))
+        minutes = round((time + 1) * 12 * 60)
+        return bool(planning) or minutes % self._task.site.market.real_time.settlement_minutes == 0
+
+
+def _stored_kwh(task: Task, in_batteries: float, in_rooms: float) -> dict[str, float]:
+    """How much electricity one unit of an observation's entry stands for, times its weight."""
+    kwh = {}
+    for battery in task.site.batteries:
+        half_kwh = (battery.max_kwh - battery.min_kwh) / 2
+        kwh[f"{battery.name}.soc_over_plan"] = in_batteries * half_kwh
+    for group in task.site.chargers:
+        wanted_kwh = in_batteries * HOURS_SHOWN * group.max_kw * group.efficiency
+        kwh |= {f"{group.name}.{each}.hours_to_charge": -wanted_kwh for each in group.stations}
+    for zone in task.site.zones:
+        kelvins = in_rooms * zone.rooms * (zone.max_c - zone.min_c)
+        kwh[f"{zone.name}.air"] = kelvins * zone.air_kwh_per_k
+        kwh[f"{zone.name}.mass"] = kelvins * zone.mass_kwh_per_k
+    return kwh
