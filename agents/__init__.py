@@ -1,27 +1,29 @@
-"""Training agents with Stable-Baselines3. `mgym train` is the usual way in."""
+"""Training agents. `mgym train` is the usual way in."""
 
+from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from .adapter import BatchVecEnv
     from .agent import load_agent
+    from .differentiable import DifferentiableEnv
 
-__all__ = ["BatchVecEnv", "load_agent"]
+__all__ = ["BatchVecEnv", "DifferentiableEnv", "load_agent"]
+
+_HOMES = {
+    "BatchVecEnv": ("adapter", ["stable_baselines3"]),
+    "DifferentiableEnv": ("differentiable", ["torch"]),
+    "load_agent": ("agent", []),
+}
+"""Each name's module, and what that needs. PyTorch is optional, and slow to import."""
 
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> Any:
-        if name == "load_agent":
-            from .agent import load_agent
+        from mgym.toolkit import require_extra
 
-            return load_agent
-        if name == "BatchVecEnv":
-            from mgym.toolkit import require_extra
-
-            require_extra(
-                name, "agents", "stable_baselines3"
-            )  # PyTorch is optional, and slow to import
-            from .adapter import BatchVecEnv
-
-            return BatchVecEnv
-        raise AttributeError(f"module 'mgym_agents' has no attribute '{name}'")
+        if name not in _HOMES:
+            raise AttributeError(f"module 'mgym_agents' has no attribute '{name}'")
+        module, libraries = _HOMES[name]
+        require_extra(name, "agents", *libraries)
+        return getattr(import_module(f".{module}", __name__), name)

@@ -1,6 +1,10 @@
-"""What plug-ins share with mgym: policies by name, prices, files, workers and progress."""
+"""What plug-ins share with mgym: policies, prices, episodes, kernels, files and workers."""
 
+from .compiled import kernel
 from .data.spreads import SpreadModel, spread_model
+from .envs.observations.vector_sources import power_unit_kw
+from .envs.recorder import Recorder, Recording
+from .envs.wrappers.shaping import Shaping
 from .errors import InstallationError, require_extra
 from .evaluation.registry import as_policy
 from .files import configs_folder, files_in, require_format, write_atomically
@@ -12,11 +16,16 @@ from .workers import run_on_workers, usual_jobs
 __all__ = [
     "InstallationError",
     "Parameters",
+    "Recorder",
+    "Recording",
+    "Shaping",
     "SpreadModel",
     "as_policy",
     "configs_folder",
     "files_in",
+    "kernel",
     "merged",
+    "power_unit_kw",
     "progress_bar",
     "read_yaml",
     "require_extra",

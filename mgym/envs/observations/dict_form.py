@@ -78,10 +78,13 @@ class DictObserver:
 
     def future(self) -> View:
         """The first episode's view with the real day in place of every forecast."""
+        return first_of(self.futures())
+
+    def futures(self) -> View:
         simulator, of_each_day = self._simulator, self._forecaster.of_each_day
         real_day = simulator.stages[real_stage(simulator.site)]
         truth = Forecast(real_day, of_each_day(real_day.conditions), simulator.intervals)
-        return first_of(self._view(truth, of_each_day(real_day.shares), simulator.real_time_price))
+        return self._view(truth, of_each_day(real_day.shares), simulator.real_time_price)
 
     def _view(self, forecast: Forecast, shares: Floats, real_time_price: Floats) -> View:
         simulator = self._simulator

@@ -103,10 +103,14 @@ class MeterDict:
 
     def future(self) -> View:
         """The first view, with the whole real episode for all that lies ahead, and its periods."""
+        return self.first() | first_of(self.futures())
+
+    def futures(self) -> View:
+        """Only what lies ahead. Periods, outages and sessions are the first episode's alone."""
         length = self._simulator.stage.intervals
         steps = self._steps_now() + np.arange(length)
         real = {name: self._actual[name][steps] for name in self._series}
-        return self.first() | first_of(self._of_components(length) | real)
+        return self._of_components(length) | real
 
     def _steps_now(self) -> Any:
         """A column. After the last step, it stays there."""

@@ -31,6 +31,7 @@ def sources_of(site: Site, days: Days, columns: NDArray[np.uint32], envs: int) -
 
 
 def power_unit_kw(site: Site) -> float:
+    """The power that the vector observation shows as 1: a fifth of what the site has installed."""
     installed_kw = sum(source.peak_kw for source in site.pv + site.wind) + site.mean_load_kw
     for kind in KINDS:
         installed_kw += sum(map(kind.installed_kw, kind.units(site)))

@@ -1,0 +1,42 @@
+"""What the copy leaves out. It refuses such a site, as its costs would be wrong."""
+
+from mgym import InputError, Task
+
+_LONGEST_PERIOD_DAYS = 31
+_MODELLED = {
+    *("name", "currency", "timezone", "pv", "loads", "meters", "batteries", "zones", "grid"),
+    *("outages", "market", "carbon", "virtual_store", "battery_sizing", "situations", "penalties"),
+    *("weather", "timing", "calendar", "forecast_errors"),
+}
+"""Of a site's keys. So a new kind of asset is refused until it is added here."""
+
+
+def require_support(task: Task) -> None:
+    if lacking := [name for name, found in _beyond_the_copy(task).items() if found]:
+        raise InputError(
+            f"The differentiable env cannot play {task.id} on {task.site.name}: it does not model "
+            f"{', '.join(lacking)}. `mgym train --algo ppo` and `--algo tppo` need no gradients."
+        )
+
+
+def _beyond_the_copy(task: Task) -> dict[str, object]:
+    site, tariff = task.site, task.site.tariff
+    found: dict[str, object] = {key: value for key, value in site if key not in _MODELLED}
+    found |= {
+        "sizing": task.sizes,
+        "islands": site.grid.island,
+        "ageing": any(battery.ageing for battery in site.batteries),
+        "a carbon price": site.carbon and site.carbon.price,
+        "a declared baseline": "baseline" in task.stages,
+        "an hour-ahead stage": site.timing.hour_ahead_minutes,
+    }
+    if tariff is None:
+        return found
+    minutes = site.timing.intraday_minutes
+    return found | {
+        "blocks": any(each.rises for each in (*tariff.energy, *tariff.export, *tariff.demand)),
+        "monthly netting": tariff.netting == "monthly",
+        "a minimum charge": tariff.minimum_per_month or tariff.minimum_per_day,
+        "peaks over several steps": tariff.demand and tariff.demand_minutes > minutes,
+        "several billing periods": site.episode_days > _LONGEST_PERIOD_DAYS,
+    }
