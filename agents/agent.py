@@ -13,9 +13,12 @@ from mgym import InputError, Policy, Task
 from mgym.toolkit import Parameters, require_format, write_atomically
 
 from .archives import naming_damage, read_arrays, write_arrays
-from .network import Array, Network, network_from
+from .arrays import Array
+from .network import Network, network_from
+from .thresholds import Thresholds
 
-FORMAT = 1
+FORMAT = 2
+"""Since 2, a network may end in thresholds. Any other is still stored as 1."""
 DESCRIPTION, WEIGHTS = "agent.json", "weights.npz"
 
 
@@ -44,6 +47,9 @@ class Agent(Policy):
         if task is not self._checked:
             self._require_same_spaces(task)
             self._checked = task
+            if isinstance(head := self.network.head, Thresholds):  # the site may have other sizes
+                head = Thresholds.of(task, self.description["observations"], head.output_names)
+                self.network = self.network._replace(head=head)
 
     def act(self, observation: Array) -> ArrayLike:
         return self.network(observation)
@@ -51,7 +57,8 @@ class Agent(Policy):
     def save(self, folder: Path) -> None:
         """The description comes last, so a folder that has one has an agent."""
         write_arrays(folder / WEIGHTS, self.network.arrays())
-        text = json.dumps({"format": FORMAT, **self.description}, indent=2)
+        needed = FORMAT if isinstance(self.network.head, Thresholds) else 1
+        text = json.dumps({"format": needed, **self.description}, indent=2)
         write_atomically(folder / DESCRIPTION, text + "\n")
 
     def _require_same_spaces(self, task: Task) -> None:

@@ -12,7 +12,7 @@ import numpy as np
 from mgym import InputError
 from mgym.toolkit import write_atomically
 
-from .network import Arrays
+from .arrays import Arrays
 
 _DAMAGE = (
     OSError,

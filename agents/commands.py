@@ -25,7 +25,7 @@ Cluster = Annotated[
 def train(
     task: TaskId,
     out: Annotated[Path, Option(help="A new folder, or that of an unfinished run to resume.")],
-    algo: Annotated[str, Option(help="ppo, sac, td3, dqn or distilled.")] = "ppo",
+    algo: Annotated[str, Option(help="ppo, tppo, apg, sac, td3, dqn or distilled.")] = "ppo",
     steps: Steps = None,
     seed: Annotated[
         list[int] | None,

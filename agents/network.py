@@ -1,13 +1,12 @@
-"""A trained actor as plain arrays. Acting needs only NumPy."""
+"""A trained actor as plain arrays. Acting needs no PyTorch."""
 
 from collections.abc import Callable, Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-Array = NDArray[Any]
-Arrays = dict[str, Array]
+from .arrays import Array, Arrays
+from .thresholds import Thresholds
 
 ACTIVATIONS: dict[str, Callable[[Array], Array]] = {
     "relu": lambda values: np.maximum(values, 0.0),
@@ -37,7 +36,7 @@ class DeadBands(NamedTuple):
     band_low: Array
     band_high: Array
 
-    def __call__(self, outputs: Array) -> Array:
+    def __call__(self, outputs: Array, observations: Array | None = None) -> Array:
         beyond = outputs - np.minimum(np.maximum(outputs, self.band_low), self.band_high)
         return np.minimum(np.maximum(beyond, -1.0), 1.0)
 
@@ -47,28 +46,46 @@ class Choices(NamedTuple):
 
     choices: Array
 
-    def __call__(self, outputs: Array) -> Array:
+    def __call__(self, outputs: Array, observations: Array | None = None) -> Array:
         return self.choices[outputs.argmax(axis=-1)]
+
+
+Head = DeadBands | Choices | Thresholds
+
+
+def inputs_for(head: Head, observations: Array) -> Array:
+    return head.inputs(observations) if isinstance(head, Thresholds) else observations
 
 
 class Network(NamedTuple):
     normalisation: Normalisation
     layers: tuple[Layer, ...]
-    head: DeadBands | Choices
+    head: Head
 
     def __call__(self, observations: Array) -> Array:
         # In double precision, so that a batch rounds to the same actions as its days alone.
-        values = self.normalisation(observations.astype(np.float64))
+        seen = observations.astype(np.float64)
+        outputs = self.outputs(self.normalisation(inputs_for(self.head, seen)))
+        return self.head(outputs, seen).astype(np.float32)
+
+    def outputs(self, values: Array) -> Array:
+        """For normalised inputs."""
         for weights, biases, activation in self.layers:
             values = ACTIVATIONS[activation](values @ weights + biases)
-        return self.head(values).astype(np.float32)
+        return values
 
     def arrays(self) -> Arrays:
-        numbers = self.normalisation._asdict() | self.head._asdict()
+        numbers, tables = self.normalisation._asdict(), {}
+        if isinstance(self.head, Thresholds):
+            tables = self.head.arrays()
+        else:
+            numbers |= self.head._asdict()
         for index, layer in enumerate(self.layers):
             numbers |= {f"weights_{index}": layer.weights, f"biases_{index}": layer.biases}
         arrays = {name: np.ascontiguousarray(each, np.float32) for name, each in numbers.items()}
-        return arrays | {"activations": np.array([layer.activation for layer in self.layers])}
+        return (
+            arrays | tables | {"activations": np.array([layer.activation for layer in self.layers])}
+        )
 
 
 def network_from(arrays: Mapping[str, Array]) -> Network:
@@ -79,6 +96,8 @@ def network_from(arrays: Mapping[str, Array]) -> Network:
     for index, activation in enumerate(arrays["activations"].tolist()):
         weights, biases = numbers(f"weights_{index}", f"biases_{index}")
         layers.append(Layer(weights, biases, activation))
-    head = Choices if "choices" in arrays else DeadBands
     normalisation = Normalisation(*numbers(*Normalisation._fields))
+    if "output_names" in arrays:
+        return Network(normalisation, tuple(layers), Thresholds.from_arrays(arrays))
+    head = Choices if "choices" in arrays else DeadBands
     return Network(normalisation, tuple(layers), head(*numbers(*head._fields)))

@@ -15,7 +15,8 @@ from pydantic import (
 from mgym import InputError, Task, load_task
 from mgym.toolkit import Parameters, configs_folder, merged, read_yaml
 
-ALGORITHMS = ("ppo", "sac", "td3", "dqn", "distilled")
+ALGORITHMS = ("ppo", "sac", "td3", "dqn", "distilled", "tppo", "apg")
+_AS_PPO = ("distilled", "tppo")
 
 Count = Annotated[int, Field(ge=1)]
 Noise = Annotated[float, Field(gt=0, le=1)]
@@ -53,6 +54,8 @@ class Recipe(Parameters):
     levels: Count | None = None
     rewards: Rewards = Rewards()
     practice_site: dict[str, Any] | None = None
+    more_sites: tuple[dict[str, Any], ...] | None = None
+    outputs: Literal["actions", "thresholds"] | None = None
     imitation: Imitation | None = None
     arguments: dict[str, int | float | bool]
 
@@ -61,6 +64,15 @@ class Recipe(Parameters):
         if self.envs % self.envs_per_day:
             raise ValueError(f"envs should be a multiple of envs_per_day ({self.envs_per_day})")
         return self
+
+    def as_stored(self) -> dict[str, Any]:
+        """Without the keys that version 0.1 lacked, unless they are set."""
+        unset = {key for key in ("more_sites", "outputs") if getattr(self, key) is None}
+        return self.model_dump(mode="json", exclude=unset)
+
+
+def practised(task: Task, changes: Mapping[str, Any] | None) -> Task:
+    return load_task(task.id, task.site.replace(**changes)) if changes else task
 
 
 def short_name(task: Task) -> str:
@@ -73,13 +85,16 @@ def recipe_for(
     """`changes` are laid over the task's own recipe. Messages say that they are from `source`."""
     if algorithm not in ALGORITHMS:
         raise InputError.unknown("algorithm", algorithm, ALGORITHMS)
-    # A distilled agent is fine-tuned as PPO is trained, but for what its own file changes.
-    names = ("ppo", algorithm) if algorithm == "distilled" else (algorithm,)
+    # These are trained as PPO is, but for what their own files change.
+    names = ("ppo", algorithm) if algorithm in _AS_PPO else (algorithm,)
     sheets = [read_yaml(configs_folder() / "agents" / f"{name}.yaml") for name in names]
     values: dict[str, Any] = {}
-    for sheet in (*sheets, *changes):
-        for part in _parts(sheet, task, source):
-            values = merged(values, part, source)
+    for part in (each for sheet in sheets for each in _parts(sheet, task, source)):
+        values = merged(values, part, source)
+    if task.site != load_task(task.id).site:  # they are variations of the task's own
+        values.pop("more_sites", None)
+    for part in (each for sheet in changes for each in _parts(sheet, task, source)):
+        values = merged(values, part, source)
     recipe = Recipe.from_mapping(values, source)
     _require_match(algorithm, task, recipe, source)
     return recipe
@@ -110,6 +125,14 @@ def _require_match(algorithm: str, task: Task, recipe: Recipe, source: str) -> N
             f"{source}: levels are for mgym.wrappers.discrete, but {algorithm} takes continuous "
             "actions. Leave levels out, or use --algo dqn."
         )
+    if recipe.outputs == "thresholds" and algorithm in ("dqn", "distilled"):
+        raise InputError(
+            f"{source}: {algorithm} has no outputs: thresholds. Use --algo tppo or apg."
+        )
+    if recipe.outputs == "thresholds" and task.sizes:
+        raise InputError(f"{source}: {task.id} has no stores to give thresholds. Use --algo ppo.")
+    if recipe.more_sites and algorithm != "apg":
+        raise InputError(f"{source}: more_sites goes with --algo apg. Others take a practice_site.")
     if (algorithm == "distilled") != (recipe.imitation is not None):
         raise InputError(f"{source}: imitation goes with --algo distilled, and only with that.")
     if recipe.imitation and recipe.imitation.teacher == "mpc" and task.sizes:

@@ -15,10 +15,11 @@ from filelock import FileLock, Timeout
 from mgym import InputError
 from mgym.toolkit import files_in, require_format
 
-from .agent import DESCRIPTION, FORMAT
+from .agent import DESCRIPTION
 from .archives import naming_damage, read_arrays, under, within, write_arrays
-from .network import Arrays
+from .arrays import Arrays
 
+FORMAT = 1
 CHECKPOINT = "checkpoint.npz"
 LOCK = ".lock"
 

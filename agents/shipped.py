@@ -1,6 +1,7 @@
 """The agents that ship with mgym, as policies by name."""
 
 from pathlib import Path
+from statistics import fmean
 from typing import ClassVar
 
 from numpy.typing import ArrayLike
@@ -9,8 +10,8 @@ from mgym import InputError, Policy, Task
 from mgym.toolkit import configs_folder
 
 from .agent import Agent, load_agent
-from .network import Array
-from .recipes import short_name
+from .arrays import Array
+from .recipes import ALGORITHMS, short_name
 
 
 def shipped_folder() -> Path:
@@ -21,6 +22,19 @@ def shipped_agents(task: Task, algorithm: str) -> dict[int, Agent]:
     """By their training seed."""
     folders = sorted((shipped_folder() / short_name(task)).glob(f"{algorithm}-*"))
     return {agent.description["seed"]: agent for agent in map(load_agent, folders)}
+
+
+def best_algorithm(task: Task) -> str:
+    """Of those that ship with several seeds, the best on the validation split, on average."""
+    shipped = {name: shipped_agents(task, name).values() for name in ALGORITHMS}
+    means = {
+        name: fmean(map(_validated, agents)) for name, agents in shipped.items() if len(agents) > 1
+    }
+    return min(means, key=means.__getitem__)
+
+
+def _validated(agent: Agent) -> float:
+    return float(agent.description["validation"]["objective"])
 
 
 class _Shipped(Policy):
@@ -41,8 +55,11 @@ class _Shipped(Policy):
     def act(self, observation: Array) -> ArrayLike:
         return self._agents[self.task.id].act(observation)
 
+    def _algorithm_for(self, task: Task) -> str:
+        return self.algorithm
+
     def _chosen(self, task: Task) -> Agent:
-        agents = shipped_agents(task, self.algorithm)
+        agents = shipped_agents(task, self._algorithm_for(task))
         if not agents:
             tasks = sorted(
                 {each.parent.name for each in shipped_folder().glob(f"*/{self.algorithm}-*")}
@@ -52,13 +69,26 @@ class _Shipped(Policy):
                 f"Train one with: mgym train {short_name(task)} --algo {self.algorithm} --out DIR"
             )
         if self._seed is None:
-            return min(
-                agents.values(), key=lambda each: each.description["validation"]["objective"]
-            )
+            return min(agents.values(), key=_validated)
         if self._seed not in agents:
             seeds = [str(seed) for seed in agents]
             raise InputError.unknown(f"seed of {self.algorithm}", self._seed, seeds)
         return agents[self._seed]
+
+
+class Best(_Shipped):
+    algorithm = "agent"
+
+    def _algorithm_for(self, task: Task) -> str:
+        return best_algorithm(task)
+
+
+class Apg(_Shipped):
+    algorithm = "apg"
+
+
+class Tppo(_Shipped):
+    algorithm = "tppo"
 
 
 class Ppo(_Shipped):

@@ -47,7 +47,7 @@ class Sweep:
             "site": self.task.site.name,
             "fingerprint": passive.fingerprint,
             "seed": seed,
-            "recipe": self.recipe.model_dump(mode="json"),
+            "recipe": self.recipe.as_stored(),
         }
         stored = load_agent(folder).description
         require_same(folder, {key: stored.get(key) for key in wanted}, wanted)

@@ -4,7 +4,6 @@ import time
 from collections.abc import Iterable
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import torch
@@ -44,7 +43,7 @@ def train(
         "site": task.site.name,
         "fingerprint": fingerprint,
         "seed": seed,
-        "recipe": recipe.model_dump(mode="json"),
+        "recipe": recipe.as_stored(),
         **spaces_of(task),
     }
     with running_in(folder, settings) as run:
@@ -55,7 +54,7 @@ def train(
     return agent
 
 
-def _learn(learner: Learner[Any], run: Checkpoint, folder: Path) -> None:
+def _learn(learner: Learner, run: Checkpoint, folder: Path) -> None:
     if run.history:
         with naming_damage(str(folder / CHECKPOINT), "Delete the folder to start anew."):
             learner.restore(run.learner)
@@ -77,11 +76,11 @@ def _learn(learner: Learner[Any], run: Checkpoint, folder: Path) -> None:
             move(1)
 
 
-def _figures(learner: Learner[Any], agent: Agent) -> Row:
+def _figures(learner: Learner, agent: Agent) -> Row:
     _require_finite(agent.network)
     result = _validated(learner.task, agent)
     validated = {f"validation/{name}": getattr(result, name) for name in _VALIDATED}
-    return {"steps": learner.model.num_timesteps, **validated, **learner.figures()}
+    return {"steps": learner.steps, **validated, **learner.figures()}
 
 
 def _require_finite(network: Network) -> None:

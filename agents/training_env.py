@@ -1,22 +1,27 @@
 """The env that a learner meets: shaped rewards, and everything at a scale of about one."""
 
 import re
+from collections.abc import Sequence
+from typing import Any
 
 import gymnasium as gym
 import numpy as np
 from stable_baselines3.common.vec_env.base_vec_env import VecEnvObs, VecEnvStepReturn, VecEnvWrapper
 
-from mgym import InputError, Task, load_task
+from mgym import InputError, Task
 from mgym.wrappers import discrete
 
-from .network import Array, Choices, DeadBands, Normalisation
-from .recipes import Recipe
+from .arrays import Array
+from .network import Choices, DeadBands, Head, Normalisation, inputs_for
+from .recipes import Recipe, practised
 from .rewards import ShapedRewards
+from .thresholds import Thresholds
 
 _SAMPLE_DAYS, _SAMPLE_NOISE = 256, 0.3
 _LEAST_SPREAD = 0.1
 """An entry that hardly moves in the sample is not magnified without limit."""
 _MOST_CHOICES = 4096
+_WIDEST_THRESHOLD = 1000.0
 
 
 class TrainingEnv(VecEnvWrapper):
@@ -26,54 +31,73 @@ class TrainingEnv(VecEnvWrapper):
     """Of a whole day at 1 in one entry. It draws a policy back from where it has no effect."""
 
     def __init__(self, task: Task, recipe: Recipe) -> None:
-        if recipe.practice_site:
-            task = load_task(task.id, task.site.replace(**recipe.practice_site))
-        self.head = _choices(task, recipe.levels) if recipe.levels else _dead_bands(task, recipe)
-        sampled = ShapedRewards(task, _SAMPLE_DAYS, 1, recipe.rewards)
-        observations, rewards = _sample(sampled)
-        centre = observations.mean(axis=(0, 1), dtype=float)
-        spread = np.maximum(observations.std(axis=(0, 1), dtype=float), _LEAST_SPREAD)
-        scale = 1 / spread
-        self.normalisation = Normalisation(centre.astype(np.float32), scale.astype(np.float32))
+        task = practised(task, recipe.practice_site)
+        self.head, self.normalisation, rewards = sampled(task, recipe)
         self.episode_steps = len(rewards)
         self._reward_scale = 1 / (float(rewards.sum(axis=0).std()) or 1.0)
         days = recipe.envs // recipe.envs_per_day
         super().__init__(
             ShapedRewards(task, days, recipe.envs_per_day, recipe.rewards),
-            gym.spaces.Box(-np.inf, np.inf, centre.shape, np.float32),
-            gym.spaces.Discrete(len(self.head.choices))
-            if isinstance(self.head, Choices)
-            else gym.spaces.Box(self.head.band_low - 1, self.head.band_high + 1),
+            gym.spaces.Box(-np.inf, np.inf, self.normalisation.centre.shape, np.float32),
+            outputs_of(self.head),
         )
 
     def reset(self) -> VecEnvObs:
-        return self.normalisation(np.asarray(self.venv.reset()))
+        return self._inputs(self.venv.reset())
 
     def step_async(self, actions: Array) -> None:
         if isinstance(self.head, Choices):
             actions = played = self.head.choices[actions]
         else:
-            played = self.head(actions)
+            played = self.head(actions, self._seen)
         self._cost = self.action_cost / self.episode_steps * np.vecdot(actions, actions)
         self.venv.step_async(played)
 
     def step_wait(self) -> VecEnvStepReturn:
         # The terminal observation stays unscaled: no day is cut short, so it is never valued.
         observations, rewards, ended, infos = self.venv.step_wait()
-        scaled = self.normalisation(np.asarray(observations))
-        return scaled, rewards * self._reward_scale - self._cost, ended, infos
+        return self._inputs(observations), rewards * self._reward_scale - self._cost, ended, infos
+
+    def _inputs(self, observations: VecEnvObs) -> Array:
+        self._seen = np.asarray(observations)
+        return self.normalisation(inputs_for(self.head, self._seen))
 
 
-def _sample(envs: ShapedRewards) -> tuple[Array, Array]:
-    """Observations and rewards of training days under noisy actions, by step and env."""
-    generator, shape = np.random.default_rng(0), (envs.num_envs, *(envs.action_space.shape or ()))
+def sampled(task: Task, recipe: Recipe) -> tuple[Head, Normalisation, Array]:
+    """The recipe's head, and from training days under noise, the inputs' scales and the rewards."""
+    envs = ShapedRewards(task, _SAMPLE_DAYS, 1, recipe.rewards)
+    head, generator = head_for(task, recipe, envs.names), np.random.default_rng(0)
+    width = len(head.output_names if isinstance(head, Thresholds) else task.action_names)
     envs.seed(0)
-    observations, rewards, ended = [envs.reset()], [], np.zeros(1, bool)
+    seen, inputs, rewards, ended = envs.reset(), [], [], np.zeros(1, bool)
     while not ended[0]:
-        seen, reward, ended, _ = envs.step(generator.normal(0, _SAMPLE_NOISE, shape))
-        observations.append(seen)
+        seen, noise = np.asarray(seen), generator.normal(0, _SAMPLE_NOISE, (envs.num_envs, width))
+        inputs.append(inputs_for(head, seen))
+        seen, reward, ended, _ = envs.step(
+            head(noise, seen) if isinstance(head, Thresholds) else noise
+        )
         rewards.append(reward)
-    return np.array(observations[:-1]), np.array(rewards)
+    centre = np.mean(inputs, axis=(0, 1), dtype=float)
+    scale = 1 / np.maximum(np.std(inputs, axis=(0, 1), dtype=float), _LEAST_SPREAD)
+    return (
+        head,
+        Normalisation(centre.astype(np.float32), scale.astype(np.float32)),
+        np.array(rewards),
+    )
+
+
+def head_for(task: Task, recipe: Recipe, observation_names: Sequence[str]) -> Head:
+    if recipe.outputs == "thresholds":
+        return Thresholds.of(task, observation_names)
+    return _choices(task, recipe.levels) if recipe.levels else _dead_bands(task, recipe)
+
+
+def outputs_of(head: Head) -> gym.Space[Any]:
+    if isinstance(head, Choices):
+        return gym.spaces.Discrete(len(head.choices))
+    if isinstance(head, Thresholds):
+        return gym.spaces.Box(-_WIDEST_THRESHOLD, _WIDEST_THRESHOLD, (len(head.output_names),))
+    return gym.spaces.Box(head.band_low - 1, head.band_high + 1)
 
 
 def _dead_bands(task: Task, recipe: Recipe) -> DeadBands:

@@ -7,7 +7,8 @@ import torch
 from mgym import InputError, Task
 from mgym.toolkit import as_policy
 
-from ..network import Array, Arrays, DeadBands
+from ..arrays import Array, Arrays
+from ..network import DeadBands
 from ..recipes import Recipe
 from .muon import Muon
 from .ppo import Ppo

@@ -13,9 +13,10 @@ from stable_baselines3.common.off_policy_algorithm import OffPolicyAlgorithm
 
 from mgym import Task
 
-from ..network import Arrays, Layer, Network
+from ..arrays import Arrays
+from ..network import Layer, Network
 from ..recipes import Recipe
-from .base import Learner
+from .sb3 import Sb3Learner
 
 Model = TypeVar("Model", bound=OffPolicyAlgorithm)
 
@@ -25,7 +26,7 @@ _FIRST_TEMPERATURE = 0.001
 _UNTRIED_VALUE = -0.5
 
 
-class _OffPolicy(Learner[Model]):
+class _OffPolicy(Sb3Learner[Model]):
     algorithm: type[Model]
 
     def __init__(self, task: Task, recipe: Recipe, seed: int) -> None:
@@ -107,7 +108,7 @@ class Dqn(_OffPolicy[DQN]):
     """Mnih et al. (2015). Its noise is the chance of a random action."""
 
     algorithm = DQN
-    _counters = (*Learner._counters, "_n_calls")
+    _counters = (*Sb3Learner._counters, "_n_calls")
 
     def __init__(self, task: Task, recipe: Recipe, seed: int) -> None:
         super().__init__(task, recipe, seed)

@@ -42,7 +42,7 @@ class Options(Subject):
         given = policy.partition(",")[0]
         self.name = task.method if given == "paper" else given
         if (
-            given in ALGORITHMS or task.sizes
+            given in (*ALGORITHMS, "agent") or task.sizes
         ):  # those spaces are of recipes, and of a day's policies
             self.name = f"{given} on {task.id}"
         elif task.site.chargers:
@@ -81,7 +81,7 @@ class Hyperparameters(Subject):
         self, task: mgym.Task, algorithm: str, changes: list[Settings], source: str, seed: int
     ) -> None:
         self.task, self.name, self._seed = task, algorithm, seed
-        self._base = recipe_for(algorithm, task, *changes, source=source).model_dump(mode="json")
+        self._base = recipe_for(algorithm, task, *changes, source=source).as_stored()
         self.fixed = {"algorithm": algorithm, "recipe": self._base}
 
     def check(self, settings: Settings) -> Any:
@@ -94,7 +94,7 @@ class Hyperparameters(Subject):
         return agent.description["validation"]
 
     def usage(self, settings: Settings, folder: Path) -> str:
-        recipe = self.check(settings).model_dump(mode="json")
+        recipe = self.check(settings).as_stored()
         write_atomically(folder / "best.yaml", yaml.safe_dump(recipe, sort_keys=False))
         return shlex.join(["--algo", self.name, "--recipe", str(folder / "best.yaml")])
 

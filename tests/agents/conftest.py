@@ -16,7 +16,7 @@ def tiny_recipe(task):
 
     def recipe(algorithm, **changes):
         tiny = {"steps": 3 * 16 * 24, "envs": 16, "validations": 3, "layers": [16, 16]}
-        if algorithm in ("ppo", "distilled"):
+        if algorithm in ("ppo", "tppo", "apg", "distilled"):
             tiny["arguments"] = {"batch_size": 128}
         else:
             tiny["arguments"] = {"batch_size": 16, "buffer_size": 512}

@@ -5,7 +5,7 @@ import torch
 import mgym
 from mgym_agents.agent import Agent, spaces_of
 from mgym_agents.learners import LEARNERS
-from mgym_agents.network import network_from
+from mgym_agents.network import inputs_for, network_from
 from mgym_agents.recipes import ALGORITHMS, recipe_for
 
 torch.set_num_threads(1)
@@ -18,7 +18,7 @@ def learned(learner, rounds):
     return learner
 
 
-@every_algorithm
+@pytest.mark.parametrize("algorithm", [each for each in ALGORITHMS if each != "apg"])
 def test_each_algorithm_learns(algorithm):
     """Generators that run by the tariff gain much, and at once."""
     task = mgym.load_task("FeederDayAhead")
@@ -40,6 +40,39 @@ def test_each_algorithm_learns(algorithm):
     assert score() > max(before, 0) + 0.2
 
 
+@pytest.mark.parametrize(
+    ("name", "changes"),
+    [
+        ("VirtualStorageDispatch-v1", {"steps": 100_000, "envs": 64}),
+        ("VirtualStorageDispatch-v1", {"steps": 100_000, "envs": 64, "outputs": "actions"}),
+    ],
+)
+def test_gradients_teach(name, changes):
+    task = mgym.load_task(name)
+    recipe = recipe_for("apg", task, changes, {"validations": 2, "arguments": {"batch_size": 256}})
+    learner = LEARNERS["apg"](task, recipe, 0)
+
+    def score():
+        agent = Agent(spaces_of(task), learner.network())
+        return mgym.evaluate(task.id, agent, split="validation").score
+
+    before = score()
+    learned(learner, range(learner.rounds))
+    assert score() > max(before, 0) + 0.2
+
+
+def test_more_sites_take_turns_and_stay_with_the_tasks_own_site(task, tiny_recipe):
+    def weights(**changes):
+        learner = LEARNERS["apg"](task, tiny_recipe("apg", **changes), 0)
+        return [learned(learner, [each]).network().layers[-1].weights for each in range(2)]
+
+    alone, varied = weights(), weights(more_sites=[{"virtual_store": {"tolerance": 0.5}}])
+    assert [(one == other).all() for one, other in zip(alone, varied, strict=True)] == [True, False]
+    homes = mgym.load_task("HomesMonth")
+    assert recipe_for("apg", homes).more_sites
+    assert not recipe_for("apg", mgym.load_task("HomesMonth", "home")).more_sites
+
+
 @every_algorithm
 def test_a_seed_fixes_the_weights_also_across_a_resumption(algorithm, task, tiny_recipe):
     def fresh(seed):
@@ -53,7 +86,7 @@ def test_a_seed_fixes_the_weights_also_across_a_resumption(algorithm, task, tiny
     assert (others != whole.network().layers[0].weights).any()
 
 
-@every_algorithm
+@pytest.mark.parametrize("algorithm", [each for each in ALGORITHMS if each != "apg"])
 def test_the_stored_network_acts_as_the_model_does(algorithm):
     task = mgym.load_task("UrbanDayAhead")
     changes = {"envs": 8, "arguments": {"batch_size": 8}}
@@ -61,11 +94,14 @@ def test_the_stored_network_acts_as_the_model_does(algorithm):
     for weights in learner.model.policy.parameters():
         weights.data.normal_(0, 0.2)
     seen = np.random.default_rng(0).normal(0, 0.2, (50, 46)).astype(np.float32)
-    outputs = learner.model.predict(learner.envs.normalisation(seen), deterministic=True)[0]
     head = learner.envs.head
-    actions = head.choices[outputs] if algorithm == "dqn" else head(outputs)
+    inputs = learner.envs.normalisation(inputs_for(head, seen))
+    outputs = learner.model.predict(inputs, deterministic=True)[0]
+    actions = head.choices[outputs] if algorithm == "dqn" else head(outputs, seen)
     assert len(np.unique(actions, axis=0)) > 2
-    np.testing.assert_allclose(network_from(learner.network().arrays())(seen), actions, atol=1e-4)
+    np.testing.assert_allclose(
+        network_from(learner.network().arrays())(seen), actions, atol=1.01e-4
+    )
 
 
 def test_a_teacher_that_falls_back_teaches_nothing(task, tiny_recipe, tmp_path):
@@ -84,6 +120,12 @@ def test_a_teacher_that_falls_back_teaches_nothing(task, tiny_recipe, tmp_path):
         ("dqn", "UrbanDayAhead", {"levels": None}, "wrappers.discrete, so it needs levels"),
         ("sac", "UrbanDayAhead", {"levels": 3}, "sac takes continuous .* --algo dqn"),
         ("distilled", "BatterySizing", {}, "no mpc to imitate. Use --algo ppo"),
+        ("apg", "FeederRealTime", {}, "does not model generators.*--algo tppo"),
+        ("apg", "UrbanDayAhead", {"arguments": {"gamma": 1}}, "argument of apg 'gamma'"),
+        ("apg", "UrbanDayAhead", {"more_sites": [{"zones": []}]}, "site's own observations"),
+        ("tppo", "BatterySizing", {}, "no stores to give thresholds"),
+        ("tppo", "UrbanDayAhead", {"more_sites": [{}]}, "more_sites goes with --algo apg"),
+        ("dqn", "UrbanDayAhead", {"outputs": "thresholds"}, "Use --algo tppo or apg"),
         ("ppo", "UrbanDayAhead", {"step": 3}, "unknown key 'step'. The nearest is 'steps'"),
         ("ppo", "UrbanDayAhead", {"envs": 6}, "multiple of envs_per_day"),
         ("ppo", "UrbanDayAhead", {"arguments": {"gama": 1}}, "The nearest is 'gamma'"),

@@ -1,11 +1,12 @@
 import json
 
+import numpy as np
 import pytest
 
 import mgym
 from mgym.report.boards import boards_of
 from mgym_agents.recipes import ALGORITHMS, recipe_for
-from mgym_agents.shipped import shipped_agents, shipped_folder
+from mgym_agents.shipped import best_algorithm, shipped_agents, shipped_folder
 from support import TASKS
 
 
@@ -15,13 +16,29 @@ def test_shipped_agents_follow_their_recipes_and_score_what_they_say(name):
     for algorithm in ALGORITHMS:
         recipe = None
         for agent in shipped_agents(task, algorithm).values():
-            recipe = recipe or recipe_for(algorithm, task).model_dump(mode="json")
+            recipe = recipe or recipe_for(algorithm, task).as_stored()
             assert agent.description["recipe"] == recipe
     claims = [each.description["validation"] for each in shipped_agents(task, "ppo").values()]
     assert len(claims) == 3
     result = mgym.evaluate(name, "ppo", split="validation")
     assert result.score == pytest.approx(max(each["score"] for each in claims), abs=1e-3)
     assert result.fingerprint in json.loads((shipped_folder() / "baselines.json").read_bytes())
+
+
+@pytest.mark.parametrize("name", TASKS)
+def test_agent_plays_the_best_seed_of_the_algorithm_that_did_best_on_validation(name):
+    task = mgym.load_task(name)
+    claims = {
+        algorithm: [each.description for each in shipped_agents(task, algorithm).values()]
+        for algorithm in ALGORITHMS
+    }
+    scores = {key: [each["validation"]["score"] for each in own] for key, own in claims.items()}
+    best = scores[best_algorithm(task)]
+    assert len(best) == 3
+    assert np.mean(best) == max(np.mean(each) for each in scores.values() if len(each) == 3)
+    assert all(each["cpu_seconds"] < 15 * 60 for each in claims[best_algorithm(task)])
+    played = mgym.evaluate(name, "agent", split="validation")
+    assert played.score == pytest.approx(max(best), abs=1e-3)
 
 
 def test_a_distilled_agent_is_listed_apart():

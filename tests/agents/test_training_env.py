@@ -77,6 +77,14 @@ def test_luck_that_a_day_shares_leaves_the_advantages_but_not_the_returns():
     np.testing.assert_array_equal(buffer.returns[0], [101, 99, -47, -53])
 
 
+def test_without_luck_a_critic_learns_only_how_the_envs_of_a_day_differ():
+    space = gym.spaces.Box(-1, 1, (1,))
+    buffer = AdvantagesWithinDays(1, space, space, n_envs=2, envs_per_day=2, with_luck=False)
+    buffer.rewards[0], buffer.values[0] = [103, 97], [8, 6]
+    buffer.compute_returns_and_advantage(torch.zeros(2), np.ones(2, bool))
+    np.testing.assert_array_equal(buffer.returns[0], [10, 4])
+
+
 def test_muon_keeps_the_singular_vectors_and_evens_out_the_values():
     matrix = np.random.default_rng(0).normal(size=(48, 20)) * np.geomspace(1, 0.05, 20)
     left, _, right = np.linalg.svd(matrix, full_matrices=False)

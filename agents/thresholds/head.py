@@ -1,0 +1,119 @@
+"""The controller as the last part of a network."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from mgym import Task
+
+from ..arrays import Array, Arrays
+from . import controller
+from .tables import RECORDS, Layout, Tables
+
+_DECIMALS = 4
+"""Of an action. Further ones move no score, and would double a result's size."""
+
+
+@dataclass(frozen=True)
+class Thresholds:
+    tables: Tables
+    kept: Array
+    """The places of the observation that the network gets. Those of chargers are pooled."""
+    output_names: tuple[str, ...]
+
+    def __post_init__(self) -> None:
+        """Compiled code checks no index, and the tables may come from a stranger's file."""
+        counts = {
+            "seen": self._entries,
+            "output": len(self.output_names),
+            "action": len(self.tables.sources),
+        }
+        places = [(self.kept, counts["seen"]), (self.tables.sources, counts["output"])]
+        for table, dtype in zip(self.tables, RECORDS, strict=False):
+            if table.dtype != dtype or table.ndim != 1 or len(self.tables.site) != 1:
+                raise ValueError("its tables have another layout")
+            kinds = {name: name.partition("_")[0] for name in dtype.names or ()}
+            places += [
+                (table[name], counts[kind]) for name, kind in kinds.items() if kind in counts
+            ]
+        for values, count in places:
+            if (
+                values.dtype != np.int64
+                or values.ndim != 1
+                or ((values < -1) | (values >= count)).any()
+            ):
+                raise ValueError("its tables point outside its observations, outputs or actions")
+
+    @classmethod
+    def of(
+        cls, task: Task, observation_names: Sequence[str], outputs: Sequence[str] = ()
+    ) -> "Thresholds":
+        """Given the `outputs` of a network, any others that the site could use stay at zero."""
+        layout = Layout(task, observation_names, outputs)
+        pooled = tuple(f"{own.name}.{each}." for own in task.site.chargers for each in own.stations)
+        kept = np.flatnonzero([not name.startswith(pooled) for name in observation_names])
+        return cls(layout.tables, kept, tuple(layout.outputs))
+
+    @classmethod
+    def from_arrays(cls, arrays: Mapping[str, Array]) -> "Thresholds":
+        *records, sources = (arrays[name] for name in Tables._fields)
+        # The same types in memory as those built here, or numba would compile the controller twice.
+        same = [
+            each.astype(own) if each.dtype == own else each
+            for each, own in zip(records, RECORDS, strict=True)
+        ]
+        tables = Tables._make([*same, sources])
+        return cls(tables, arrays["kept"], tuple(arrays["output_names"].tolist()))
+
+    def arrays(self) -> Arrays:
+        return self.tables._asdict() | {
+            "kept": self.kept,
+            "output_names": np.array(self.output_names),
+        }
+
+    @cached_property
+    def _entries(self) -> int:
+        """Of an observation. Each charger has three."""
+        return len(self.kept) + 3 * len(self.tables.chargers)
+
+    @cached_property
+    def width(self) -> int:
+        """Of the inputs."""
+        derived = 0 if self.tables.site[0]["billed"] else controller.DERIVED
+        return len(self.kept) + (controller.POOLED if len(self.tables.chargers) else derived)
+
+    def inputs(self, observations: Array) -> Array:
+        seen = _as_rows(observations, self._entries)
+        inputs = np.zeros((len(seen), self.width))
+        controller.fill_inputs(self.tables, self.kept, seen, inputs)
+        return np.asarray(inputs if observations.ndim > 1 else inputs[0], observations.dtype)
+
+    def __call__(self, outputs: Array, observations: Array) -> Array:
+        return self.actions(outputs, observations).round(_DECIMALS)
+
+    def actions(self, outputs: Array, observations: Array) -> Array:
+        seen, outputs = self._checked(observations, outputs)
+        actions = np.empty((len(seen), len(self.tables.sources)))
+        controller.fill_actions(self.tables, seen, outputs, actions)
+        return actions if observations.ndim > 1 else actions[0]
+
+    def slopes(self, outputs: Array, observations: Array, places: Array, weights: Array) -> Array:
+        """Of the actions' weighted sum: by each output, then by those `places` of observations."""
+        slopes = np.empty((len(outputs), outputs.shape[1] + len(places)))
+        seen, outputs = self._checked(observations, outputs)
+        weights = _as_rows(weights, len(self.tables.sources))
+        room = np.empty((2, weights.shape[1]))
+        controller.fill_slopes(self.tables, seen, outputs, places, weights, slopes, *room)
+        return slopes
+
+    def _checked(self, observations: Array, outputs: Array) -> tuple[Array, Array]:
+        return _as_rows(observations, self._entries), _as_rows(outputs, len(self.output_names))
+
+
+def _as_rows(values: Array, width: int) -> Array:
+    rows = np.array(values, float, order="C", ndmin=2)
+    if rows.shape[1:] != (width,):
+        raise ValueError(f"the agent takes rows of {width} numbers, not the shape {values.shape}")
+    return rows

@@ -1,0 +1,36 @@
+# PPO on thresholds. What is left out here is as in ppo.yaml. All were chosen on validation.
+outputs: thresholds
+steps: 4000000
+envs: 512
+envs_per_day: 4
+validations: 10
+learning_rate: 0.003
+exploration: 0.4
+final_exploration: 0.1
+rewards: {action_cost: 0.01}
+arguments: {batch_size: 2048, n_epochs: 2, gae_lambda: 0.8}
+
+tasks:
+  AirconIntraday-v0: &switching {steps: 8000000, final_exploration: 0.05, arguments: {gae_lambda: 0.9}}
+  AirconIntraday-v1: *switching
+
+  # A battery's charge pays hours later, which a critic is slow to learn.
+  FeederRealTime-v0: &holding_a_bid
+    steps: 7000000
+    envs: 128
+    envs_per_day: 8
+    learning_rate: 0.005
+    final_exploration: 0.05
+    rewards: {action_cost: 0}
+    arguments: {gae_lambda: 0.96}
+  FeederHourAhead-v0: {steps: 3000000, envs: 128, final_exploration: 0.05, arguments: {gae_lambda: 0.9}}
+  Feeder33HourAhead-v0: {steps: 1500000, envs: 128}
+  FeederFullDay-v0: &all_stages {steps: 9000000, envs: 128, arguments: {batch_size: 2176}}
+  FeederFullDay-v1: *all_stages
+
+  # A higher peak costs at once, and pays for the rest of the week.
+  ChargingWeek-v0:
+    steps: 2500000
+    envs: 64
+    envs_per_day: 8
+    arguments: {batch_size: 1024, gamma: 1.0, gae_lambda: 0.995}

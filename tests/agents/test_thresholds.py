@@ -1,0 +1,142 @@
+"""The controller behind a network's thresholds, against what the simulator then does."""
+
+import json
+
+import gymnasium as gym
+import numpy as np
+import pytest
+
+import mgym
+from mgym_agents import load_agent
+from mgym_agents.archives import read_arrays, write_arrays
+from mgym_agents.shipped import shipped_agents
+from mgym_agents.thresholds import Thresholds
+from support import TASKS
+
+ENVS = 8
+
+
+def played(name, chosen, site=None):
+    """By step and env: the flows, and each entry of the observation before the step."""
+    envs = gym.make_vec(mgym.load_task(name).id, ENVS, site=site)
+    names, simulator = envs.observation_names, envs._episodes.simulator
+    head = Thresholds.of(envs.task, names)
+    assert set(chosen) <= set(head.output_names)
+    outputs = np.tile([chosen.get(each, 0.0) for each in head.output_names], (ENVS, 1))
+    observations, flows, ended = [envs.reset(seed=0)[0]], [], [False]
+    while not ended[0]:
+        seen, _, ended, *_ = envs.step(head(outputs, observations[-1]))
+        observations.append(seen)
+        flows.append(np.array(simulator.flows))
+    return np.array(flows), dict(zip(names, np.moveaxis(observations, 2, 0), strict=True))
+
+
+def has_room(flows, seen, most_kw):
+    return (np.abs(seen["battery.soc"][1:]) < 0.999) & (
+        np.abs(flows["charge_kw"]) < 0.999 * most_kw
+    )
+
+
+def test_a_battery_keeps_the_import_between_zero_and_its_cap_while_it_can():
+    flows, seen = played("HomesMonth", {"battery.when_dear": 9, "battery.when_cheap": 9})
+    cap_kw = (5 / seen["controlled_power"] * np.maximum(seen["peak"], 1))[:-1]
+    free, grid_kw = has_room(flows, seen, 5), flows["grid_kw"]
+    assert (grid_kw[free] > -1e-3).all()
+    assert (grid_kw[free] < cap_kw[free] + 1e-3).all()
+    net_kw = flows["load_kw"] - flows["pv_kw"]
+    assert (net_kw[free] < -1).any()
+    assert (net_kw[free] > cap_kw[free] + 1).any()
+
+
+def test_with_no_spread_it_goes_to_its_threshold_and_rests_there():
+    chosen = {"battery.when_dear": -9, "battery.when_cheap": -9, "battery.charge": 0.7}
+    _, seen = played("HomesMonth", chosen)
+    np.testing.assert_allclose(seen["battery.soc"][2:], 0.7 - 0.2, atol=1e-3)
+
+
+def test_an_order_is_met_within_its_tolerance_while_the_battery_can():
+    site = mgym.load_task("VirtualStorageDispatch").site
+    exact = site.replace(forecast_errors={each: {"first_step": 0} for each in ("load", "pv")})
+    chosen = {"battery.when_dear": 99, "battery.when_cheap": 99}
+    flows, seen = played("VirtualStorageDispatch", chosen, exact)
+    unit_kw = mgym.toolkit.power_unit_kw(site)
+    taken = has_room(flows, seen, 100) & (seen["taking_orders"][:-1] > 0)
+    missed_kw = np.abs(flows["charge_kw"] - unit_kw * seen["charge_to_meet_order"][:-1])
+    assert taken.sum() > 40
+    assert (missed_kw <= 0.1 * unit_kw * np.abs(seen["order"][:-1]) + 0.02)[taken].all()
+
+
+def test_generators_and_the_battery_hold_the_bid_but_for_the_change_in_losses():
+    chosen = {"battery.when_dear": 9, "battery.when_cheap": 9, "keep_reserve": -9}
+    flows, seen = played("FeederRealTime", chosen)
+    free = has_room(flows, seen, 50) & (seen["plan_over_bid"][:-1] < 5)  # where it is not clipped
+    assert np.abs(flows["grid_kw"] - flows["bid_kw"])[free].max() < 2
+    assert np.abs(seen["imbalance"][:-1][free]).max() > 2  # which is over 35 kW
+
+
+def test_vehicles_stay_under_the_cap():
+    flows, _ = played("ChargingWeek", {"cap": -1.5, "urgency": -9, "laxity": 9 / 4})
+    assert 14 < flows["grid_kw"].max() < 15.01  # a quarter of 60% of the limit
+
+
+def test_rooms_are_comfortable_and_the_battery_is_back_by_midnight_whatever_the_outputs():
+    chosen = {"battery.charge": -50, "residents.setpoint": -50, "residents.setback": 50}
+    _, seen = played("UrbanIntraday", chosen)
+    assert seen["battery.soc"].min() == pytest.approx(-1, abs=1e-3)
+    np.testing.assert_allclose(seen["battery.soc"][-1], 0, atol=1e-3)
+    assert seen["residents.air"].min() > -1e-3
+
+
+@pytest.mark.parametrize("name", [each for each in TASKS if "Sizing" not in each])
+def test_any_outputs_give_actions_within_bounds(name):
+    envs, generator = gym.make_vec(name, ENVS), np.random.default_rng(0)
+    head, (seen, _) = Thresholds.of(envs.task, envs.observation_names), envs.reset(seed=0)
+    for _ in range(24):
+        actions = head(generator.standard_cauchy((ENVS, len(head.output_names))), seen)
+        assert (np.abs(actions) <= 1).all()
+        assert np.isfinite(head.inputs(seen)).all()
+        seen, *_ = envs.step(actions)
+
+
+def test_its_slopes_are_those_of_a_battery_that_heads_for_its_threshold():
+    """From empty to -0.2 of a range of 2, at 3.2 kWh for each 1, and 95% into 5 kW."""
+    env = gym.make("mgym/HomesMonth-v0").unwrapped
+    head, (seen, _) = Thresholds.of(env.task, env.observation_names), env.reset(seed=0)
+    outputs = np.array([[9.0 * (name == "cap") for name in head.output_names]])
+    soc = np.array([env.observation_names.index("battery.soc")])
+    slopes = head.slopes(outputs, seen[None], soc, np.ones((1, 1)))[0]
+    by_name, per_soc = dict(zip((*head.output_names, "soc"), slopes, strict=True)), 3.2 / 0.95 / 5
+    expected = {"battery.charge": per_soc, "battery.rest": -per_soc / 2, "soc": -per_soc}
+    assert by_name == pytest.approx(dict.fromkeys(by_name, 0) | expected, abs=1e-6)
+
+
+def test_on_another_site_an_agent_takes_that_sites_sizes():
+    task = mgym.load_task("HomesMonth")
+    agent, (battery,) = shipped_agents(task, "apg")[0], task.site.batteries
+    larger = task.site.replace(batteries=[battery.replace(capacity_kwh=20)])
+    agent.reset(mgym.load_task(task.id, larger), 0)
+    assert agent.network.head.tables.batteries["half_kwh"] == 10
+
+
+def point_outside(arrays):
+    arrays["batteries"]["action"] = 10**9
+
+
+def lose_a_field(arrays):
+    arrays["site"] = np.zeros(1, arrays["site"].dtype.descr[1:])
+
+
+def lose_an_output(arrays):
+    arrays["weights_2"], arrays["biases_2"] = arrays["weights_2"][:, 1:], arrays["biases_2"][1:]
+
+
+@pytest.mark.parametrize("damage", [point_outside, lose_a_field, lose_an_output])
+def test_damaged_tables_are_refused_before_compiled_code_reads_them(damage, tmp_path):
+    shipped_agents(mgym.load_task("HomesMonth"), "apg")[0].save(tmp_path)
+    assert json.loads((tmp_path / "agent.json").read_bytes())["format"] == 2
+    load_agent(tmp_path)
+    arrays = read_arrays(tmp_path / "weights.npz")
+    damage(arrays)
+    write_arrays(tmp_path / "weights.npz", arrays)
+    with pytest.raises(mgym.InputError, match="is damaged"):
+        load_agent(tmp_path)
