@@ -13,12 +13,12 @@ from mgym import InputError, Policy, Task
 from mgym.toolkit import Parameters, require_format, write_atomically
 
 from .archives import naming_damage, read_arrays, write_arrays
-from .arrays import Array
+from .baseline_ahead import WIDTH, baseline_ahead, order_hours
 from .network import Network, network_from
 from .thresholds import Thresholds
 
 FORMAT = 2
-"""Since 2, a network may end in thresholds. Any other is still stored as 1."""
+"""Since 2, a network may look ahead, or end in thresholds. Any other is still stored as 1."""
 DESCRIPTION, WEIGHTS = "agent.json", "weights.npz"
 
 
@@ -41,6 +41,7 @@ class Agent(Policy):
         self.description, self.network = description, network
         self.teacher, self.training_seed = description.get("teacher"), description.get("seed")
         self._checked: Task | None = None
+        self.observation = "both" if _looks_ahead(network) else "vector"
 
     def reset(self, task: Task, seed: int) -> None:
         super().reset(task, seed)
@@ -51,13 +52,19 @@ class Agent(Policy):
                 head = Thresholds.of(task, self.description["observations"], head.output_names)
                 self.network = self.network._replace(head=head)
 
-    def act(self, observation: Array) -> ArrayLike:
-        return self.network(observation)
+    def act(self, observation: Any) -> ArrayLike:
+        if self.observation == "vector":
+            return self.network(observation)
+        if self._checked is None or not isinstance(observation, dict):
+            raise InputError("This agent needs `reset(task, seed)` first, and observation='both'.")
+        now, hours = int(observation["interval"].flat[0]), order_hours(self._checked.site)
+        return self.network(observation["vector"], baseline_ahead(observation, now, hours))
 
     def save(self, folder: Path) -> None:
         """The description comes last, so a folder that has one has an agent."""
         write_arrays(folder / WEIGHTS, self.network.arrays())
-        needed = FORMAT if isinstance(self.network.head, Thresholds) else 1
+        is_plain = self.observation == "vector" and not isinstance(self.network.head, Thresholds)
+        needed = 1 if is_plain else FORMAT
         text = json.dumps({"format": needed, **self.description}, indent=2)
         write_atomically(folder / DESCRIPTION, text + "\n")
 
@@ -70,6 +77,11 @@ class Agent(Policy):
                     f"{task.site.name} has other {kind} ({', '.join(differing[:4])}). "
                     "Train one for it with `mgym train`."
                 )
+
+
+def _looks_ahead(network: Network) -> bool:
+    """Then its first layer takes more inputs than the vector gives."""
+    return len(network.layers[0].weights) > len(network.normalisation.centre)
 
 
 def spaces_of(task: Task) -> dict[str, list[str]]:
@@ -94,7 +106,8 @@ def load_agent(folder: str | Path) -> Agent:
         require_format(folder / DESCRIPTION, description.pop("format"), FORMAT)
         _Description.from_mapping(description, str(folder / DESCRIPTION))
         network = network_from(read_arrays(folder / WEIGHTS))
-        action = network(np.zeros(len(description["observations"])))
+        ahead = np.zeros(WIDTH) if _looks_ahead(network) else None
+        action = network(np.zeros(len(description["observations"])), ahead)
         if action.shape != (len(description["actions"]),) or not np.isfinite(action).all():
             raise ValueError("its weights do not fit its description")
     return Agent(description, network)

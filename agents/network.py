@@ -62,14 +62,18 @@ class Network(NamedTuple):
     layers: tuple[Layer, ...]
     head: Head
 
-    def __call__(self, observations: Array) -> Array:
+    def __call__(self, observations: Array, ahead: Array | None = None) -> Array:
+        """`ahead` are further inputs, for a network that was trained with them."""
         # In double precision, so that a batch rounds to the same actions as its days alone.
         seen = observations.astype(np.float64)
-        outputs = self.outputs(self.normalisation(inputs_for(self.head, seen)))
+        outputs = self.outputs(self.inputs(seen, ahead))
         return self.head(outputs, seen).astype(np.float32)
 
+    def inputs(self, observations: Array, ahead: Array | None = None) -> Array:
+        inputs = self.normalisation(inputs_for(self.head, observations))
+        return inputs if ahead is None else np.concatenate([inputs, ahead], -1, dtype=inputs.dtype)
+
     def outputs(self, values: Array) -> Array:
-        """For normalised inputs."""
         for weights, biases, activation in self.layers:
             values = ACTIVATIONS[activation](values @ weights + biases)
         return values

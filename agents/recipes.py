@@ -56,6 +56,7 @@ class Recipe(Parameters):
     practice_site: dict[str, Any] | None = None
     more_sites: tuple[dict[str, Any], ...] | None = None
     outputs: Literal["actions", "thresholds"] | None = None
+    baseline_ahead: bool | None = None
     imitation: Imitation | None = None
     arguments: dict[str, int | float | bool]
 
@@ -67,7 +68,9 @@ class Recipe(Parameters):
 
     def as_stored(self) -> dict[str, Any]:
         """Without the keys that version 0.1 lacked, unless they are set."""
-        unset = {key for key in ("more_sites", "outputs") if getattr(self, key) is None}
+        unset = {
+            key for key in ("more_sites", "outputs", "baseline_ahead") if getattr(self, key) is None
+        }
         return self.model_dump(mode="json", exclude=unset)
 
 
@@ -93,6 +96,8 @@ def recipe_for(
         values = merged(values, part, source)
     if task.site != load_task(task.id).site:  # they are variations of the task's own
         values.pop("more_sites", None)
+    if not task.site.takes_orders:
+        values.pop("baseline_ahead", None)
     for part in (each for sheet in changes for each in _parts(sheet, task, source)):
         values = merged(values, part, source)
     recipe = Recipe.from_mapping(values, source)
@@ -131,6 +136,8 @@ def _require_match(algorithm: str, task: Task, recipe: Recipe, source: str) -> N
         )
     if recipe.outputs == "thresholds" and task.sizes:
         raise InputError(f"{source}: {task.id} has no stores to give thresholds. Use --algo ppo.")
+    if recipe.baseline_ahead and (algorithm != "apg" or task.plans or not task.site.takes_orders):
+        raise InputError(f"{source}: baseline_ahead goes with --algo apg, in following orders.")
     if recipe.more_sites and algorithm != "apg":
         raise InputError(f"{source}: more_sites goes with --algo apg. Others take a practice_site.")
     if (algorithm == "distilled") != (recipe.imitation is not None):

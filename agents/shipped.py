@@ -2,7 +2,7 @@
 
 from pathlib import Path
 from statistics import fmean
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from numpy.typing import ArrayLike
 
@@ -10,7 +10,6 @@ from mgym import InputError, Policy, Task
 from mgym.toolkit import configs_folder
 
 from .agent import Agent, load_agent
-from .arrays import Array
 from .recipes import ALGORITHMS, short_name
 
 
@@ -52,8 +51,11 @@ class _Shipped(Policy):
         self._agents[task.id].reset(task, seed)
         self.training_seed = self._agents[task.id].training_seed
 
-    def act(self, observation: Array) -> ArrayLike:
-        return self._agents[self.task.id].act(observation)
+    def act(self, observation: Any) -> ArrayLike:
+        agent = self._agents[self.task.id]
+        return agent.act(
+            observation if agent.observation == self.observation else observation["vector"]
+        )
 
     def _algorithm_for(self, task: Task) -> str:
         return self.algorithm
@@ -77,14 +79,14 @@ class _Shipped(Policy):
 
 
 class Best(_Shipped):
-    algorithm = "agent"
+    algorithm, observation = "agent", "both"
 
     def _algorithm_for(self, task: Task) -> str:
         return best_algorithm(task)
 
 
 class Apg(_Shipped):
-    algorithm = "apg"
+    algorithm, observation = "apg", "both"
 
 
 class Tppo(_Shipped):

@@ -49,12 +49,13 @@ def test_the_tables_of_results_are_those_that_ship():
         "references",
         "stochastic",
         "agents",
+        "algorithms",
         "homes",
         "weeks",
     ]
     tables = subprocess.check_output(command, encoding="utf-8").strip().split("\n\n")
     page = (ROOT / "docs" / "results.md").read_text(encoding="utf-8")
-    assert [table in page for table in tables] == [True] * 5
+    assert [table in page for table in tables] == [True] * 6
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

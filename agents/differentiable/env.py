@@ -61,10 +61,10 @@ class DifferentiableEnv:
     ) -> None:
         self.task, self.num_envs = mgym.load_task(task, site, episode_days), num_envs
         require_support(self.task)
-        self._recorder, self._like = (
-            Recorder(self.task, split, num_envs),
-            torch.zeros(0, device=device, dtype=dtype),
-        )
+        self._recorder = Recorder(self.task, split, num_envs)
+        self._like = torch.zeros(0, device=device, dtype=dtype)
+        self.first_view: dict[str, np.ndarray] = {}
+        """The dict observation with which the running episodes began."""
         self.observation_names = self._recorder.observation_names
         self._rows = cache(self._rows_of)
 
@@ -79,6 +79,7 @@ class DifferentiableEnv:
             The ledger: each line's cost, by env. Their sum is the objective.
         """
         recording, task = self._recorder.record(seed), self.task
+        self.first_view = recording.start
         start, future = self._series_of(recording.start), self._series_of(recording.future)
         vectors = self._tensor(recording.vectors).transpose(1, 2)
         plan = None if task.site.tariff else start | {"offer_kw": start["offer_kw"][0]}
@@ -110,9 +111,8 @@ class DifferentiableEnv:
         for step, demand_kw in enumerate(stage.net_load_kw.unbind()):
             if actor:
                 entries = [(each.names, each.entries(step)) for each in assets]
-                seen = self._with(
-                    recorded[step], [*entries, ([], market.entries(grid.exchanges_kw))]
-                )
+                entries.append(([], market.entries(grid.exchanges_kw)))
+                seen = self._with(recorded[step], entries)
                 action = self._checked(actor(seen.T)).T.clamp(-1, 1)
             charges, setpoints, rest = action.split([*counts, len(action) - sum(counts)])  # type: ignore[no-untyped-call]
             if zones:
@@ -123,10 +123,8 @@ class DifferentiableEnv:
             last_entries += rest.unbind()
         if stage.planning:
             assert isinstance(market, Bidding)
-            parts = [
-                market.plan(grid.exchanges_kw, last_entries),
-                *(each.plan() for each in assets),
-            ]
+            parts = [market.plan(grid.exchanges_kw, last_entries)]
+            parts += [each.plan() for each in assets]
         else:
             highest = (market.highest_price() + site.grid.transmission_fee).relu()
             terminal_price = site.penalties.day_end_markup * highest

@@ -9,6 +9,7 @@ from torch import Tensor, nn
 
 from mgym import InputError, Task
 
+from .. import baseline_ahead
 from ..arrays import Arrays
 from ..differentiable import require_support
 from ..network import Network
@@ -30,14 +31,16 @@ class Apg(Learner):
         own = practised(task, recipe.practice_site)
         sites = [own, *(practised(own, changes) for changes in recipe.more_sites or ())]
         self._head, self._normalisation, rewards = sampled(own, recipe)
-        self._practices = [Practice(each, recipe.envs, self._head) for each in sites]
+        looks_ahead = bool(recipe.baseline_ahead)
+        self._practices = [Practice(each, recipe.envs, self._head, looks_ahead) for each in sites]
         if len({each.observation_names for each in self._practices}) > 1:
             raise InputError("Each of the recipe's more_sites needs the site's own observations.")
         self._episode_steps, self._steps, self._cost = len(rewards), 0, 0.0
         super().__init__(task, recipe, seed, self._episode_steps)
         torch.manual_seed(seed)
         (outputs,) = outputs_of(self._head).shape or ()
-        self._network = _perceptron([len(self._normalisation.centre), *recipe.layers, outputs])
+        inputs = len(self._normalisation.centre) + looks_ahead * baseline_ahead.WIDTH
+        self._network = _perceptron([inputs, *recipe.layers, outputs])
         self._optimiser = OPTIMISERS[recipe.optimiser](self._network.parameters(), fused=True)
 
     @property

@@ -12,8 +12,9 @@ from torch import Tensor
 from mgym import Task
 
 from ..arrays import Array
+from ..baseline_ahead import baseline_ahead, order_hours
 from ..differentiable import DifferentiableEnv
-from ..network import DeadBands, Head, Network, inputs_for
+from ..network import DeadBands, Head, Network
 from ..scales import USUAL_PRICE, storable_kwh
 from ..thresholds import Thresholds
 
@@ -28,7 +29,8 @@ class Practice:
     At an optimum that path adds nothing but noise (the envelope theorem).
     """
 
-    def __init__(self, task: Task, envs: int, head: Head) -> None:
+    def __init__(self, task: Task, envs: int, head: Head, looks_ahead: bool) -> None:
+        self._hours = order_hours(task.site) if looks_ahead else None
         self._task, self._env = task, DifferentiableEnv(task.id, envs, task.site)
         self.observation_names = names = self._env.observation_names
         self._head = (
@@ -41,11 +43,14 @@ class Practice:
         self, network: Network, noise: float, generator: np.random.Generator
     ) -> tuple[Array, Array, float]:
         """Play new episodes. Returns each step's inputs, its outputs' slopes, and the mean cost."""
+        network = network._replace(head=self._head)
         seen, inputs, outputs = list[Array](), list[Array](), list[Tensor]()
 
         def actor(observations: Tensor) -> Tensor:
             seen.append(observations.detach().numpy())
-            inputs.append(network.normalisation(inputs_for(self._head, seen[-1])))
+            view, hours = self._env.first_view, self._hours
+            ahead = None if hours is None else baseline_ahead(view, len(outputs), hours)
+            inputs.append(network.inputs(seen[-1], ahead))
             values = network.outputs(inputs[-1])
             values += noise * generator.standard_normal(values.shape, np.float32)
             outputs.append(torch.from_numpy(values).requires_grad_())

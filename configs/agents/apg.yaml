@@ -44,7 +44,7 @@ tasks:
 
   AirconDayAhead-v0: {steps: 1800000, envs: 128}
 
-  VirtualStorageDispatch-v0: &following_orders {steps: 8000000, envs: 512, layers: [128, 128]}
+  VirtualStorageDispatch-v0: &following_orders {steps: 4000000, envs: 512, baseline_ahead: true}
   VirtualStorageDispatch-v1: *following_orders
 
   # A smaller or a larger battery is as a home with more load, or less.

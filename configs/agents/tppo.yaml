@@ -30,7 +30,10 @@ tasks:
 
   # A higher peak costs at once, and pays for the rest of the week.
   ChargingWeek-v0:
-    steps: 2500000
+    steps: 5000000
+    exploration: 0.2
+    final_exploration: 0.03
+    rewards: {action_cost: 0}
     envs: 64
     envs_per_day: 8
     arguments: {batch_size: 1024, gamma: 1.0, gae_lambda: 0.995}

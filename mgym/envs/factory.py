@@ -10,6 +10,7 @@ from .episodes.operation import LongEpisodes
 from .episodes.plans import prior_plans
 from .episodes.sealed import SealedEpisodes
 from .episodes.sizing import SizingEpisodes
+from .observations.both_forms import BothForms
 from .observations.dict_form import DictObserver
 from .observations.meter_dict import MeterDict
 from .observations.meter_vector import MeterVector
@@ -21,6 +22,7 @@ from .tasks import Task
 Episodes = DayEpisodes | LongEpisodes | SizingEpisodes
 Observer = (
     VectorObserver
+    | BothForms
     | DictObserver
     | SealedObserver
     | MeterVector
@@ -40,7 +42,7 @@ def set_up(
     threads: int = 1,
     drawn_for: Task | None = None,
 ) -> tuple[Episodes, Observer]:
-    require_choice("observation", observation, ("vector", "dict"))
+    require_choice("observation", observation, ("vector", "dict", "both"))
     task.days(split)  # a wrong split is refused before any planning
     episodes: Episodes
     if split == SEALED:
@@ -55,6 +57,8 @@ def set_up(
 
 
 def observer_of(episodes: Episodes, form: str) -> Observer:
+    if form == "both":
+        return BothForms(observer_of(episodes, "dict"), observer_of(episodes, "vector"))
     if isinstance(episodes, SealedEpisodes):
         return SealedObserver(episodes, DictObserver if form == "dict" else VectorObserver)
     return dict_observer(episodes) if form == "dict" else _vector_observer(episodes)

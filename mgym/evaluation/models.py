@@ -32,9 +32,8 @@ class ModelPolicy(Policy):
         for layer in layers:
             self._take_up(layer)
         inner = layers[-1] if layers else model
-        self.observation = (
-            "dict" if isinstance(getattr(inner, "observation_space", 0), spaces.Dict) else "vector"
-        )
+        if isinstance(space := getattr(inner, "observation_space", None), spaces.Dict):
+            self.observation = "both" if "vector" in space.spaces else "dict"
         self._doing.append(decoder_for(task, getattr(inner, "action_space", task.action_space)))
         self.batched = hasattr(model, "observation_space") and not self._seeing + self._doing[1:]
         self.batched &= getattr(model, "_last_lstm_states", None) is None

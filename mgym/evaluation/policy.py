@@ -27,7 +27,7 @@ class Policy(ABC):
     """
 
     observation: str = "vector"
-    """The form that `act` takes: `vector` or `dict`."""
+    """The form that `act` takes: `vector`, `dict`, or `both`, a dict with a `vector` too."""
     shielded: bool = False
     """Its actions pass the comfort shield, as in `mgym.wrappers.comfort_shield`."""
     shaped: bool = False

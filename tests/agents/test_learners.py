@@ -123,6 +123,7 @@ def test_a_teacher_that_falls_back_teaches_nothing(task, tiny_recipe, tmp_path):
         ("apg", "FeederRealTime", {}, "does not model generators.*--algo tppo"),
         ("apg", "UrbanDayAhead", {"arguments": {"gamma": 1}}, "argument of apg 'gamma'"),
         ("apg", "UrbanDayAhead", {"more_sites": [{"zones": []}]}, "site's own observations"),
+        ("apg", "UrbanDayAhead", {"baseline_ahead": True}, "in following orders"),
         ("tppo", "BatterySizing", {}, "no stores to give thresholds"),
         ("tppo", "UrbanDayAhead", {"more_sites": [{}]}, "more_sites goes with --algo apg"),
         ("dqn", "UrbanDayAhead", {"outputs": "thresholds"}, "Use --algo tppo or apg"),
