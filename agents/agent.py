@@ -103,7 +103,8 @@ def load_agent(folder: str | Path) -> Agent:
         raise InputError(f"{folder} has no {DESCRIPTION}. Give the --out folder of `mgym train`.")
     with naming_damage(f"The agent in {folder}", "Train it again."):
         description = json.loads((folder / DESCRIPTION).read_bytes())
-        require_format(folder / DESCRIPTION, description.pop("format"), FORMAT)
+        if (found := description.pop("format")) != 1:
+            require_format(folder / DESCRIPTION, found, FORMAT)
         _Description.from_mapping(description, str(folder / DESCRIPTION))
         network = network_from(read_arrays(folder / WEIGHTS))
         ahead = np.zeros(WIDTH) if _looks_ahead(network) else None

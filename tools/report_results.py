@@ -2,8 +2,8 @@
 
     python tools/report_results.py [PART ...] [TASK ...]
 
-The parts `references`, `stochastic`, `agents`, `homes` and `weeks` read the shipped results.
-`stress` and `danish` play, which takes minutes.
+The parts `references`, `stochastic`, `agents`, `algorithms`, `homes` and `weeks` read the shipped
+results. `tuned`, `stress`, `danish` and `comfort` play, which takes minutes.
 """
 
 import sys
@@ -15,11 +15,16 @@ import mgym
 from mgym.evaluation.scores import Score
 from mgym.report.boards import Board, boards_of
 from mgym.report.entries import Entry
-from mgym.toolkit import as_policy
 from mgym.workers import usual_jobs
 from mgym_agents.recipes import ALGORITHMS
+from mgym_agents.shipped import best_algorithm
 
-REFERENCES = ("rule", "paper", "mpc", "stochastic", "ppo")
+CAUSAL = ("rule", "paper", "mpc", "stochastic")
+TUNED = {
+    "mgym/UrbanIntraday-v0": "paper,a1=2.15e-06,a2=2.31e-07,a3=0.00216,a4=1.1e-06,a5=0.000192",
+    "mgym/FeederHourAhead-v0": "rule,return_share=1",
+}
+SWITCHED = ("passive", "paper", "mpc", "mpc,comfort=priced", "stochastic", "agent", "hindsight")
 DANISH_PRICES = {
     "day_ahead_price": "denmark/day_ahead_price",
     "real_time": {"price": "denmark/imbalance_price"},
@@ -29,11 +34,11 @@ DANISH_PRICES = {
 def report_references(boards: list[Board]) -> None:
     def row(board: Board) -> list[str]:
         scores = {entry.name: _interval(entry.pooled) for entry in board.entries}
-        days = str(len(board.first.episodes))
+        scores["agent"], days = _interval(_agent_of(board).pooled), str(len(board.first.episodes))
         ceiling = "1" if board.ceiling.score == 1 else _interval(board.ceiling)
-        return [_name(board), days, *(scores.get(name, "") for name in REFERENCES), ceiling]
+        return [_name(board), days, *(scores.get(name, "") for name in (*CAUSAL, "agent")), ceiling]
 
-    header = ["Task", "Days", *(f"`{name}`" for name in REFERENCES), "Ceiling"]
+    header = ["Task", "Days", *(f"`{name}`" for name in (*CAUSAL, "agent")), "Ceiling"]
     print_rows(header, map(row, boards))
 
 
@@ -47,9 +52,33 @@ def report_stochastic(boards: list[Board]) -> None:
 
 
 def report_agents(boards: list[Board]) -> None:
-    header = ["Task", "Agent", "Score", "Against `paper`", "Share of `mpc`", "Faster than `mpc`"]
-    rows = (_agent_row(board, entry) for board in boards for entry in _chosen_agents(board))
-    print_rows([*header, "Discomfort", "Violations"], rows)
+    def row(board: Board) -> list[str]:
+        agent, causal = _agent_of(board), {e.name: e for e in board.entries if e.name in CAUSAL}
+        best, own = max(causal.values(), key=lambda each: each.pooled.score or 0), agent.pooled
+        faster = causal["mpc"].pooled.decision_ms / own.decision_ms if "mpc" in causal else None
+        return [
+            _name(board),
+            f"`{agent.name}`",
+            _figure(own.score),
+            *(_lead(agent, causal.get(name)) for name in ("paper", "mpc")),
+            f"{_figure((own.score or 0) - (best.pooled.score or 0), '+', 3)} `{best.name}`",
+            f"{float(f'{faster:.2g}'):.0f}×" if faster else "",
+            f"{own.discomfort:.2f}",
+            f"{own.violations:.0f}",
+        ]
+
+    header = ["Task", "`agent` is", "Score", "Against `paper`", "Against `mpc`", "Against the best"]
+    print_rows([*header, "Faster than `mpc`", "Discomfort", "Violations"], map(row, boards))
+
+
+def report_algorithms(boards: list[Board]) -> None:
+    def row(board: Board) -> list[str]:
+        scores = {entry.name: _figure(entry.pooled.score) for entry in board.entries}
+        return [_name(board), *(scores.get(name, "") for name in shown)]
+
+    names = {entry.name for board in boards for entry in board.entries}
+    shown = [name for name in ALGORITHMS if name in names]
+    print_rows(["Task", *(f"`{name}`" for name in shown)], map(row, boards))
 
 
 def report_homes(boards: list[Board]) -> None:
@@ -66,9 +95,7 @@ def report_homes(boards: list[Board]) -> None:
 def report_weeks(boards: list[Board]) -> None:
     def row(board: Board, entry: Entry) -> list[str]:
         own, rule = entry.pooled, next(each for each in board.entries if each.name == "rule")
-        assert entry.gains
-        assert rule.gains
-        lead = "" if entry is rule else _interval(entry.gains.over(rule.gains).score(), "+")
+        lead = "" if entry is rule else _lead(entry, rule)
         life = own.battery_life_used and 100 * own.battery_life_used
         physical = own.energy_not_served, own.energy_missing, own.carbon, life
         figures = ("" if each is None else _figure(each) for each in physical)
@@ -79,54 +106,82 @@ def report_weeks(boards: list[Board]) -> None:
     print_rows([*header, "Carbon, kg", "Battery life, %"], rows)
 
 
-def _part_of(board: Board) -> str | None:
-    if not board.first.episode_days:
-        return None
-    return "homes" if board.first.task == "mgym/HomesMonth-v0" else "weeks"
+def report_tuned(boards: list[Board]) -> None:
+    tuned = ((board, TUNED[board.first.task]) for board in boards)
+    rows = ([_name(board), f"`{text}`", _interval(_play(board, text))] for board, text in tuned)
+    print_rows(["Task", "`--policy`", "Score"], rows)
 
 
 def report_stress(boards: list[Board]) -> None:
     def row(board: Board) -> list[str]:
-        agents = [entry.name for entry in _chosen_agents(board)]
-        paper, *results = (_play(board, name, split="stress") for name in ("paper", *agents))
-        figures = ", ".join(f"`{each.policy}` {_figure(each.score)}" for each in results)
-        return [_name(board), str(len(paper.episodes)), _figure(paper.score), figures]
+        paper, ppo = (_play(board, name, split="stress") for name in ("paper", "ppo"))
+        seeds = [_play(board, f"agent,seed={seed}", split="stress") for seed in _seeds_of(board)]
+        figures = (
+            _figure(paper.score),
+            _figure(ppo.score),
+            ", ".join(_figure(e.score) for e in seeds),
+        )
+        return [_name(board), str(len(paper.episodes)), *figures]
 
-    print_rows(["Task", "Days", "`paper`", "Agents"], map(row, boards))
+    print_rows(["Task", "Days", "`paper`", "`ppo`", "`agent`, by seed"], map(row, boards))
 
 
 def report_danish(boards: list[Board]) -> None:
     def rows(board: Board) -> Iterator[list[str]]:
-        site = mgym.load_task(board.first.task).site
-        if site.market.day_ahead_price == "texas/day_ahead_price":
-            site = site.replace(market=DANISH_PRICES)
-            for name in ("paper", *(entry.name for entry in _chosen_agents(board))):
-                result = _play(board, name, site=site)
-                yield [_name(board), f"`{name}`", _interval(result), f"{result.discomfort:.2f}"]
+        site = mgym.load_task(board.first.task).site.replace(market=DANISH_PRICES)
+        entries = [
+            Entry(name, (_play(board, name, site=site),)) for name in ("mpc", "paper", "ppo")
+        ]
+        seeds = (_play(board, f"agent,seed={seed}", site=site) for seed in _seeds_of(board))
+        for entry in (*entries, Entry("agent", tuple(seeds))):
+            share = (entry.pooled.score or 0) / (entries[0].pooled.score or 1)
+            yield [f"`{entry.name}`", _interval(entry.pooled), f"{share:.0%}"]
 
-    header = ["Task", "Policy", "Score", "Discomfort"]
-    print_rows(header, (row for board in boards for row in rows(board)))
-
-
-def _chosen_agents(board: Board) -> Iterator[Entry]:
-    """Of each algorithm, the training seed that did best on the validation split."""
-    task, entries = mgym.load_task(board.first.task), {each.name: each for each in board.entries}
-    for name in ALGORITHMS:
-        if name in entries:
-            (policy := as_policy(name, task)).reset(task, 0)
-            seed = policy.training_seed
-            results = (each for each in entries[name].results if each.training_seed == seed)
-            yield Entry(name, tuple(results))
+    print_rows(
+        ["Policy", "Score", "Share of `mpc`"], (row for each in boards for row in rows(each))
+    )
 
 
-def _agent_row(board: Board, entry: Entry) -> list[str]:
-    own, against_mpc = entry.pooled, ["", ""]
-    for mpc in (each.pooled for each in board.entries if each.name == "mpc"):
-        share, faster = (own.score or 0) / (mpc.score or 1), mpc.decision_ms / own.decision_ms
-        against_mpc = [f"{share:.0%}", f"{float(f'{faster:.2g}'):.0f}×"]
-    scores = _interval(own), _interval(board.lead_of(entry), "+")
-    comfort = f"{own.discomfort:.2f}", f"{own.violations:.0f}"
-    return [_name(board), f"`{entry.name}`", *scores, *against_mpc, *comfort]
+def report_comfort(boards: list[Board]) -> None:
+    def column(board: Board) -> Iterator[str]:
+        entries = {each.name: each for each in board.entries} | {"agent": _agent_of(board)}
+        priced = entries[SWITCHED[3]] = Entry("priced", (_play(board, SWITCHED[3]),))
+        for entry in map(entries.__getitem__, SWITCHED):
+            yield f"{_figure(entry.pooled.score)}, {entry.pooled.discomfort:.2f}"
+        yield from (_lead(entries[name], priced) for name in ("stochastic", "agent"))
+
+    names = [f"`{name}`" for name in SWITCHED]
+    names += [f"`{name}` less `{SWITCHED[3]}`" for name in ("stochastic", "agent")]
+    rows = map(list, zip(names, *map(column, boards), strict=True))
+    print_rows(["Policy", *map(_name, boards)], rows)
+
+
+def _shows(part: str, board: Board) -> bool:
+    task, is_long = board.first.task, bool(board.first.episode_days)
+    return {
+        "agents": True,
+        "algorithms": True,
+        "homes": task == "mgym/HomesMonth-v0",
+        "weeks": is_long and task != "mgym/HomesMonth-v0",
+        "tuned": task in TUNED,
+        "danish": task == "mgym/UrbanIntraday-v0",
+        "comfort": "Aircon" in task,
+    }.get(part, not is_long)
+
+
+def _agent_of(board: Board) -> Entry:
+    name = best_algorithm(mgym.load_task(board.first.task))
+    return next(entry for entry in board.entries if entry.name == name)
+
+
+def _seeds_of(board: Board) -> list[int | None]:
+    return [each.training_seed for each in _agent_of(board).results]
+
+
+def _lead(entry: Entry, rival: Entry | None) -> str:
+    if rival is None or not entry.gains or not rival.gains:
+        return ""
+    return _interval(entry.gains.over(rival.gains).score(), "+")
 
 
 def _play(
@@ -142,9 +197,9 @@ def _interval(score: Score | mgym.Result, sign: str = "") -> str:
     return middle if score.score_low is None else f"{middle} ({low} to {high})"
 
 
-def _figure(value: float | None, sign: str = "") -> str:
+def _figure(value: float | None, sign: str = "", digits: int = 2) -> str:
     """A signed figure keeps its sign where it rounds to zero, as that decides a comparison."""
-    return "n/a" if value is None else format(value, f"{sign or 'z'}.2f")
+    return "n/a" if value is None else format(value, f"{sign or 'z'}.{digits}f")
 
 
 def _name(board: Board) -> str:
@@ -156,14 +211,16 @@ if __name__ == "__main__":
         "references": report_references,
         "stochastic": report_stochastic,
         "agents": report_agents,
+        "algorithms": report_algorithms,
         "homes": report_homes,
         "weeks": report_weeks,
+        "tuned": report_tuned,
         "stress": report_stress,
         "danish": report_danish,
+        "comfort": report_comfort,
     }
     tasks = [mgym.load_task(word).id for word in sys.argv[1:] if word not in parts]
     shipped = boards_of([], references=True, every=True)
     shipped = [each for each in shipped if each.first.task in tasks or not tasks]
     for part in [word for word in sys.argv[1:] if word in parts] or parts:
-        own = [each for each in shipped if _part_of(each) == part]
-        parts[part](own or [each for each in shipped if not _part_of(each)])
+        parts[part]([each for each in shipped if _shows(part, each)])
