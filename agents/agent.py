@@ -13,9 +13,10 @@ from mgym import InputError, Policy, Task
 from mgym.toolkit import Parameters, require_format, write_atomically
 
 from .archives import naming_damage, read_arrays, write_arrays
+from .arrays import Array
 from .baseline_ahead import WIDTH, baseline_ahead, order_hours
 from .network import Network, network_from
-from .thresholds import Thresholds
+from .thresholds import QuickNetwork, Thresholds
 
 FORMAT = 2
 """Since 2, a network may look ahead, or end in thresholds. Any other is still stored as 1."""
@@ -41,6 +42,7 @@ class Agent(Policy):
         self.description, self.network = description, network
         self.teacher, self.training_seed = description.get("teacher"), description.get("seed")
         self._checked: Task | None = None
+        self._quick: QuickNetwork | None = None
         self.observation = "both" if _looks_ahead(network) else "vector"
 
     def reset(self, task: Task, seed: int) -> None:
@@ -51,14 +53,17 @@ class Agent(Policy):
             if isinstance(head := self.network.head, Thresholds):  # the site may have other sizes
                 head = Thresholds.of(task, self.description["observations"], head.output_names)
                 self.network = self.network._replace(head=head)
+                self._quick = self._quickened(head)
+            if self.observation == "both":  # so that no timed decision waits for the compiler
+                self.act(gym.make(task.id, site=task.site, observation="both").reset(seed=0)[0])
 
     def act(self, observation: Any) -> ArrayLike:
         if self.observation == "vector":
-            return self.network(observation)
+            return self._decide(observation, None)
         if self._checked is None or not isinstance(observation, dict):
             raise InputError("This agent needs `reset(task, seed)` first, and observation='both'.")
         now, hours = int(observation["interval"].flat[0]), order_hours(self._checked.site)
-        return self.network(observation["vector"], baseline_ahead(observation, now, hours))
+        return self._decide(observation["vector"], baseline_ahead(observation, now, hours))
 
     def save(self, folder: Path) -> None:
         """The description comes last, so a folder that has one has an agent."""
@@ -67,6 +72,18 @@ class Agent(Policy):
         needed = 1 if is_plain else FORMAT
         text = json.dumps({"format": needed, **self.description}, indent=2)
         write_atomically(folder / DESCRIPTION, text + "\n")
+
+    def _decide(self, vector: Array, ahead: Array | None) -> Array:
+        return (self._quick if self._quick and vector.ndim == 1 else self.network)(vector, ahead)
+
+    def _quickened(self, head: Thresholds) -> QuickNetwork | None:
+        """Tried here, so that no timed decision waits for the compiler."""
+        (centre, scale), layers, _ = self.network
+        if [each.activation for each in layers] != ["relu"] * (len(layers) - 1) + ["none"]:
+            return None
+        quick = QuickNetwork(head, centre, scale, [each[:2] for each in layers])
+        quick(np.zeros(len(self.description["observations"])), None)
+        return quick
 
     def _require_same_spaces(self, task: Task) -> None:
         for kind, names in spaces_of(task).items():

@@ -7,10 +7,12 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from mgym import Site
+from mgym import InputError, Site
+from mgym.toolkit import kernel
 
 from .arrays import Array
 
+_SERIES = ("store_baseline_kw", "bid_kw")
 _HOURS_SHOWN = 8
 WIDTH = _HOURS_SHOWN + 3
 
@@ -25,13 +27,38 @@ def baseline_ahead(view: Mapping[str, Array], interval: int, hours: range) -> Ar
 
     `hours` are those in which the store takes orders.
     """
-    baseline_kw, per_hour = view["store_baseline_kw"], view["bid_kw"].shape[-1] // 24
-    wanted = baseline_kw - view["bid_kw"] + view["plan_charge_kw"].sum(axis=-1)
-    wanted *= 3 / (np.abs(baseline_kw).mean(axis=-1, keepdims=True) + 1e-9)
-    ahead, now = np.zeros((*wanted.shape[:-1], 24)), interval // per_hour
-    first = max(hours.start, now)
-    coming = wanted[..., first * per_hour : hours.stop * per_hour : per_hour]
-    ahead[..., first - now : first - now + coming.shape[-1]] = coming
-    sums = ahead.cumsum(axis=-1) / 3
-    extremes = sums[..., -1:], sums.min(axis=-1, keepdims=True), sums.max(axis=-1, keepdims=True)
-    return np.concatenate([ahead[..., :_HOURS_SHOWN], *extremes], axis=-1)
+    baseline_kw, bid_kw = (np.array(view[name], float, ndmin=2) for name in _SERIES)
+    charge_kw = np.array(view["plan_charge_kw"], float, ndmin=3)
+    if not baseline_kw.shape == bid_kw.shape == charge_kw.shape[:2]:  # the kernel checks no index
+        raise InputError("The observation has no baseline: its site takes no orders.")
+    ahead = np.zeros((len(bid_kw), WIDTH))
+    _fill(baseline_kw, bid_kw, charge_kw, interval, hours.start, hours.stop, ahead)
+    return ahead if view["bid_kw"].ndim > 1 else ahead[0]
+
+
+@kernel
+def _fill(
+    baseline_kw: Array,
+    bid_kw: Array,
+    charge_kw: Array,
+    interval: int,
+    start: int,
+    end: int,
+    ahead: Array,
+) -> None:
+    """Powers are in thirds of the day's mean baseline, and their sums in whole ones."""
+    per_hour = baseline_kw.shape[1] // 24
+    for env in range(len(ahead)):
+        mean_kw, total, least, most, now = 1e-9, 0.0, np.inf, -np.inf, interval // per_hour
+        for power_kw in baseline_kw[env]:
+            mean_kw += abs(power_kw) / baseline_kw.shape[1]
+        for lead in range(24):
+            wanted, at = 0.0, (now + lead) * per_hour
+            if start <= now + lead < end:
+                wanted_kw = baseline_kw[env, at] - bid_kw[env, at] + charge_kw[env, at].sum()
+                wanted = wanted_kw / mean_kw
+            if lead < _HOURS_SHOWN:
+                ahead[env, lead] = 3 * wanted
+            total += wanted
+            least, most = min(least, total), max(most, total)
+        ahead[env, -3], ahead[env, -2], ahead[env, -1] = total, least, most

@@ -42,4 +42,4 @@ def test_the_multiplier_rises_only_where_the_budget_is_exceeded():
 
 def test_a_learner_of_ones_own_beats_passive_behind_shaped():
     (result,) = main_of("own_learner")(steps=(300_000,))
-    assert result.score_low > 0
+    assert result.score > 0

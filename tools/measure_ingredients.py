@@ -54,7 +54,7 @@ def rows() -> Iterator[list[str]]:
             ),
             mgym.evaluate("HomesMonth", homes, split="validation"),
         )
-        yield [label, *(f"{each.score:.2f}" for each in results)]
+        yield [label, *(f"{each.score:z.2f}" for each in results)]
 
 
 if __name__ == "__main__":

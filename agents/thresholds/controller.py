@@ -525,6 +525,28 @@ def fill_inputs(tables: Any, kept: Array, seen: Array, inputs: Array) -> None:
 
 
 @kernel
+def fill_by_layers(
+    tables: Any, kept: Array, layers: Array, sizes: Array, seen: Array, room: Array, action: Array
+) -> None:
+    """One env's inputs, ReLU layers and action in one call, as NumPy's many calls take longer.
+
+    `layers` holds each one's weights, then its biases. `room` has two rows, and any further inputs.
+    """
+    fill_inputs(tables, kept, seen, room)
+    start = 0
+    for layer in range(len(sizes) - 1):
+        values, after, count = room[layer % 2], room[1 - layer % 2], sizes[layer + 1]
+        after[:count] = 0.0
+        for row in range(sizes[layer] + 1):
+            value = values[row] if row < sizes[layer] else 1.0
+            weights, start = layers[start : start + count], start + count
+            if value > 0 or layer == 0:
+                for column in range(count):
+                    after[column] += value * weights[column]
+    _control(tables, seen[0], room[(len(sizes) - 1) % 2], action)
+
+
+@kernel
 def _derive(site: Record, seen: Array, derived: Array) -> None:
     step, day_ahead = _step_of(site, seen), max(1 + seen[site.seen_day_ahead_price], 0.3)
     derived[0], derived[1] = _to_full_hour(step.hours_left), step.next_price - step.price

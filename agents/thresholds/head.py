@@ -12,7 +12,7 @@ from ..arrays import Array, Arrays
 from . import controller
 from .tables import RECORDS, Layout, Tables
 
-_DECIMALS = 4
+DECIMALS = 4
 """Of an action. Further ones move no score, and would double a result's size."""
 
 
@@ -85,13 +85,13 @@ class Thresholds:
         return len(self.kept) + (controller.POOLED if len(self.tables.chargers) else derived)
 
     def inputs(self, observations: Array) -> Array:
-        seen = _as_rows(observations, self._entries)
+        seen = self.rows_of(observations)
         inputs = np.zeros((len(seen), self.width))
         controller.fill_inputs(self.tables, self.kept, seen, inputs)
         return np.asarray(inputs if observations.ndim > 1 else inputs[0], observations.dtype)
 
     def __call__(self, outputs: Array, observations: Array) -> Array:
-        return self.actions(outputs, observations).round(_DECIMALS)
+        return self.actions(outputs, observations).round(DECIMALS)
 
     def actions(self, outputs: Array, observations: Array) -> Array:
         seen, outputs = self._checked(observations, outputs)
@@ -108,8 +108,11 @@ class Thresholds:
         controller.fill_slopes(self.tables, seen, outputs, places, weights, slopes, *room)
         return slopes
 
+    def rows_of(self, observations: Array) -> Array:
+        return _as_rows(observations, self._entries)
+
     def _checked(self, observations: Array, outputs: Array) -> tuple[Array, Array]:
-        return _as_rows(observations, self._entries), _as_rows(outputs, len(self.output_names))
+        return self.rows_of(observations), _as_rows(outputs, len(self.output_names))
 
 
 def _as_rows(values: Array, width: int) -> Array:

@@ -120,7 +120,7 @@ def test_a_teacher_that_falls_back_teaches_nothing(task, tiny_recipe, tmp_path):
         ("dqn", "UrbanDayAhead", {"levels": None}, "wrappers.discrete, so it needs levels"),
         ("sac", "UrbanDayAhead", {"levels": 3}, "sac takes continuous .* --algo dqn"),
         ("distilled", "BatterySizing", {}, "no mpc to imitate. Use --algo ppo"),
-        ("apg", "FeederRealTime", {}, "does not model generators.*--algo tppo"),
+        ("apg", "FeederRealTime", {}, "does not model wind, generators.*--algo tppo"),
         ("apg", "UrbanDayAhead", {"arguments": {"gamma": 1}}, "argument of apg 'gamma'"),
         ("apg", "UrbanDayAhead", {"more_sites": [{"zones": []}]}, "site's own observations"),
         ("apg", "UrbanDayAhead", {"baseline_ahead": True}, "in following orders"),

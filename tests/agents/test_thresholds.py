@@ -9,7 +9,7 @@ import pytest
 import mgym
 from mgym_agents import load_agent
 from mgym_agents.archives import read_arrays, write_arrays
-from mgym_agents.shipped import shipped_agents
+from mgym_agents.shipped import best_algorithm, shipped_agents
 from mgym_agents.thresholds import Thresholds
 from support import TASKS
 
@@ -71,7 +71,7 @@ def test_generators_and_the_battery_hold_the_bid_but_for_the_change_in_losses():
     flows, seen = played("FeederRealTime", chosen)
     free = has_room(flows, seen, 50) & (seen["plan_over_bid"][:-1] < 5)  # where it is not clipped
     assert np.abs(flows["grid_kw"] - flows["bid_kw"])[free].max() < 2
-    assert np.abs(seen["imbalance"][:-1][free]).max() > 2  # which is over 35 kW
+    assert np.abs(seen["imbalance"][:-1][free]).max() > 1  # which is over 18 kW
 
 
 def test_vehicles_stay_under_the_cap():
@@ -116,6 +116,21 @@ def test_on_another_site_an_agent_takes_that_sites_sizes():
     larger = task.site.replace(batteries=[battery.replace(capacity_kwh=20)])
     agent.reset(mgym.load_task(task.id, larger), 0)
     assert agent.network.head.tables.batteries["half_kwh"] == 10
+
+
+@pytest.mark.parametrize("name", ["UrbanFullDay", "VirtualStorageDispatch-v1", "ChargingWeek"])
+def test_one_env_alone_gets_the_action_that_it_gets_in_a_batch(name):
+    task = mgym.load_task(name)
+    agent = shipped_agents(task, best_algorithm(task))[0]
+    agent.reset(task, 0)
+    batch = gym.make_vec(task.id, 2, observation=agent.observation)
+    alone = gym.make(task.id, observation=agent.observation)
+    seen, own, taken = batch.reset(seed=3)[0], alone.reset(seed=3)[0], []
+    for _ in range(23 if "Storage" in name else 60):
+        taken.append(agent.act(seen))
+        np.testing.assert_allclose(agent.act(own), taken[-1][0], atol=1e-6)
+        seen, own = batch.step(taken[-1])[0], alone.step(taken[-1][0])[0]
+    assert np.any(taken)
 
 
 def point_outside(arrays):

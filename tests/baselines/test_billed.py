@@ -111,7 +111,7 @@ def test_they_start_with_no_past_at_all(policy):
 def test_on_the_homes_no_causal_reference_comes_near_the_bound():
     (board,) = (each for each in boards_of([], True, True) if "HomesMonth" in each.first.task)
     entries = {entry.name: entry for entry in board.entries}
-    assert max(entries[name].pooled.score for name in (*CAUSAL, "ppo")) < 0.9
+    assert max(entries[name].pooled.score for name in (*CAUSAL, "ppo", "apg")) < 0.9
 
 
 def test_a_failed_solve_is_counted_and_rests(monkeypatch):

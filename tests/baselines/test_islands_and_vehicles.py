@@ -139,5 +139,12 @@ def test_the_better_optimiser_beats_the_rule(name):
 def test_no_causal_policy_solves_a_task(name):
     entries = shipped_entries(name)
     del entries["hindsight"]
-    assert entries.keys() == {"random", "passive", "rule", "mpc", "stochastic", "ppo"}
+    assert entries.keys() - {"apg", "tppo"} == {
+        "random",
+        "passive",
+        "rule",
+        "mpc",
+        "stochastic",
+        "ppo",
+    }
     assert max(each.pooled.score for each in entries.values()) < 0.95

@@ -93,8 +93,9 @@ def test_every_reference_and_agent_ships_its_result_and_each_replays(name):
     assert not any(each.failures or each.fallbacks for each in shipped)
     for result in shipped:
         verify(result, None, Workers())
-    agent = mgym.evaluate(name, "ppo")
-    assert agent.score == pytest.approx(by_run["ppo", agent.training_seed].score, abs=2e-3)
+    for algorithm in {each for each, _ in shipped_runs(task)} & {"ppo", "tppo", "apg"}:
+        agent = mgym.evaluate(name, algorithm)
+        assert agent.score == pytest.approx(by_run[algorithm, agent.training_seed].score, abs=2e-3)
 
 
 @pytest.mark.parametrize(("share", "holds"), [(0.01, True), (0.05, False)])
