@@ -14,7 +14,7 @@ from stable_baselines3.common.vec_env.base_vec_env import (
 )
 
 import mgym
-from mgym import wrappers
+import mgym.wrappers
 
 
 class BatchVecEnv(VecEnv):
@@ -36,7 +36,7 @@ class BatchVecEnv(VecEnv):
             mgym.load_task(task).id, num_envs, autoreset_mode=AutoresetMode.SAME_STEP, **options
         )
         if shaped:
-            self.batch = wrappers.shaped(self.batch)
+            self.batch = mgym.wrappers.shaped(self.batch)
         super().__init__(
             num_envs, self.batch.single_observation_space, self.batch.single_action_space
         )

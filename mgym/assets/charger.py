@@ -10,7 +10,7 @@ from ..compiled import Floats, Index, Record, Singles, Table, kernel, record_at
 from ..core.component import Control, Curves, Entry, Figures, Forecast, Kernels, Kind, Line, Setup
 from ..core.context import StepContext, Units
 from ..core.controls import action_requesting
-from ..core.features import MeterSources, first_column
+from ..core.features import HOURS_SHOWN, MeterSources, first_column
 from ..data.meter_days import MeterDays
 from ..data.sessions import Session
 from ..data.splits import PAST_DAYS
@@ -18,8 +18,6 @@ from ..site import ChargerGroup, Site
 
 _SESSIONS_SHOWN = 16
 """For each charger: about as many as a busy one has in the 14 days that a policy sees."""
-HOURS_SHOWN = 4
-"""Stand for 1 in the vector."""
 
 
 class Station(NamedTuple):

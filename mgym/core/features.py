@@ -14,6 +14,9 @@ from ..data.days import Conditions
 from ..data.forecasts import IntradayError
 from .context import HOUR_AHEAD, Stage, Units
 
+HOURS_SHOWN = 4
+"""Of a vehicle, they stand for 1."""
+
 
 class CalendarFeatures(Record, floats=np.float32):
     """No action changes these."""

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...assets.charger import HOURS_SHOWN
+from ...core.features import HOURS_SHOWN
 from ..observations.vector_sources import USUAL_PRICE
 from ..tasks import Task
 
