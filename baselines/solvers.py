@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from importlib.metadata import version
 from importlib.util import find_spec
 from typing import Any, NamedTuple
+from weakref import WeakKeyDictionary
 
 import cvxpy as cp
 import numpy as np
@@ -14,6 +15,7 @@ from mgym import InputError, Site
 from mgym.toolkit import InstallationError
 
 from .options import require_number
+from .standard_form import FORMS, StandardForm
 
 MILP_SOLVERS = ("highs", "scip")
 QP_SOLVERS = ("piqp", "clarabel", "ecos")
@@ -37,6 +39,8 @@ _PLAIN_SEARCH: dict[str, Any] = {
 _LOOSER = {"tol_gap_abs": 1e-7, "tol_gap_rel": 1e-7, "tol_feas": 1e-7}
 _SECOND_TRIES = ({"equilibrate_max_iter": 50, **_LOOSER}, {"equilibrate_enable": False, **_LOOSER})
 """On a few of a feeder's days, Clarabel stalls just short of its tolerance of 1e-8."""
+_forms = WeakKeyDictionary[cp.Problem, dict[str, StandardForm | bool]]()
+"""By problem and solver. Until there is one: whether to try making it."""
 
 
 class SolveError(Exception):
@@ -69,10 +73,25 @@ class Solver:
     def solve(self, problem: cp.Problem) -> Solution:
         """Raises `SolveError` for a hard problem, and `InstallationError` for a broken solver."""
         try:
-            return self._solve(problem)
+            return self._solve_again(problem) or self._solve(problem)
         except Exception:
             _require_working(self.name, problem.is_mixed_integer())
             raise
+
+    def _solve_again(self, problem: cp.Problem) -> Solution | None:
+        """The quick way, from a problem's second solve on. cvxpy judges whatever fails here."""
+        forms = _forms.setdefault(problem, {})
+        if self.name not in forms:
+            forms[self.name] = self.name in FORMS and not problem.is_mixed_integer()
+            return None
+        if forms[self.name] is True:
+            forms[self.name] = False
+            with suppress(AttributeError, KeyError, TypeError, ValueError):  # on other internals
+                forms[self.name] = FORMS[self.name](problem, self._options())
+        form = forms[self.name]
+        if not isinstance(form, StandardForm) or (value := form.solve(self._options())) is None:
+            return None
+        return Solution(value, value - _INTERIOR_POINT_GAP * abs(value) * (self.name == "piqp"))
 
     def _solve(self, problem: cp.Problem) -> Solution:
         *hopes, last = [self._options(), *_SECOND_TRIES * (self.name == "clarabel")]
@@ -83,8 +102,6 @@ class Solver:
 
     def _attempt(self, problem: cp.Problem, options: dict[str, Any]) -> Solution:
         try:
-            if self.name == "piqp":
-                return _solve_for_variables(problem, options)
             with warnings.catch_warnings():
                 warnings.filterwarnings("ignore", "Solution may be inaccurate")  # judged below
                 # A warm start would make tied optima depend on the episodes played before.
@@ -141,17 +158,6 @@ def _require_working(name: str, integer: bool) -> None:
             f"The solver {name} fails even on a trivial problem ({fault}), with cvxpy "
             f"{version('cvxpy')}. Run: pip install --upgrade --force-reinstall cvxpy {package}"
         ) from None
-
-
-def _solve_for_variables(problem: cp.Problem, options: dict[str, Any]) -> Solution:
-    """Sets no duals, and does not sum the objective anew: a tenth of a rolling QP's time."""
-    data, chain, inverse = problem.get_problem_data(cp.PIQP, enforce_dpp=True, solver_opts=options)
-    found = chain.invert(chain.solve_via_data(problem, data, solver_opts=options), inverse)
-    if found.status != cp.OPTIMAL:
-        raise SolveError(f"piqp ended with the status '{found.status}'")
-    for variable in problem.variables():
-        variable.save_value(found.primal_vars[variable.id])
-    return Solution(found.opt_val, found.opt_val - _INTERIOR_POINT_GAP * abs(found.opt_val))
 
 
 def solver_named(option: str, name: str, choices: tuple[str, ...], **limits: Any) -> Solver:

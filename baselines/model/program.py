@@ -47,6 +47,10 @@ class Program:
         """Takes a horizon for each of its inputs. Raises `SolveError` if there is no solution."""
         for inputs, horizon in zip(self._inputs, horizons, strict=True):
             inputs.read(horizon)
+        return self.solve_again(solver)
+
+    def solve_again(self, solver: Solver) -> Solution:
+        """On the horizons that were read last."""
         for feeder in self.feeders:
             feeder.start()
         watched, pinned = 0, False

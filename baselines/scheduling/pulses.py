@@ -6,14 +6,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mgym.physics import thermal_matrices
+from mgym.toolkit import kernel
 
 from ..compiling import compiled
 from ..model import Horizon
 from ..views import Floats
 
 Pattern = NDArray[np.bool_]
+Integers = NDArray[np.uint32]
 
 _AIR, _MASS = 0, 1
+_COST, _ON, _MERIT = 2, 3, 3
+"""Further rows: a path has its cost and whether it is on, and one that is tried its merit."""
 _BEYOND_BAND_K = 2.0
 """How far bins reach. Paths beyond that share the outermost one."""
 
@@ -90,41 +94,71 @@ def cheapest_pattern(group: Group, pulse_costs: Floats, worth: Floats, width: in
     per pulse. Temperatures are never rounded, so a pattern costs exactly what it seems to.
     """
     steps, stored_worth = len(pulse_costs), _worth_per_kelvin(group, worth)
-    parents, choices = np.empty((steps, width), np.int32), np.empty((steps, width), np.bool_)
-    paths, following = np.empty((width, 3)), np.empty((width, 3))  # air, mass, cost
-    paths[0], count = (group.start_c[_AIR], group.start_c[_MASS], 0.0), 1
+    origins, bins = np.empty((steps, width), np.uint32), np.empty((2, width), np.uint32)
+    paths, tried, merits = np.empty((4, width)), np.empty((2, 4, width)), np.empty(width)
+    paths[:, 0], count = (group.start_c[_AIR], group.start_c[_MASS], 0.0, 1.0 * group.running), 1
     for step in range(steps):
-        merits = np.full(width, np.inf)
-        for path in range(count):
-            was_on = choices[step - 1, path] if step else group.running
-            for on in (False, True):
-                air_c, mass_c = _after(group, step, paths[path, 0], paths[path, 1], on)
-                cost = paths[path, 2] + on * pulse_costs[step] + group.per_switch * (on != was_on)
-                cost += _discomfort(group, step, air_c, mass_c)
-                if step == steps - 1:
-                    cost += _deficit(group, air_c, mass_c)
-                merit = cost - stored_worth[step, _AIR] * air_c - stored_worth[step, _MASS] * mass_c
-                slot = 2 * path + on if 2 * count <= width else _bin(group, air_c, on, width)
-                if merit < merits[slot]:
-                    merits[slot], following[slot] = merit, (air_c, mass_c, cost)
-                    parents[step, slot], choices[step, slot] = path, on
-        count = 0
-        for slot in range(width):
-            if merits[slot] < np.inf:
-                paths[count] = following[slot, 0], following[slot, 1], following[slot, 2]
-                parents[step, count], choices[step, count] = (
-                    parents[step, slot],
-                    choices[step, slot],
-                )
-                count += 1
-    pattern, path = np.empty(steps, np.bool_), int(paths[:count, 2].argmin())
+        for on in range(2):
+            _extend(group, step, on, pulse_costs, stored_worth, paths, count, tried[on], bins[on])
+        count = _keep_best(tried, bins, count, merits, origins[step], paths)
+    pattern, path = np.empty(steps, np.bool_), int(paths[_COST, :count].argmin())
     for step in range(steps - 1, -1, -1):
-        pattern[step], path = choices[step, path], parents[step, path]
+        path, pattern[step] = divmod(origins[step, path], 2)
     return pattern
 
 
-@compiled
-def _bin(group: Group, air_c: float, on: bool, width: int) -> int:
+@kernel
+def _extend(
+    group: Group,
+    step: int,
+    on: int,
+    pulse_costs: Floats,
+    stored_worth: Floats,
+    paths: Floats,
+    count: int,
+    tried: Floats,
+    bins: Integers,
+) -> None:
+    """Each path by one step. Nothing here depends on another path, so several go at once."""
+    width, is_last = len(bins), step == len(pulse_costs) - 1
+    for path in range(count):
+        air_c, mass_c = _after(group, step, paths[_AIR, path], paths[_MASS, path], on)
+        cost = paths[_COST, path] + on * pulse_costs[step]
+        cost += group.per_switch * (on != paths[_ON, path])
+        cost += _discomfort(group, step, air_c, mass_c)
+        if is_last:
+            cost += _deficit(group, air_c, mass_c)
+        merit = cost - stored_worth[step, _AIR] * air_c - stored_worth[step, _MASS] * mass_c
+        tried[_AIR, path], tried[_MASS, path] = air_c, mass_c
+        tried[_COST, path], tried[_MERIT, path] = cost, merit
+        bins[path] = 2 * path + on if 2 * count <= width else _bin(group, air_c, on, width)
+
+
+@kernel
+def _keep_best(
+    tried: Floats, bins: Integers, count: int, merits: Floats, origins: Integers, paths: Floats
+) -> int:
+    """Returns how many paths are left. An origin is twice the path before, plus 1 if on."""
+    merits[:] = np.inf
+    for path in range(count):
+        for on in range(2):
+            slot, merit = bins[on, path], tried[on, _MERIT, path]
+            origins[slot] = 2 * path + on if merit < merits[slot] else origins[slot]
+            merits[slot] = min(merit, merits[slot])
+    kept = 0
+    for slot in range(len(merits)):
+        origins[kept] = origins[slot]
+        kept += merits[slot] < np.inf
+    for path in range(kept):
+        before, on = origins[path] >> 1, origins[path] & 1
+        for field in (_AIR, _MASS, _COST):
+            paths[field, path] = tried[on, field, before]
+        paths[_ON, path] = on
+    return kept
+
+
+@kernel
+def _bin(group: Group, air_c: float, on: int, width: int) -> int:
     lowest_c = group.min_c[_AIR] - _BEYOND_BAND_K
     place = (air_c - lowest_c) / (group.max_c[_AIR] + _BEYOND_BAND_K - lowest_c)
     level = min(max(int(place * width), 0), width - 1)
@@ -142,8 +176,8 @@ def _worth_per_kelvin(group: Group, worth: Floats) -> Floats:
     return saved
 
 
-@compiled
-def _after(group: Group, step: int, air_c: float, mass_c: float, on: bool) -> tuple[float, float]:
+@kernel
+def _after(group: Group, step: int, air_c: float, mass_c: float, on: int) -> tuple[float, float]:
     kept, pulse, weather = group.kept, group.pulse_k, group.weather_k
     return (
         kept[0, 0] * air_c + kept[0, 1] * mass_c + weather[step, 0] + on * pulse[0],
@@ -151,7 +185,7 @@ def _after(group: Group, step: int, air_c: float, mass_c: float, on: bool) -> tu
     )
 
 
-@compiled
+@kernel
 def _discomfort(group: Group, step: int, air_c: float, mass_c: float) -> float:
     beyond_k = max(air_c - group.max_c[_AIR], group.min_c[_AIR] - air_c)
     doubt_k = group.doubt_k[step]
@@ -161,7 +195,7 @@ def _discomfort(group: Group, step: int, air_c: float, mass_c: float) -> float:
     return group.per_kelvin * (max(air_k, 0.0) + mass_k)
 
 
-@compiled
+@kernel
 def _deficit(group: Group, air_c: float, mass_c: float) -> float:
     air_k = max(group.sign * (group.end_c[_AIR] - air_c), 0.0)
     mass_k = max(group.sign * (group.end_c[_MASS] - mass_c), 0.0)

@@ -12,6 +12,7 @@ from mgym import Site
 
 from ..model import Commitment, Horizon, Program, Schedule, SiteModel, Switching
 from ..model.assets.zone import GivenPattern
+from ..model.evaluation import evaluator
 from ..solvers import Solver
 from ..views import Floats, column
 from .pulses import ComfortSettings, Group, Pattern, cheapest_pattern, group_of, own_cost
@@ -91,6 +92,8 @@ class Scheduler:
         convex = not self._limits or commitment != "exact"
         self._search = self._whole if convex else formulate("relaxed", "given")
         self.model = self._whole.model
+        self._exchange_costs = evaluator(self._search.exchange_costs)
+        self._demands_kw: dict[SiteModel, Callable[[], Floats]] = {}
         self.value = float("nan")
         """The objective of the last schedule."""
         self.demand_kw = np.zeros(0)
@@ -104,7 +107,7 @@ class Scheduler:
             decisions <= self._limits.provable and self._comfort == _PLAIN_COMFORT
         ):
             self.value = self._plain.program.solve(solver, now).value
-            self.demand_kw = self._plain.model.demand_kw.value
+            self.demand_kw = self._demand_of(self._plain.model)
             return self._plain.model.schedule()
         groups = [group_of(index, now, self._comfort) for index in self._units]
         best = self._searched(solver, now, groups, self._limits, start)
@@ -126,6 +129,11 @@ class Scheduler:
     def _plain(self) -> Formulation:
         return self._formulate(self._commitment, "exact") if self._limits else self._whole
 
+    def _demand_of(self, model: SiteModel) -> Floats:
+        if model not in self._demands_kw:
+            self._demands_kw[model] = evaluator(model.demand_kw)
+        return self._demands_kw[model]()
+
     def _searched(
         self,
         solver: Solver,
@@ -142,7 +150,7 @@ class Scheduler:
             proposal = self._proposal(now, groups, best, caution, order, limits.width)
             failures += 1
             if (proposal != best.running).any():
-                trial = self._tried(self._search, solver, now, groups, proposal)
+                trial = self._tried(self._search, solver, now, groups, proposal, again=True)
                 if trial.value < best.value - _WORTHWHILE:
                     best, failures = trial, 0
             if failures == len(_CAUTIONS) * len(groups):
@@ -150,16 +158,23 @@ class Scheduler:
         return best
 
     def _tried(
-        self, form: Formulation, solver: Solver, now: Horizon, groups: list[Group], running: Pattern
+        self,
+        form: Formulation,
+        solver: Solver,
+        now: Horizon,
+        groups: list[Group],
+        running: Pattern,
+        again: bool = False,
     ) -> _Trial:
         model, live = form.model, now.hours > 0
         given = model.find(GivenPattern)
         assert given
         given.give(running)
-        value = form.program.solve(solver, now).value
+        program = form.program
+        value = (program.solve_again(solver) if again else program.solve(solver, now)).value
         value += sum(own_cost(group, running[live, at]) for at, group in enumerate(groups))
         prices = model.connection.marginal_prices if form is self._search else np.zeros(0)
-        return _Trial(running, value, prices, model.demand_kw.value, model.schedule())
+        return _Trial(running, value, prices, self._demand_of(model), model.schedule())
 
     def _proposal(
         self,
@@ -190,4 +205,4 @@ class Scheduler:
         grid_kw = np.clip(demand_kw, floor_kw, grid.import_limit_kw)
         model.grid_kw.save_value(grid_kw)
         unserved_kwh = now.hours * (demand_kw - grid_kw).clip(0)
-        return self._search.exchange_costs.value + now.site.penalties.unserved * unserved_kwh
+        return self._exchange_costs() + now.site.penalties.unserved * unserved_kwh
