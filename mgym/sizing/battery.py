@@ -12,7 +12,7 @@ from ..errors import InputError
 from ..site import Site
 from ..site.sizing import BatterySizing
 from .bills import buy_and_sell, checked_sizes, energy_bills
-from .dispatcher import Cell, Kink, Segment, least_cost, scaled, scratch_for
+from .dispatcher import Cell, Kink, Workspace, least_cost, scaled, scratch_for
 
 DAYS_A_YEAR = 365
 
@@ -121,7 +121,7 @@ def _operate(
     bills: Table[Table[Table[Kink]]],
     days: Table[int],
     sizes: Floats,
-    scratch: Table[Segment],
+    scratch: Workspace,
     costs: Floats,
 ) -> None:
     for index in range(len(sizes)):

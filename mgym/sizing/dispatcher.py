@@ -40,9 +40,24 @@ class Segment(Record):
     kwh: float
 
 
-def scratch_for(steps: int) -> Table[Segment]:
-    segments: Table[Segment] = Segment.zeros(steps * (KINKS + 2))
-    return segments
+class Opening(Record):
+    """A step at its full discharge."""
+
+    money: float
+    kwh: float
+    pieces: int
+    """How many segments lead from there to its full charge."""
+
+
+class Workspace(NamedTuple):
+    openings: Table[Opening]
+    pieces: Table[Table[Segment]]
+    segments: Table[Segment]
+
+
+def scratch_for(steps: int) -> Workspace:
+    most = KINKS + 2
+    return Workspace(Opening.zeros(steps), Segment.zeros(steps, most), Segment.zeros(steps * most))
 
 
 @kernel
@@ -62,7 +77,7 @@ def scaled(cell: Cell, power: float, energy: float) -> Cell:
 def bill(kinks: Table[Kink], grid_kw: float) -> float:
     """Less the bill at no import."""
     money = kinks[0].money * grid_kw
-    for index in range(1, len(kinks)):
+    for index in range(1, KINKS + 1):
         kink = kinks[index]
         money += kink.money * (max(grid_kw - kink.kw, 0.0) - max(-kink.kw, 0.0))
     return money
@@ -70,37 +85,51 @@ def bill(kinks: Table[Kink], grid_kw: float) -> float:
 
 @kernel
 def least_cost(
-    cell: Cell, demand_kw: Table[float], bills: Table[Table[Kink]], segments: Table[Segment]
+    cell: Cell, demand_kw: Table[float], bills: Table[Table[Kink]], day: Workspace
 ) -> float:
     """Of a day that ends with no less than it began with.
 
     It is exact unless more import lowers a step's bill. In such a step it does not discharge.
     """
-    hours, least_kwh, cost, first, end = 24 / len(demand_kw), cell.start_kwh, 0.0, 0, 0
     for step in range(len(demand_kw)):
-        kinks, idle_kw = bills[step], demand_kw[step]
-        least_kwh *= cell.kept_per_step
-        for index in range(first, end):
-            segments[index].kwh *= cell.kept_per_step
-            segments[index].price /= cell.kept_per_step
-        grid_kw = idle_kw - cell.discharge_kw * (_slope(kinks, idle_kw) >= 0)
-        cost += bill(kinks, grid_kw)
-        least_kwh += (grid_kw - idle_kw) * hours / cell.discharge_efficiency
-        while grid_kw < idle_kw + cell.charge_kw:
-            discharging = grid_kw < idle_kw
-            next_kw = min(_next_kink(kinks, grid_kw), idle_kw + cell.charge_kw * (not discharging))
-            kwh_per_kw = hours * (
-                1 / cell.discharge_efficiency if discharging else cell.charge_efficiency
-            )
-            _insert(
-                segments,
-                first,
-                end,
-                _slope(kinks, grid_kw) / kwh_per_kw,
-                (next_kw - grid_kw) * kwh_per_kw,
-            )
-            grid_kw, end = next_kw, end + 1
-        floor_kwh = cell.start_kwh if step == len(demand_kw) - 1 else 0.0
+        price_step(cell, demand_kw[step], bills[step], day, step)
+    return cheapest_day(cell, day)
+
+
+@kernel
+def price_step(cell: Cell, idle_kw: float, kinks: Table[Kink], day: Workspace, step: int) -> None:
+    """What the step costs at full discharge, and each further kWh that it leaves in store."""
+    hours, opening, count = 24 / len(day.openings), day.openings[step], 0
+    grid_kw = idle_kw - cell.discharge_kw * (_slope(kinks, idle_kw) >= 0)
+    opening.money = bill(kinks, grid_kw)
+    opening.kwh = (grid_kw - idle_kw) * hours / cell.discharge_efficiency
+    taken, stored = hours * (1 / cell.discharge_efficiency), hours * cell.charge_efficiency
+    while grid_kw < idle_kw + cell.charge_kw:
+        discharging, piece = grid_kw < idle_kw, day.pieces[step][count]
+        next_kw = min(_next_kink(kinks, grid_kw), idle_kw + cell.charge_kw * (not discharging))
+        kwh_per_kw = taken if discharging else stored
+        piece.price = _slope(kinks, grid_kw) / kwh_per_kw
+        piece.kwh = (next_kw - grid_kw) * kwh_per_kw
+        grid_kw, count = next_kw, count + 1
+    opening.pieces = count
+
+
+@kernel
+def cheapest_day(cell: Cell, day: Workspace) -> float:
+    """Once every step is priced."""
+    segments, least_kwh, cost, first, end = day.segments, cell.start_kwh, 0.0, 0, 0
+    for step in range(len(day.openings)):
+        opening, pieces = day.openings[step], day.pieces[step]
+        if cell.kept_per_step != 1:
+            least_kwh *= cell.kept_per_step
+            for index in range(first, end):
+                segments[index].kwh *= cell.kept_per_step
+                segments[index].price /= cell.kept_per_step
+        cost, least_kwh = cost + opening.money, least_kwh + opening.kwh
+        for index in range(opening.pieces):
+            _insert(segments, first, end, pieces[index].price, pieces[index].kwh)
+            end += 1
+        floor_kwh = cell.start_kwh if step == len(day.openings) - 1 else 0.0
         money, first = _take_cheapest(segments, first, end, floor_kwh - least_kwh)
         cost, least_kwh = cost + money, max(least_kwh, floor_kwh)
         end = _cut_off(segments, first, end, cell.usable_kwh - least_kwh)
@@ -113,7 +142,7 @@ def least_cost(
 def _slope(kinks: Table[Kink], grid_kw: float) -> float:
     """Just above `grid_kw`."""
     money = kinks[0].money
-    for index in range(1, len(kinks)):
+    for index in range(1, KINKS + 1):
         money += kinks[index].money * (kinks[index].kw <= grid_kw)
     return money
 
@@ -121,9 +150,9 @@ def _slope(kinks: Table[Kink], grid_kw: float) -> float:
 @kernel
 def _next_kink(kinks: Table[Kink], grid_kw: float) -> float:
     next_kw = math.inf
-    for index in range(1, len(kinks)):
-        if kinks[index].kw > grid_kw and kinks[index].money:
-            next_kw = min(next_kw, kinks[index].kw)
+    for index in range(1, KINKS + 1):
+        counts = (kinks[index].kw > grid_kw) & (kinks[index].money != 0)
+        next_kw = min(next_kw, kinks[index].kw if counts else math.inf)
     return next_kw
 
 

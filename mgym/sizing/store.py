@@ -12,7 +12,16 @@ from ..markets.orders import Rules, draw_orders, order_fine, order_payment, rule
 from ..site import Site
 from ..site.sizing import VirtualStore
 from .bills import TARIFF_KINKS, buy_and_sell, checked_sizes, energy_bills
-from .dispatcher import Cell, Kink, Segment, least_cost, scaled, scratch_for
+from .dispatcher import (
+    Cell,
+    Kink,
+    Workspace,
+    cheapest_day,
+    least_cost,
+    price_step,
+    scaled,
+    scratch_for,
+)
 
 
 def store_of(site: Site) -> VirtualStore:
@@ -83,7 +92,7 @@ def expected_costs(
         kept_per_step=1.0,
     )
     costs = np.zeros(len(sizes))
-    scratch = np.empty(steps), tariffs[0].copy(), scratch_for(steps)
+    scratch = np.empty(steps), tariffs[0, 0].copy(), scratch_for(steps)
     _operate(
         cell,
         rules_of(store),
@@ -110,10 +119,12 @@ def _operate(
     days: Table[int],
     sizes: Floats,
     orders_kw: Floats,
-    bills: Table[Table[Kink]],
-    segments: Table[Segment],
+    kinks: Table[Kink],
+    work: Workspace,
     costs: Floats,
 ) -> None:
+    steps = len(orders_kw)
+    in_market = range(rules.start_hour * steps // 24, rules.end_hour * steps // 24)
     for index in range(len(sizes)):
         day, tariff, power_kw, energy_kwh = (
             series[days[index]],
@@ -123,35 +134,37 @@ def _operate(
         )
         cell = scaled(battery, factors[days[index], 0], factors[days[index], 1])
         if power_kw == 0 or energy_kwh == 0:
-            costs[index] = least_cost(cell, day[0], tariff, segments)
+            costs[index] = least_cost(cell, day[0], tariff, work)
             continue
+        for step in range(steps):  # out of the market's hours, every scenario is the same
+            price_step(cell, day[0, step], tariff[step], work, step)
         for scenario in range(scenarios):
             draw_orders(orders_kw, rules, power_kw, energy_kwh, scenario)
-            money = _add_orders(rules, orders_kw, day[2], day[3], tariff, bills)
-            costs[index] += (money + least_cost(cell, day[0], bills, segments)) / scenarios
+            money = 0.0
+            for step in in_market:
+                order_kw, baseline_kw = orders_kw[step], day[2, step]
+                price = day[3, step] * 24 / steps
+                _add_order(rules, order_kw, baseline_kw, price, tariff[step], kinks)
+                price_step(cell, day[0, step], kinks, work, step)
+                money += order_payment(rules, order_kw, baseline_kw, price)  # at no import
+                money += order_fine(rules, order_kw, baseline_kw, price)
+            costs[index] += (money + cheapest_day(cell, work)) / scenarios
 
 
 @kernel
-def _add_orders(
+def _add_order(
     rules: Rules,
-    orders_kw: Floats,
-    baseline_kw: Floats,
-    order_price: Floats,
-    tariff: Table[Table[Kink]],
-    bills: Table[Table[Kink]],
-) -> float:
-    """Fill `bills` with the tariff and the orders. Returns what the orders cost at no import."""
-    steps, money = len(orders_kw), 0.0
-    for step in range(steps):
-        kinks, order_kw = bills[step], orders_kw[step]
-        for index in range(len(kinks)):
-            kinks[index] = tariff[step][index]
-        if rules.start_hour <= step * 24 // steps < rules.end_hour:
-            price, band_kw = order_price[step] * 24 / steps, rules.tolerance * abs(order_kw)
-            low, high = kinks[TARIFF_KINKS], kinks[TARIFF_KINKS + 1]
-            low.kw, low.money = baseline_kw[step] - order_kw - band_kw, price * (1 + (order_kw > 0))
-            high.kw, high.money = baseline_kw[step] - order_kw + band_kw, price
-            kinks[0].money += price * (rules.charge_share * (order_kw < 0) - 1)
-            money += order_payment(rules, order_kw, baseline_kw[step], price)
-            money += order_fine(rules, order_kw, baseline_kw[step], price)
-    return money
+    order_kw: float,
+    baseline_kw: float,
+    price: float,
+    tariff: Table[Kink],
+    kinks: Table[Kink],
+) -> None:
+    """Fill `kinks` with a step's tariff and its order."""
+    for index in range(TARIFF_KINKS):
+        kinks[index] = tariff[index]
+    low, high = kinks[TARIFF_KINKS], kinks[TARIFF_KINKS + 1]
+    band_kw = rules.tolerance * abs(order_kw)
+    low.kw, low.money = baseline_kw - order_kw - band_kw, price * (1 + (order_kw > 0))
+    high.kw, high.money = baseline_kw - order_kw + band_kw, price
+    kinks[0].money += price * (rules.charge_share * (order_kw < 0) - 1)
