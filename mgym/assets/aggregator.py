@@ -5,13 +5,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..compiled import Floats, Record, Singles, Table, kernel, record_at
+from ..compiled import Floats, Record, Singles, kernel, record_at
 from ..core.component import Control, Curves, Entry, Kernels, Kind, Line, Setup, unit_table
 from ..core.context import DAY_AHEAD, HOUR_AHEAD, STAGES, StepContext, Units
 from ..core.controls import action_requesting, requested
 from ..core.features import FeatureSources, first_column
 from ..data.series import resampled
-from ..physics.feeder import BusState
 from ..physics.interruption import interruptible_kw
 from ..site import Site
 
@@ -138,9 +137,10 @@ def dispatch(
 
 
 @kernel
-def add_to_buses(units: Aggregators, buses: Table[BusState], env: int) -> None:
+def add_to_buses(units: Aggregators, demand_kw: Floats, envs: range) -> None:
     for index in range(len(units.parameters)):
-        buses[units.parameters[index].bus].demand_kw -= units.state[env][index].interrupted_kw
+        for env in envs:
+            demand_kw[units.parameters[index].bus, env] -= units.state[env][index].interrupted_kw
 
 
 @kernel

@@ -9,7 +9,6 @@ from ..core.component import Control, Curves, Entry, Kernels, Kind, Line, by_nam
 from ..core.context import StepContext, Units, terminal_price
 from ..core.controls import action_requesting, requested
 from ..core.features import FeatureSources, first_column
-from ..physics.feeder import BusState
 from ..physics.grid import storage_share
 from ..site import Site
 
@@ -144,9 +143,10 @@ def _room_kw(units: Batteries, context: StepContext, env: int, index: int) -> fl
 
 
 @kernel
-def add_to_buses(units: Batteries, buses: Table[BusState], env: int) -> None:
+def add_to_buses(units: Batteries, demand_kw: Floats, envs: range) -> None:
     for index in range(len(units.parameters)):
-        buses[units.parameters[index].bus].demand_kw += units.state[env][index].charge_kw
+        for env in envs:
+            demand_kw[units.parameters[index].bus, env] += units.state[env][index].charge_kw
 
 
 @kernel

@@ -1,12 +1,12 @@
 """A generator with commitment, ramps and quadratic fuel (Fan et al., eq. 2-3 and 7-12)."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..compiled import Floats, Record, Singles, Table, kernel, record_at
+from ..compiled import Floats, Record, Singles, kernel, record_at
 from ..core.component import (
     Control,
     Curves,
@@ -22,7 +22,6 @@ from ..core.component import (
 from ..core.context import OPERATION, StepContext, Units, limits_kw
 from ..core.controls import action_requesting, requested, rounding_kw
 from ..core.features import FeatureSources, MeterSources, first_column
-from ..physics.feeder import BusState
 from ..site import Site
 
 _ROUNDING_HOURS = 1e-3
@@ -60,6 +59,8 @@ class GeneratorTables(NamedTuple):
     """The part of the reserve that is beyond the batteries' power."""
     merit_order: NDArray[np.int64]
     """From the cheapest at full load."""
+    rising: NDArray[np.bool_]
+    """By env, for the real-time rule to work in."""
 
 
 class GeneratorFeatures(Record, floats=np.float32):
@@ -227,9 +228,10 @@ def take_up(units: Generators, context: StepContext, now: int, envs: range) -> N
 
 
 @kernel
-def add_to_buses(units: Generators, buses: Table[BusState], env: int) -> None:
+def add_to_buses(units: Generators, demand_kw: Floats, envs: range) -> None:
     for index in range(len(units.parameters)):
-        buses[units.parameters[index].bus].demand_kw -= units.state[env][index].power_kw
+        for env in envs:
+            demand_kw[units.parameters[index].bus, env] -= units.state[env][index].power_kw
 
 
 @kernel
@@ -247,14 +249,14 @@ def reserve(units: Generators, context: StepContext, now: int, envs: range) -> N
 @kernel
 def finish_plan(units: Generators, context: StepContext, now: int, envs: range) -> None:
     """Tell each interval when its generators stop next."""
-    for env in envs:
-        for index in range(len(units.parameters)):
-            stop_hour = math.inf
-            for interval in range(len(units.record) - 1, -1, -1):
+    last = len(units.record) - 1
+    for interval in range(last, -1, -1):
+        hour, after = interval * context.site.interval_hours, units.record[min(interval + 1, last)]
+        for env in envs:
+            for index in range(len(units.parameters)):
                 planned = units.record[interval][env][index]
-                if planned.power_kw == 0:
-                    stop_hour = interval * context.site.interval_hours
-                planned.stop_hour = stop_hour
+                later = after[env][index].stop_hour if interval < last else math.inf
+                planned.stop_hour = hour if planned.power_kw == 0 else later
 
 
 @kernel
@@ -318,15 +320,14 @@ def _output_near(
 ) -> float:
     """A generator's feasible power nearest to `more_kw` above its plan."""
     planned = units.plan[now][context.episodes[env].plan_row][index]
-    if planned.power_kw == 0:
-        return 0.0
-    return feasible_output(
+    output_kw = feasible_output(
         units.parameters[index],
         planned.power_kw + more_kw,
         units.state[env][index].power_kw,
         context.stage.step_hours,
         planned.stop_hour - now * context.site.interval_hours,
     )
+    return output_kw if planned.power_kw != 0 else 0.0
 
 
 @kernel
@@ -354,9 +355,12 @@ def take_imbalance(
     """The cheapest rises first, and the dearest falls first."""
     count = len(units.parameters)
     for env in envs:
-        planned, rising = units.plan[now][context.episodes[env].plan_row], imbalances_kw[env] > 0
-        for rank in range(count):
-            index = units.tables.merit_order[rank if rising else count - 1 - rank]
+        units.tables.rising[env] = imbalances_kw[env] > 0
+    for rank in range(count):  # env by env within it, as each rank waits for the one before
+        cheap, dear = units.tables.merit_order[rank], units.tables.merit_order[count - 1 - rank]
+        for env in envs:
+            planned = units.plan[now][context.episodes[env].plan_row]
+            index: Any = np.uint64(cheap if units.tables.rising[env] else dear)
             generator, planned_kw = units.parameters[index], planned[index].power_kw
             initial_kw = _output_near(units, context, now, env, index, 0.0)
             more_kw = initial_kw - planned_kw + imbalances_kw[env]
@@ -374,6 +378,7 @@ def _tables(setup: Setup) -> GeneratorTables:
         total_kw=float(sum(generator.max_kw for generator in generators)),
         spinning_kw=max(reserve.kw - stored_kw, 0.0) if reserve else 0.0,
         merit_order=np.argsort([each.full_load_cost for each in generators], kind="stable"),
+        rising=np.zeros(setup.envs, bool),
     )
 
 

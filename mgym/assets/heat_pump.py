@@ -21,7 +21,6 @@ from ..core.context import OPERATION, STAGES, Stage, StepContext, Units, termina
 from ..core.controls import action_requesting, requested
 from ..core.features import FeatureSources, MeterSources, first_column
 from ..data.days import Conditions
-from ..physics.feeder import BusState
 from ..physics.thermal import NodeStep, advance_room, node_steps, temperature_after
 from ..site import HeatPump, Site
 
@@ -211,10 +210,11 @@ def take_up(units: Pumps, context: StepContext, now: int, envs: range) -> None:
 
 
 @kernel
-def add_to_buses(units: Pumps, buses: Table[BusState], env: int) -> None:
+def add_to_buses(units: Pumps, demand_kw: Floats, envs: range) -> None:
     for index in range(len(units.parameters)):
         pump = units.parameters[index]
-        buses[pump.bus].demand_kw += pump.rooms * units.state[env][index].power_kw
+        for env in envs:
+            demand_kw[pump.bus, env] += pump.rooms * units.state[env][index].power_kw
 
 
 @kernel
@@ -363,7 +363,8 @@ def _thermostat_ends(
     """`conditions` has a column for each of `days`."""
     rooms, steps = PumpState.zeros(len(days), len(pumps)), tables.stage_steps[stage.kind]
     rooms["air_c"] = rooms["mass_c"] = tables.start_c[days]
-    _run_thermostats(pumps, tables.curves, steps, stage.intervals_per_step, conditions, rooms)
+    if len(pumps):  # or it would be compiled for nothing
+        _run_thermostats(pumps, tables.curves, steps, stage.intervals_per_step, conditions, rooms)
     return rooms
 
 

@@ -22,7 +22,6 @@ from ..core.context import STAGES, Stage, StepContext, Units, terminal_price
 from ..core.controls import action_requesting, requested
 from ..core.features import FeatureSources, first_column
 from ..data.days import Conditions
-from ..physics.feeder import BusState
 from ..physics.thermal import NodeStep, advance_room, node_steps, temperature_after
 from ..site import Site, ZoneGroup
 
@@ -190,10 +189,11 @@ def _switched(action: float, standing_kw: float, on_kw: float) -> float:
 
 
 @kernel
-def add_to_buses(units: Zones, buses: Table[BusState], env: int) -> None:
+def add_to_buses(units: Zones, demand_kw: Floats, envs: range) -> None:
     for index in range(len(units.parameters)):
         zone = units.parameters[index]
-        buses[zone.bus].demand_kw += zone.rooms * units.state[env][index].power_kw
+        for env in envs:
+            demand_kw[zone.bus, env] += zone.rooms * units.state[env][index].power_kw
 
 
 @kernel
@@ -298,7 +298,8 @@ def _tables(setup: Setup) -> ZoneTables:
 
 def _thermostat_ends(zones: Table[Zone], steps: Any, stage: Stage, conditions: Any) -> Any:
     ends = ZoneState.zeros(conditions.shape[1], len(zones))
-    _run_thermostats(zones, steps[stage.kind], stage.intervals_per_step, conditions, ends)
+    if len(zones):  # or it would be compiled for nothing
+        _run_thermostats(zones, steps[stage.kind], stage.intervals_per_step, conditions, ends)
     return ends
 
 

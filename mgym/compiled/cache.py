@@ -1,18 +1,60 @@
 """Where compiled kernels are kept, and what the user is told when they are not there yet."""
 
+import gc
 import hashlib
 import logging
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
 
+import numba
+from filelock import FileLock
+
 from ..files import cache_folder
-from .internals import cache_in, on_compiling
+from .linking import compiler_lock
+from .pipelines import KERNEL_OPTIONS, cache_in, on_compiling
 
 
-def keep_compiled(dispatcher: Any) -> None:
+def dispatcher_of(function: Callable[..., Any], **options: bool) -> Any:
+    """What compiles `function`, once for all processes that share the cache."""
+    dispatcher = numba.njit(nogil=True, no_cfunc_wrapper=True, **KERNEL_OPTIONS, **options)(
+        function
+    )
     if folder := kernel_folder():
         cache_in(folder, dispatcher)
+    unguarded, name = dispatcher.compile, f"{function.__module__}.{function.__qualname__}"
+
+    def compile_in_turn(signature: Any) -> Any:
+        with compiler_lock, _turn(name), _without_collecting():
+            return unguarded(signature)
+
+    dispatcher.compile = compile_in_turn
+    return dispatcher
+
+
+def _turn(name: str) -> ExitStack:
+    """While one process compiles a kernel, the others wait, and then find it in the cache."""
+    held = ExitStack()
+    if folder := kernel_folder():
+        with suppress(OSError, NotImplementedError):  # a file system without locks
+            held.enter_context(
+                FileLock(folder / f"{hashlib.sha256(name.encode()).hexdigest():.16}")
+            )
+    return held
+
+
+@contextmanager
+def _without_collecting() -> Iterator[None]:
+    """The compiler makes millions of objects, and the collector would walk them again and again."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
 
 
 @cache
@@ -32,12 +74,15 @@ def kernel_folder() -> Path | None:
 
 @cache
 def _announce_once() -> None:
-    then = (
-        f"It is then kept in {cache_folder()}."
-        if kernel_folder()
-        else f"{cache_folder()} cannot be written, so set MGYM_CACHE to a folder that can."
-    )
-    message = "mgym is compiling its simulator, which can take a minute. %s"
+    """For all processes: what later ones add, such as another kind of asset, takes seconds."""
+    then = f"{cache_folder()} cannot be written, so set MGYM_CACHE to a folder that can."
+    if folder := kernel_folder():
+        then = f"It is then kept in {cache_folder()}."
+        try:
+            (folder / "announced").touch(exist_ok=False)
+        except OSError:
+            return
+    message = "mgym is compiling its simulator, which takes about 15 seconds. %s"
     logging.getLogger("mgym").warning(message, then)
 
 

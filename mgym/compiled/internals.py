@@ -1,18 +1,17 @@
-"""All that rests on numba's internals, which may change with any of its minor versions.
+"""What rests on numba's internals, which may change with any of its minor versions.
 
-pyproject.toml caps numba at the tested one. To lift the cap, mend this file and no other.
+pyproject.toml caps numba at the tested one. To lift the cap, mend this file, `pipelines` and
+`linking`.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from itertools import count
-from pathlib import Path
 from typing import Any
 
 import numba
 import numpy as np
 from llvmlite import ir
-from numba.core import caching, cgutils, event, types
-from numba.core.compiler import Compiler
+from numba.core import cgutils, types
 from numba.core.types.containers import BaseTuple
 from numba.core.typing.templates import AttributeTemplate
 from numba.extending import (
@@ -28,59 +27,13 @@ from numba.extending import (
 )
 
 from .packing import Packed
+from .pipelines import INLINED_OPTIONS
 from .records import Singles
 
-
-class _Unaliased(Compiler):  # type: ignore[misc]
-    """Promises what Fortran assumes: an array that a kernel writes is no other of its arguments."""
-
-    def define_pipelines(self) -> Any:
-        self.state.flags.noalias = True
-        return super().define_pipelines()
+_OVERLOADED: dict[str, Any] = {"jit_options": INLINED_OPTIONS, "strict": False}
 
 
-# Without numba's runtime, arrays carry no reference counts, which would cost more than the
-# physics. NumPy's error model drops the check before every division.
-KERNEL_OPTIONS = {"_nrt": False, "error_model": "numpy", "pipeline_class": _Unaliased}
-_INLINED = {"jit_options": {"_nrt": False, "forceinline": True}, "strict": False}
-
-
-class _QuickCache(caching.FunctionCache):  # type: ignore[misc]
-    """Numba's own first loads its whole compiler, which takes as long as importing pandas.
-
-    Kernels do without its runtime, so a compiled one needs none of that.
-    """
-
-    def load_overload(self, sig: Any, target_context: Any) -> Any:
-        with self._guard_against_spurious_io_errors():
-            return self._load_overload(sig, target_context)
-
-
-def cache_in(folder: Path, dispatcher: Any) -> None:
-    """Keep what `dispatcher` compiles in `folder`, and leave the user's own setting alone."""
-    users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
-    try:
-        dispatcher._cache = _QuickCache(dispatcher.py_func)
-    except RuntimeError:
-        pass  # nowhere to write: compile in every process instead
-    finally:
-        numba.config.CACHE_DIR = users_folder
-
-
-def on_compiling(callback: Callable[[Any], None]) -> None:
-    """Call back with each function that numba has not found in its cache."""
-
-    class Listener(event.Listener):  # type: ignore[misc]
-        def on_start(self, started: Any) -> None:
-            callback(started.data["dispatcher"].py_func)
-
-        def on_end(self, ended: Any) -> None:
-            pass
-
-    event.register("numba:compile", Listener())
-
-
-class _PackedType(types.Type):
+class PackedType(types.Type):
     """To compiled code, a `Packed` is the address of its words."""
 
     def __init__(self, contents: Any) -> None:
@@ -88,29 +41,29 @@ class _PackedType(types.Type):
         super().__init__(f"Packed({contents})")
 
 
-register_model(_PackedType)(models.OpaqueModel)
+register_model(PackedType)(models.OpaqueModel)
 
 
 @typeof_impl.register(Packed)
-def _type_of(packed: Packed[Any], _: Any) -> _PackedType:
-    return _PackedType(numba.typeof(packed.contents))
+def _type_of(packed: Packed[Any], _: Any) -> PackedType:
+    return PackedType(types.none if packed.opaque else numba.typeof(packed.contents))
 
 
-@unbox(_PackedType)
-def _unbox(packed: _PackedType, given: Any, unboxer: Any) -> NativeValue:
+@unbox(PackedType)
+def _unbox(packed: PackedType, given: Any, unboxer: Any) -> NativeValue:
     return NativeValue(unboxer.pyapi.long_as_voidptr(given))
 
 
 @infer_getattr
 class _PackedAttributes(AttributeTemplate):  # type: ignore[misc]
-    key = _PackedType
+    key = PackedType
 
-    def resolve_contents(self, packed: _PackedType) -> Any:
+    def resolve_contents(self, packed: PackedType) -> Any:
         return packed.contents
 
 
-@lower_getattr(_PackedType, "contents")
-def _contents(context: Any, builder: Any, packed: _PackedType, address: Any) -> Any:
+@lower_getattr(PackedType, "contents")
+def contents_at(context: Any, builder: Any, packed: PackedType, address: Any) -> Any:
     first = builder.bitcast(address, ir.IntType(64).as_pointer())
     words = (builder.load(cgutils.gep_inbounds(builder, first, index)) for index in count())
     return _unpacked(context, builder, packed.contents, words)
@@ -121,7 +74,7 @@ def _unpacked(context: Any, builder: Any, kind: Any, words: Iterator[Any]) -> An
     if isinstance(kind, BaseTuple):
         parts = [_unpacked(context, builder, each, words) for each in kind]
         return context.make_tuple(builder, kind, parts)
-    if isinstance(kind, _PackedType):
+    if isinstance(kind, PackedType):
         return builder.inttoptr(next(words), cgutils.voidptr_t)
     if not isinstance(kind, types.Array):
         number = builder.bitcast(next(words), ir.DoubleType())
@@ -142,7 +95,7 @@ def record_at(dtype: np.dtype[Any], row: Singles, start: int) -> Any:
     return row[start : start + dtype.itemsize // row.itemsize].view(dtype)[0]
 
 
-@overload(record_at, **_INLINED)
+@overload(record_at, **_OVERLOADED)
 def _record_at(dtype: Any, row: Any, start: Any) -> Any:
     return lambda dtype, row, start: _pointer_into(dtype, row, start)
 
@@ -165,7 +118,7 @@ def copy_record(source: Any, target: Any) -> None:
         target[name] = source[name]
 
 
-@overload(copy_record, **_INLINED)
+@overload(copy_record, **_OVERLOADED)
 def _copy_record(source: Any, target: Any) -> Any:
     return (lambda source, target: _copy(source, target)) if source == target else None
 
@@ -184,7 +137,7 @@ def prefetch(array: Any, index: int) -> None:
     """Ask the processor for the start of `array[index]` now, so that it is there when needed."""
 
 
-@overload(prefetch, **_INLINED)
+@overload(prefetch, **_OVERLOADED)
 def _prefetch(array: Any, index: Any) -> Any:
     return lambda array, index: _hint(array, index)
 

@@ -1,14 +1,15 @@
 """The three ways in which a function is compiled."""
 
 from collections.abc import Callable
-from functools import cache, wraps
+from functools import cache, partial, wraps
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.extending import overload, register_jitable
 
-from .cache import keep_compiled
-from .internals import KERNEL_OPTIONS
+from .cache import dispatcher_of
+from .chains import link_up
+from .pipelines import INLINED_OPTIONS
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -17,23 +18,15 @@ def kernel(function: Function) -> Function:
     """Compile a function that allocates nothing, to be inlined where other kernels call it."""
     if numba.config.DISABLE_JIT:
         return function
-    for_python = cache(lambda: _dispatcher(function))
+    for_python = cache(lambda: dispatcher_of(function))
 
     @wraps(function)
     def call(*arguments: Any, **named: Any) -> Any:
         return for_python()(*arguments, **named)
 
     # What only kernels call needs no way in from Python, which would be most of its code.
-    overload(call, {"forceinline": True, **KERNEL_OPTIONS}, strict=False)(
-        wraps(function)(lambda *_, **__: function)
-    )
+    overload(call, INLINED_OPTIONS, strict=False)(wraps(function)(lambda *_, **__: function))
     return cast(Function, call)
-
-
-def _dispatcher(function: Function) -> Any:
-    dispatcher = numba.njit(function, nogil=True, no_cfunc_wrapper=True, **KERNEL_OPTIONS)
-    keep_compiled(dispatcher)
-    return dispatcher
 
 
 def hot_kernel(function: Function) -> Function:
@@ -44,16 +37,14 @@ def hot_kernel(function: Function) -> Function:
     """
     if numba.config.DISABLE_JIT:
         return function
-    dispatcher = _dispatcher(function)
-    compiled = None
 
-    @wraps(function)
-    def call(*arguments: Any) -> Any:
-        nonlocal compiled
-        if compiled is None:
-            compiled = dispatcher.compile(tuple(map(numba.typeof, arguments)))
+    def first_call(*arguments: Any) -> Any:
+        compiled = dispatcher_of(function).compile(tuple(map(numba.typeof, arguments)))
+        link_up()
+        call.__setstate__((compiled, (), {}, vars(call)))  # from now on, no Python lies between
         return compiled(*arguments)
 
+    call: Any = wraps(function)(partial(first_call))
     return cast(Function, call)
 
 

@@ -2,7 +2,7 @@
 
 import struct
 from collections.abc import Iterator
-from typing import Any, Generic, Self, TypeVar
+from typing import Any, ClassVar, Generic, Self, TypeVar
 
 import numpy as np
 
@@ -18,6 +18,8 @@ class Packed(int, Generic[Contents]):
     """
 
     contents: Contents
+    opaque: ClassVar[bool] = False
+    """Kernels cannot read its contents, and so need not know their types."""
     _memory: Any
 
     def __new__(cls, contents: Contents) -> Self:
@@ -27,7 +29,7 @@ class Packed(int, Generic[Contents]):
         return packed
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Packed, (self.contents,)  # a copy's arrays lie elsewhere
+        return type(self), (self.contents,)  # a copy's arrays lie elsewhere
 
 
 def _words(value: Any) -> Iterator[bytes]:

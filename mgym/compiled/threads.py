@@ -15,6 +15,8 @@ from .kernels import kernel
 BLOCK = 64
 """Envs that go through each part of a step together. Their state fits the fastest cache, and
 short loops let the processor work on several of them at once."""
+SPARE_COLUMNS = 8
+"""For a table by env: rows a power of two apart would compete for one place in the cache."""
 _STRETCHES_EACH, _SHORTEST_STRETCH = 8, 512
 """With several for each thread, none waits long for another that woke late or runs slower."""
 

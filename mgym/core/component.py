@@ -108,7 +108,7 @@ class Kernels(NamedTuple):
     """On a site that balances itself, moves its powers to take up what it can of the flows'
     `unserved_kw`, and leaves the rest. Supply goes first, then storage, then loads."""
     add_to_buses: Kernel | None = None
-    """`(units, buses, env)` adds each unit's power to the demand of its bus."""
+    """`(units, demand_kw, envs)` adds each unit's power to the demands, by bus and env."""
     evolve: Kernel | None = None
     """Moves the state on by one interval, at those powers."""
     cost: Kernel | None = None

@@ -14,10 +14,12 @@ def action_requesting(
     wanted: float, at_minus_one: float, standing: float, at_plus_one: float
 ) -> float:
     """The inverse of `requested`. What lies beyond a limit gets that limit."""
-    for sign, limit in ((1.0, at_plus_one), (-1.0, at_minus_one)):
-        if (wanted - standing) * (limit - standing) > 0:
-            return sign * min((wanted - standing) / (limit - standing), 1.0)
-    return 0.0
+    more = wanted - standing
+    rises = more * (at_plus_one - standing) > 0
+    reach = (at_plus_one if rises else at_minus_one) - standing
+    moves = more * reach > 0  # no early return, which would compile to a branch
+    share = min(more / (reach if moves else 1.0), 1.0)
+    return (share if rises else -share) if moves else 0.0
 
 
 @kernel

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..site.yaml_files import SiteLike
+from .episodes.batch import first_reward
 from .factory import METADATA, day_option, require_render_mode, set_up
 from .tasks import Action, load_task
 
@@ -48,17 +49,13 @@ class MicrogridEnv(gym.Env[Any, Any]):
         return self._observer.first(), {"day": str(self._episodes.dates[0])}
 
     def step(self, action: Action) -> tuple[Any, float, bool, bool, dict[str, Any]]:
-        rewards, booked = self._episodes.step(action, self._action_shape)
+        episodes = self._episodes
+        booked = episodes.book(action, self._action_shape)
         # Growing a new dict, or a keyword for zip, would each cost a twentieth of the step.
         ledger = self._blank_ledger.copy()
-        ledger.update(zip(self._episodes.lines, booked.tolist()[0]))  # noqa: B905
-        return (
-            self._observer.first(),
-            rewards.item(),
-            self._episodes.done,
-            False,
-            {"ledger": ledger},
-        )
+        ledger.update(zip(episodes.lines, booked.tolist()[0]))  # noqa: B905
+        reward = first_reward(booked, self.task.reward_scale)
+        return self._observer.first(), reward, episodes.done, False, {"ledger": ledger}
 
     def render(self) -> NDArray[np.uint8] | None:
         if self.render_mode is None:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..compiled import Floats, Index, Record, Table, kernel
+from ..compiled import BLOCK, Floats, Index, Record, Table, block_at, kernel
 from ..errors import InputError
 from ..site import Site
 from ..site.feeder import Feeder
@@ -26,16 +26,29 @@ class Branch(Record):
     limit_kva: float
 
 
-class BusState(Record):
-    demand_kw: float
-    demand_kvar: float
-    inflow_kw: float
+class Buses(NamedTuple):
+    """By bus and case. One flow waits on each division, so the processor solves several at once."""
+
+    demand_kw: Floats
+    demand_kvar: Floats
+    inflow_kw: Floats
     """Into its branch, at the parent's end."""
-    inflow_kvar: float
-    current2: float
+    inflow_kvar: Floats
+    current2: Floats
     """Squared, in kVA at the nominal voltage."""
-    voltage2: float
+    voltage2: Floats
     """Squared, per unit."""
+    wanted: NDArray[np.bool_]
+    """By case, like the rest: whether to solve it. The others keep their solution."""
+    unsettled: NDArray[np.bool_]
+    change: Floats
+    """The largest of a voltage in the last sweep, or infinity if one collapsed."""
+    losses_kw: Floats
+
+
+def blank_buses(buses: int, cases: int) -> Buses:
+    by_bus, flags = np.zeros((6, buses, cases)), np.ones((2, cases), bool)
+    return Buses(*by_bus, *flags, *np.zeros((2, cases)))
 
 
 class Placement(Record):
@@ -79,14 +92,16 @@ def power_flow(feeder: Feeder, demand_kw: ArrayLike, demand_kvar: ArrayLike) -> 
         raise InputError(
             f"The feeder has {len(branches)} buses, but demands have shape {kw.shape}."
         )
-    buses = BusState.zeros(*kw.shape)
-    buses["demand_kw"], buses["demand_kvar"] = kw, kvar
-    _sweep_each(branches, feeder.source_pu**2, buses.reshape(-1, len(branches)))
+    cases = kw.shape[:-1]
+    buses = blank_buses(len(branches), math.prod(cases))
+    buses.demand_kw[:], buses.demand_kvar[:] = (x.reshape(-1, len(branches)).T for x in (kw, kvar))
+    _sweep_all(branches, feeder.source_pu**2, buses)
+    voltage2, current2 = (x.T.reshape(kw.shape).copy() for x in (buses.voltage2, buses.current2))
     return PowerFlow(
-        voltage_pu=np.sqrt(buses["voltage2"]),
-        current_kva=np.sqrt(buses["current2"]),
-        losses_kw=buses["current2"] @ branches["r"],
-        converged=buses["voltage2"][..., 0] > 0,
+        voltage_pu=np.sqrt(voltage2),
+        current_kva=np.sqrt(current2),
+        losses_kw=current2 @ branches["r"],
+        converged=voltage2[..., 0] > 0,
     )
 
 
@@ -124,64 +139,109 @@ def placements(site: Site) -> Any:
 
 
 @kernel
-def sweep(branches: Table[Branch], source_voltage2: float, buses: Table[BusState]) -> float:
-    """Solve for the demands in `buses`, and return the losses.
+def sweep(branches: Table[Branch], source_voltage2: float, buses: Buses, cases: range) -> None:
+    """Solve for the demands of the wanted `cases`. Each stops as it would alone.
 
     Without a solution every voltage is zero, which is the worst violation that there can be.
     """
-    for index in range(len(buses)):
-        buses[index].current2, buses[index].voltage2 = 0.0, source_voltage2
+    for case in cases:
+        buses.unsettled[case] = buses.wanted[case]
+    _level(buses.current2, buses.voltage2, source_voltage2, buses.unsettled, cases)
     for _ in range(_MOST_SWEEPS):
-        losses_kw = _add_up_flows(branches, buses)
-        change = _drop_voltages(branches, buses)
-        if change < _SETTLED_PU2:
-            return losses_kw
-        if change == math.inf:
+        _add_up_flows(branches, buses, cases)
+        _drop_voltages(branches, buses, cases)
+        going_on = False
+        for case in cases:
+            buses.unsettled[case] &= _SETTLED_PU2 <= buses.change[case] < math.inf
+            going_on |= buses.unsettled[case]
+        if not going_on:
             break
-    for index in range(len(buses)):
-        buses[index].current2 = buses[index].voltage2 = 0.0
-    return 0.0
+    failed = False
+    for case in cases:
+        buses.unsettled[case] |= buses.change[case] == math.inf
+        if buses.unsettled[case]:
+            failed, buses.losses_kw[case] = True, 0.0
+    if failed:
+        _level(buses.current2, buses.voltage2, 0.0, buses.unsettled, cases)
 
 
 @kernel
-def _add_up_flows(branches: Table[Branch], buses: Table[BusState]) -> float:
-    losses_kw = 0.0
-    for index in range(len(buses)):
-        branch, bus = branches[index], buses[index]
-        bus.inflow_kw = bus.demand_kw + branch.r * bus.current2
-        bus.inflow_kvar = bus.demand_kvar + branch.x * bus.current2
-        losses_kw += branch.r * bus.current2
-    for index in range(len(buses) - 1, 0, -1):
-        parent = buses[branches[index].parent]
-        parent.inflow_kw += buses[index].inflow_kw
-        parent.inflow_kvar += buses[index].inflow_kvar
-    return losses_kw
+def _level(current2: Floats, voltage2: Floats, level2: float, chosen: Any, cases: range) -> None:
+    """No current, and one voltage everywhere."""
+    for bus in range(len(current2)):
+        for case in cases:
+            if chosen[case]:
+                current2[bus, case], voltage2[bus, case] = 0.0, level2
 
 
 @kernel
-def _drop_voltages(branches: Table[Branch], buses: Table[BusState]) -> float:
-    """Returns the largest change, or infinity if a voltage collapses."""
-    change = 0.0
-    for index in range(1, len(buses)):
-        branch, bus = branches[index], buses[index]
-        sending2 = buses[branch.parent].voltage2
-        current2 = (bus.inflow_kw**2 + bus.inflow_kvar**2) / sending2
-        impedance2 = branch.r**2 + branch.x**2
-        voltage2 = sending2 - 2 * (branch.r * bus.inflow_kw + branch.x * bus.inflow_kvar)
-        voltage2 += impedance2 * current2
-        if not _COLLAPSED_PU2 < voltage2 < 1 / _COLLAPSED_PU2:
-            return math.inf
-        change = max(change, abs(voltage2 - bus.voltage2))
-        bus.current2, bus.voltage2 = current2, voltage2
-    return change
+def _add_up_flows(branches: Table[Branch], buses: Buses, cases: range) -> None:
+    for case in cases:
+        if buses.unsettled[case]:
+            buses.losses_kw[case] = buses.change[case] = 0.0
+    for bus in range(len(branches)):
+        r, x = branches[bus].r, branches[bus].x
+        for case in cases:
+            current2 = buses.current2[bus, case]
+            buses.inflow_kw[bus, case] = buses.demand_kw[bus, case] + r * current2
+            buses.inflow_kvar[bus, case] = buses.demand_kvar[bus, case] + x * current2
+            buses.losses_kw[case] += r * current2 if buses.unsettled[case] else 0.0
+    for bus in range(len(branches) - 1, 0, -1):
+        parent = branches[bus].parent
+        _add(buses.inflow_kw[bus], buses.inflow_kw[parent], cases)
+        _add(buses.inflow_kvar[bus], buses.inflow_kvar[parent], cases)
 
 
 @kernel
-def _sweep_each(
-    branches: Table[Branch], source_voltage2: float, cases: Table[Table[BusState]]
+def _add(source: Floats, target: Floats, cases: range) -> None:
+    for case in cases:
+        target[case] += source[case]
+
+
+@kernel
+def _drop_voltages(branches: Table[Branch], buses: Buses, cases: range) -> None:
+    for bus in range(1, len(branches)):
+        _drop_along(
+            branches[bus],
+            buses.inflow_kw[bus],
+            buses.inflow_kvar[bus],
+            buses.voltage2[branches[bus].parent],
+            buses.voltage2[bus],
+            buses.current2[bus],
+            buses.change,
+            buses.unsettled,
+            cases,
+        )
+
+
+@kernel
+def _drop_along(
+    branch: Branch,
+    kw: Floats,
+    kvar: Floats,
+    sending2: Floats,
+    receiving2: Floats,
+    currents2: Floats,
+    change: Floats,
+    unsettled: NDArray[np.bool_],
+    cases: range,
 ) -> None:
-    for case in range(len(cases)):
-        sweep(branches, source_voltage2, cases[case])
+    """As arguments of their own, the compiler knows that the rows do not overlap."""
+    r, x = branch.r, branch.x
+    for case in cases:
+        current2 = (kw[case] ** 2 + kvar[case] ** 2) / sending2[case]
+        voltage2 = sending2[case] - 2 * (r * kw[case] + x * kvar[case]) + (r**2 + x**2) * current2
+        holds = (voltage2 > _COLLAPSED_PU2) & (voltage2 < 1 / _COLLAPSED_PU2)
+        moved = abs(voltage2 - receiving2[case]) if holds else math.inf
+        if unsettled[case]:
+            change[case] = max(change[case], moved)
+            currents2[case], receiving2[case] = current2, voltage2
+
+
+@kernel
+def _sweep_all(branches: Table[Branch], source_voltage2: float, buses: Buses) -> None:
+    for start in range(0, len(buses.wanted), BLOCK):
+        sweep(branches, source_voltage2, buses, block_at(start, len(buses.wanted)))
 
 
 @kernel
@@ -191,8 +251,6 @@ def outside_limits_pu(voltage2: float, min_pu: float, max_pu: float) -> float:
 
 
 @kernel
-def overload_kva(branch: Branch, current2: float) -> float:
+def overload_kva(limit_kva: float, current2: float) -> float:
     """Likewise in squares."""
-    if current2 <= branch.limit_kva**2:
-        return 0.0
-    return (current2 - branch.limit_kva**2) / (2 * branch.limit_kva)
+    return max(current2 - limit_kva**2, 0.0) / (2 * limit_kva)

@@ -1,10 +1,11 @@
 """The power balance: the grid takes what the assets leave (Sun et al., eq. 1-4)."""
 
-from ..compiled import kernel
+from ..compiled import Packed, kernel
 from ..core.context import DAY_AHEAD, Flows, StepContext, limits_kw
 from ..physics.grid import curtailment
 from .components import TAKE_UP_ORDER, Components, declared
-from .network import Network, feeder_losses
+from .network import Network, on_a_feeder, solve_feeder
+from .state import StepArrays
 
 _MOST_FLOWS, _SETTLED_KW = 20, 1e-7
 _take_up = declared("take_up", TAKE_UP_ORDER)
@@ -29,20 +30,18 @@ def open_flows(context: StepContext, now: int, envs: range) -> None:
 
 
 @kernel
-def balance(
-    network: Network, components: Components, context: StepContext, now: int, envs: range
-) -> None:
+def balance(arrays: Packed[StepArrays], now: int, envs: range) -> None:
     """Renewables are curtailed, and load goes unserved, only where the grid cannot take them."""
+    shared, components, _ = arrays.contents
+    context = shared.contents
     site = context.site
     if site.balances_itself:
         for env in envs:
             _connect(context, env, _demand_kw(context.flows[env]))
-        _take_up(components, context, now, envs)
+        _take_up(components, shared, now, envs)
     for env in envs:
         _curtail(context.flows[env], min(context.episodes[env].floor_kw, site.import_limit_kw))
-    if len(network.branches):
-        for env in envs:
-            _settle_losses(network, components, context, now, env)
+    _add_losses(components, components, shared, now, envs)
     for env in envs:
         flows, ledger = context.flows[env], context.ledger[env]
         _connect(context, env, _demand_kw(flows) + flows.losses_kw + flows.curtailed_kw)
@@ -77,13 +76,24 @@ def _curtail(flows: Flows, floor_kw: float, losses_kw: float = 0.0) -> None:
 
 @kernel
 def _settle_losses(
-    network: Network, components: Components, context: StepContext, now: int, env: int
+    network: Network, components: Components, context: StepContext, now: int, envs: range
 ) -> None:
     """Curtailing changes the losses, and they change how much is curtailed."""
-    flows = context.flows[env]
-    floor_kw = min(context.episodes[env].floor_kw, context.site.import_limit_kw)
+    buses = network.buses
+    for env in envs:
+        buses.wanted[env] = True
     for _ in range(_MOST_FLOWS):
-        assumed_kw = flows.curtailed_kw
-        _curtail(flows, floor_kw, feeder_losses(network, components, context, now, env))
-        if abs(flows.curtailed_kw - assumed_kw) < _SETTLED_KW:
+        solve_feeder(network, components, context, now, envs)
+        unsettled = False
+        for env in envs:
+            if buses.wanted[env]:
+                flows, assumed_kw = context.flows[env], context.flows[env].curtailed_kw
+                floor_kw = min(context.episodes[env].floor_kw, context.site.import_limit_kw)
+                _curtail(flows, floor_kw, buses.losses_kw[env])
+                buses.wanted[env] = abs(flows.curtailed_kw - assumed_kw) >= _SETTLED_KW
+                unsettled |= buses.wanted[env]
+        if not unsettled:
             break
+
+
+_add_losses = on_a_feeder(_settle_losses)

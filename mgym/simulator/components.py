@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from typing import Any
 
 from ..assets import KINDS
-from ..compiled import Packed, chain
-from ..core.component import AnyUnits, Component, Control, Kernel
+from ..compiled import Members, chain
+from ..core.component import Component, Control, Kernel
 from ..markets import MARKETS
 from ..site import Site
 
@@ -16,7 +16,7 @@ _TAKING_UP = ("supply", "storage", "load")
 TAKE_UP_ORDER = sorted(KINDS, key=lambda kind: (_TAKING_UP.index(kind.role), -KINDS.index(kind)))
 """Vehicles are shed before rooms."""
 
-Components = tuple[Packed[AnyUnits], ...]
+Components = Members
 """Each one's units, in the order of `COMPONENTS`."""
 
 
@@ -26,9 +26,9 @@ def declared(job: str, components: Iterable[Component] = COMPONENTS) -> Kernel:
     return chain(job, ((at, link) for at, link in links if link))
 
 
-def for_each(kernel: Kernel, components: Iterable[Component]) -> Kernel:
+def for_each(name: str, kernel: Kernel, components: Iterable[Component]) -> Kernel:
     """One kernel for any component's units, called on each of `components`."""
-    return chain(kernel.__name__, ((COMPONENTS.index(each), kernel) for each in components))
+    return chain(name, ((COMPONENTS.index(each), kernel) for each in components))
 
 
 def controls_in_order(planning: bool = True) -> list[tuple[Component, Control]]:

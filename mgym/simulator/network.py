@@ -3,12 +3,16 @@
 import math
 from typing import NamedTuple
 
-from ..compiled import Table, kernel
+import numpy as np
+
+from ..compiled import SPARE_COLUMNS, Floats, Table, chain, kernel
+from ..core.component import Kernel
 from ..core.context import StepContext
 from ..physics.feeder import (
     Branch,
-    BusState,
+    Buses,
     Placement,
+    blank_buses,
     branches_of,
     outside_limits_pu,
     overload_kva,
@@ -16,7 +20,7 @@ from ..physics.feeder import (
     sweep,
 )
 from ..site import Site
-from .components import Components, declared
+from .components import COMPONENTS, Components, declared
 
 _add_assets = declared("add_to_buses")
 
@@ -26,8 +30,11 @@ class Network(NamedTuple):
 
     branches: Table[Branch]
     placements: Table[Table[Placement]]
-    buses: Table[Table[BusState]]
-    """By env."""
+    buses: Buses
+    """Its cases are the envs."""
+    source_kw: Floats
+    limits: tuple[Floats, ...]
+    """Like `source_kw`, room to work in, by env."""
     loads: int
     pv_arrays: int
     source_pu: float
@@ -42,7 +49,9 @@ def network_of(site: Site, envs: int) -> Network:
     return Network(
         branches=branches,
         placements=placements(site),
-        buses=BusState.zeros(envs, len(branches)),
+        buses=blank_buses(len(branches), envs + SPARE_COLUMNS),
+        source_kw=np.zeros(envs),
+        limits=tuple(np.zeros((4, envs + SPARE_COLUMNS))),
         loads=len(site.loads),
         pv_arrays=len(site.pv),
         source_pu=feeder.source_pu if feeder else 1.0,
@@ -53,48 +62,69 @@ def network_of(site: Site, envs: int) -> Network:
     )
 
 
+def on_a_feeder(link: Kernel) -> Kernel:
+    """A chain that calls `link` with the `Network`. Only a site with a feeder compiles it."""
+    return chain(link.__name__, [(len(COMPONENTS), link)])
+
+
 @kernel
-def feeder_losses(
-    network: Network, components: Components, context: StepContext, now: int, env: int
-) -> float:
+def solve_feeder(
+    network: Network, components: Components, context: StepContext, now: int, envs: range
+) -> None:
     """Put every asset's power on its bus, and solve the flow."""
-    buses = network.buses[env]
-    for bus in range(len(buses)):
-        buses[bus].demand_kw = buses[bus].demand_kvar = 0.0
-    _add_sources(network, context, now, env)
-    _add_assets(components, buses, env)
-    return sweep(network.branches, network.source_pu**2, buses)
+    buses = network.buses
+    for bus in range(len(network.branches)):
+        for env in envs:
+            buses.demand_kw[bus, env] = buses.demand_kvar[bus, env] = 0.0
+    for source in range(len(network.placements)):
+        _fill_power(network, context, source, now, envs)
+        for bus in range(len(network.branches)):
+            placement = network.placements[source][bus]
+            if placement.kw or placement.kvar:
+                _add_share(network.source_kw, placement.kw, buses.demand_kw[bus], envs)
+                _add_share(network.source_kw, placement.kvar, buses.demand_kvar[bus], envs)
+    _add_assets(components, buses.demand_kw, envs)
+    sweep(network.branches, network.source_pu**2, buses, envs)
 
 
 @kernel
-def _add_sources(network: Network, context: StepContext, now: int, env: int) -> None:
-    """Loads, PV and wind. Curtailment takes the same share of each renewable."""
-    flows, buses = context.flows[env], network.buses[env]
-    shares = context.stage.shares[now, context.episodes[env].day]
-    renewable_kw = flows.pv_kw + flows.wind_kw
-    used = 1 - flows.curtailed_kw / renewable_kw if flows.curtailed_kw > 0 else 1.0
-    for source in range(len(shares)):
-        if source < network.loads:
-            power_kw = shares[source] * flows.load_kw
-        else:
-            is_pv = source < network.loads + network.pv_arrays
-            power_kw = shares[source] * used * (flows.pv_kw if is_pv else flows.wind_kw)
-        for bus in range(len(buses)):
-            buses[bus].demand_kw += power_kw * network.placements[source][bus].kw
-            buses[bus].demand_kvar += power_kw * network.placements[source][bus].kvar
-
-
-@kernel
-def book_network_limits(network: Network, context: StepContext, envs: range) -> None:
+def _fill_power(network: Network, context: StepContext, source: int, now: int, envs: range) -> None:
+    """Of a load, PV array or turbine. Curtailment takes the same share of each renewable."""
     for env in envs:
-        flows, ledger, buses = context.flows[env], context.ledger[env], network.buses[env]
-        outside_pu, overload, lowest, highest = 0.0, 0.0, math.inf, 0.0
-        for index in range(len(buses)):
-            voltage2 = buses[index].voltage2
-            outside_pu += outside_limits_pu(voltage2, network.min_pu, network.max_pu)
-            overload += overload_kva(network.branches[index], buses[index].current2)
-            lowest, highest = min(lowest, voltage2), max(highest, voltage2)
-        flows.lowest_pu, flows.highest_pu = math.sqrt(lowest), math.sqrt(highest)
-        flows.overload_kva = overload
-        ledger.voltage = network.voltage_price * outside_pu * context.stage.step_hours
-        ledger.overload = network.overload_price * overload * context.stage.step_hours
+        flows = context.flows[env]
+        share = context.stage.shares[now, context.episodes[env].day, source]
+        if source < network.loads:
+            network.source_kw[env] = share * flows.load_kw
+        else:
+            renewable_kw = flows.pv_kw + flows.wind_kw
+            used = 1 - flows.curtailed_kw / renewable_kw if flows.curtailed_kw > 0 else 1.0
+            is_pv = source < network.loads + network.pv_arrays
+            network.source_kw[env] = share * used * (flows.pv_kw if is_pv else flows.wind_kw)
+
+
+@kernel
+def _add_share(power_kw: Floats, share: float, demand: Floats, envs: range) -> None:
+    for env in envs:
+        demand[env] += power_kw[env] * share
+
+
+@kernel
+def book_limits(network: Network, context: StepContext, envs: range) -> None:
+    buses, (outside_pu, overload, lowest, highest) = network.buses, network.limits
+    for env in envs:
+        outside_pu[env], overload[env], lowest[env], highest[env] = 0.0, 0.0, math.inf, 0.0
+    for bus in range(len(network.branches)):
+        for env in envs:
+            voltage2 = buses.voltage2[bus, env]
+            outside_pu[env] += outside_limits_pu(voltage2, network.min_pu, network.max_pu)
+            lowest[env], highest[env] = min(lowest[env], voltage2), max(highest[env], voltage2)
+        limit_kva = network.branches[bus].limit_kva
+        if limit_kva < math.inf:
+            for env in envs:
+                overload[env] += overload_kva(limit_kva, buses.current2[bus, env])
+    for env in envs:
+        flows, ledger, hours = context.flows[env], context.ledger[env], context.stage.step_hours
+        flows.lowest_pu, flows.highest_pu = math.sqrt(lowest[env]), math.sqrt(highest[env])
+        flows.overload_kva = overload[env]
+        ledger.voltage = network.voltage_price * outside_pu[env] * hours
+        ledger.overload = network.overload_price * overload[env] * hours

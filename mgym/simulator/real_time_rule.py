@@ -19,7 +19,8 @@ def fill_rules_actions(
     first: int,
     end: int,
 ) -> None:
-    context, components, _, _ = arrays.contents
+    shared, components, _ = arrays.contents
+    context = shared.contents
     for start in range(first, end, BLOCK):
         envs = block_at(start, end)
         for env in envs:  # eq. 41, as a difference from the plan
@@ -28,5 +29,5 @@ def fill_rules_actions(
             imbalance_kw = outside.load_kw - outside.pv_kw - outside.wind_kw
             imbalance_kw -= planned.load_kw - planned.pv_kw - planned.wind_kw
             imbalances_kw[env] = imbalance_kw + (planned.unserved_kw - planned.curtailed_kw)
-        _add_shortfall(components, context, imbalances_kw, now, envs)
-        _take_imbalance(components, context, imbalances_kw, actions, now, envs)
+        _add_shortfall(components, shared, imbalances_kw, now, envs)
+        _take_imbalance(components, shared, imbalances_kw, actions, now, envs)

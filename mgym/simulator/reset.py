@@ -13,13 +13,14 @@ _reset_components = declared("reset")
 
 @hot_kernel
 def reset(arrays: Packed[StepArrays], first: int, end: int) -> None:
-    context, components, _, _ = arrays.contents
+    shared, components, _ = arrays.contents
+    context = shared.contents
     for env in range(first, end):
         flows, episode, site = context.flows[env], context.episodes[env], context.site
         episode.off_grid = site.island
         episode.highest_price = site.dearest_own_price if site.island else -math.inf
         flows.spare_reserve_kw, flows.lowest_pu, flows.highest_pu = 0.0, 1.0, 1.0
-    _reset_components(components, context, range(first, end))
+    _reset_components(components, shared, range(first, end))
 
 
 @kernel

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..compiled import Floats, Packed, Threads
+from ..compiled import SPARE_COLUMNS, Floats, Members, Packed, Threads
 from ..core.component import AnyUnits, Component, Setup
 from ..core.context import HOUR_AHEAD, REAL_TIME, EpisodeState, Flows, StepContext, Units
 from ..data.days import Days
@@ -19,9 +19,6 @@ from .reset import model_prices, reset
 from .stages import stages_of
 from .state import StepArrays, Trajectory
 from .step import step
-
-_SPARE = 8
-"""Columns. Rows a power of two apart would all compete for one place in the processor's cache."""
 
 
 class Simulator:
@@ -46,7 +43,7 @@ class Simulator:
         setup = Setup(site, days, self.stages, size, self.states)
         self.tables = {each.name: each.tables(setup) for each in COMPONENTS}
         self._network, self._ledger = network_of(site, size), Ledger.zeros(size)
-        self._prices = np.zeros((self.intervals, size + _SPARE))
+        self._prices = np.zeros((self.intervals, size + SPARE_COLUMNS))
         self._columns = np.array([Ledger.names.index(line) for line in self.lines], np.uint32)
         self._imbalances_kw, self._own_rows = np.zeros(size), np.arange(size)
         error = site.market.real_time.price_error
@@ -70,12 +67,12 @@ class Simulator:
 
     @property
     def context(self) -> StepContext:
-        return self.arrays.contents.context
+        return self.arrays.contents.context.contents
 
     @property
     def units(self) -> dict[str, AnyUnits]:
         """By component, as the kernels of the current stage get them."""
-        packed = zip(COMPONENTS, self.arrays.contents.components, strict=True)
+        packed = zip(COMPONENTS, self.arrays.contents.components.contents[:-1], strict=True)
         return {component.name: units.contents for component, units in packed}
 
     def new_trajectory(self, recording: bool = True) -> Trajectory:
@@ -132,7 +129,10 @@ class Simulator:
         """Returns the step's ledger, by episode and entry of `lines`."""
         booked = np.empty((self.size, len(self.lines)))
         now, columns = self.interval, self._columns
-        self.threads.run(step, self.arrays, actions, now, self.elapsed, columns, booked)
+        if self.size == 1:  # going through `threads` would be a twentieth of its time
+            step(self.arrays, actions, now, self.elapsed, columns, booked, 0, 1)
+        else:
+            self.threads.run(step, self.arrays, actions, now, self.elapsed, columns, booked)
         self.interval += self.stage.intervals_per_step
         return booked
 
@@ -169,8 +169,8 @@ class Simulator:
             ledger=self._ledger,
             real_time_price=self._prices,
         )
-        components = tuple(Packed(self._units_of(each)) for each in COMPONENTS)
-        return Packed(StepArrays(context, components, self._network, self.record.flows))
+        components = Members(tuple(map(Packed, (*map(self._units_of, COMPONENTS), self._network))))
+        return Packed(StepArrays(Packed(context), components, self.record.flows))
 
     def _units_of(self, component: Component) -> AnyUnits:
         action_column, planning_column = first_columns(self.site, component)

@@ -3,18 +3,17 @@
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from ..compiled import Table
+from ..compiled import Packed, Table
 from ..core.component import Kind
 from ..core.context import Flows, StepContext
 from ..site import Site
 from .components import COMPONENTS, Components
-from .network import Network
 
 
 class StepArrays(NamedTuple):
-    context: StepContext
+    context: Packed[StepContext]
     components: Components
-    network: Network
+    """And after them the `Network`."""
     recorded_flows: Table[Table[Flows]]
 
 

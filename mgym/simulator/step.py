@@ -14,7 +14,7 @@ from ..core.component import AnyUnits
 from ..markets import MARKETS
 from .balance import balance, open_flows
 from .components import DISPATCH_ORDER, declared, for_each
-from .network import book_network_limits
+from .network import book_limits, on_a_feeder
 from .state import StepArrays
 
 
@@ -28,7 +28,9 @@ def _record(units: AnyUnits, row: int, envs: range) -> None:
 _dispatch = declared("dispatch", DISPATCH_ORDER)
 _evolve, _cost, _reserve, _settle = map(declared, ("evolve", "cost", "reserve", "settle"))
 _terminal_cost, _finish_plan = map(declared, ("terminal_cost", "finish_plan"))
-_record_assets, _record_markets = for_each(_record, KINDS), for_each(_record, MARKETS)
+_book_feeder_limits = on_a_feeder(book_limits)
+_record_assets = for_each("record_assets", _record, KINDS)
+_record_markets = for_each("record_markets", _record, MARKETS)
 
 
 @hot_kernel
@@ -43,38 +45,40 @@ def step(
     end: int,
 ) -> None:
     """Fills `booked` with those `columns` of the ledger. `elapsed` intervals came before today."""
-    context, components, network, recorded_flows = arrays.contents
+    shared, components, recorded_flows = arrays.contents
+    context = shared.contents
     intervals = range(elapsed + now, elapsed + now + context.stage.intervals_per_step)
     for start in range(first, end, BLOCK):
         envs = block_at(start, end)
         _clear(context.ledger, envs)
         open_flows(context, now, envs)
-        _dispatch(components, context, actions, now, envs)
-        balance(network, components, context, now, envs)
+        _dispatch(components, shared, actions, now, envs)
+        balance(arrays, now, envs)
         for interval in intervals:  # going by intervals leaves a plan that operation can follow
-            _evolve(components, context, now, envs)
+            _evolve(components, shared, now, envs)
             if len(recorded_flows):
                 _record_assets(components, interval, envs)
-        _cost(components, context, now, envs)
+        _cost(components, shared, now, envs)
         if context.site.reserve_kw:
-            _reserve(components, context, now, envs)
-        if len(network.branches):
-            book_network_limits(network, context, envs)
-        _settle(components, context, actions, now, envs)
+            _reserve(components, shared, now, envs)
+        _book_feeder_limits(components, shared, envs)
+        _settle(components, shared, actions, now, envs)
         for interval in range(intervals.start, min(intervals.stop, len(recorded_flows))):
             for env in envs:
                 recorded_flows[interval][env] = context.flows[env]
         if intervals.stop == context.stage.intervals:
-            _terminal_cost(components, context, now, envs)
-            _record_markets(components, 0, envs)
+            _terminal_cost(components, shared, now, envs)
+            _record_markets(components, np.int64(0), envs)
             if not context.stage.follows:
-                _finish_plan(components, context, now, envs)
+                _finish_plan(components, shared, now, envs)
         _copy_out(context.ledger, columns, booked, envs)
 
 
 @kernel
 def _clear(ledgers: Any, envs: range) -> None:
-    ledgers[envs.start : envs.stop].view(np.float64)[:] = 0.0
+    lines, width = ledgers.view(np.float64), np.uint64(ledgers.itemsize // 8)
+    for index in range(envs.start * width, envs.stop * width):
+        lines[index] = 0.0
 
 
 @kernel

@@ -15,6 +15,7 @@ from ...errors import InputError
 from ..tasks import Task
 
 Integers = NDArray[np.int64]
+_USUAL = np.dtype(np.float32)
 
 
 class Batch(ABC):
@@ -55,12 +56,20 @@ class Batch(ABC):
 
     def step(self, actions: Any, shape: tuple[int, ...]) -> tuple[Floats, Floats]:
         """Take `actions` of the given shape. Returns rewards, and the ledger lines behind them."""
+        booked = self.book(actions, shape)
+        rewards = np.empty(len(booked))
+        _fill_rewards(booked, self.task.reward_scale, rewards)
+        return rewards, booked
+
+    def book(self, actions: Any, shape: tuple[int, ...]) -> Floats:
+        """The same, for one that works out its own reward."""
         if self.done:
             raise ResetNeeded("No episode is running. Call reset() before step().")
-        booked = self._play(self.checked(actions, shape))
-        rewards = np.empty(len(booked))
-        _reward(booked, self.task.reward_scale, rewards)
-        return rewards, booked
+        if type(actions) is np.ndarray and actions.dtype is _USUAL and actions.shape == shape:
+            self._actions[:] = actions  # a tenth of a single step goes on telling what else it is
+            if _all_finite(self._actions):
+                return self._play(self._actions)
+        return self._play(self.checked(actions, shape))
 
     def checked(self, actions: Any, shape: tuple[int, ...]) -> Floats:
         """A copy of `actions`, by episode and entry, that lasts until the next call."""
@@ -123,7 +132,20 @@ def _all_finite(actions: Floats) -> bool:
     return finite
 
 
+@kernel
+def _reward(booked: Floats, scale: float, env: int) -> float:
+    total = 0.0
+    for line in range(booked.shape[1]):
+        total += booked[env, line]
+    return -scale * total
+
+
 @hot_kernel
-def _reward(booked: Floats, scale: float, rewards: Floats) -> None:
+def _fill_rewards(booked: Floats, scale: float, rewards: Floats) -> None:
     for env in range(len(booked)):
-        rewards[env] = -scale * booked[env].sum()
+        rewards[env] = _reward(booked, scale, env)
+
+
+@hot_kernel
+def first_reward(booked: Floats, scale: float) -> float:
+    return _reward(booked, scale, 0)

@@ -145,5 +145,5 @@ def first_of(batch: View) -> View:
 
 @hot_kernel
 def _fill_standing(arrays: Packed[StepArrays], values: Floats, now: int) -> None:
-    context, components, _, _ = arrays.contents
-    _standing(components, context, values, now, range(len(values)))
+    shared, components, _ = arrays.contents
+    _standing(components, shared, values, now, range(len(values)))

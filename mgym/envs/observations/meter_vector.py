@@ -50,7 +50,8 @@ def _fill_rows(
     first: int,
     end: int,
 ) -> None:
-    (context, components, _, _), sources = arrays.contents, packed.contents
+    shared, components, _ = arrays.contents
+    context, sources = shared.contents, packed.contents
     for start in range(first, end, BLOCK):
         envs = block_at(start, end)
         for env in envs:
@@ -60,5 +61,5 @@ def _fill_rows(
             copy_record(sources.meter[now][day], record_at(_METER, rows[env], 0))
             prices = sources.prices[now][sources.dates[day]]
             copy_record(prices, record_at(_PRICES, rows[env], _PRICES_COLUMN))
-        _observe(components, context, sources, rows, now, envs)
+        _observe(components, shared, packed, rows, now, envs)
         clip(rows[envs.start : envs.stop])

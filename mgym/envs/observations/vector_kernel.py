@@ -51,7 +51,7 @@ def _fetch_plan(units: AnyUnits, context: StepContext, now: int, envs: range) ->
 
 
 _CALENDAR, _SUPPLY = CalendarFeatures.dtype, SupplyFeatures.dtype
-_observe, _fetch_plans = declared("observe"), for_each(_fetch_plan, KINDS)
+_observe, _fetch_plans = declared("observe"), for_each("fetch_plans", _fetch_plan, KINDS)
 
 
 @hot_kernel
@@ -65,11 +65,12 @@ def fill_rows(
     first: int,
     end: int,
 ) -> None:
-    (context, components, _, _), sources = arrays.contents, packed.contents
+    shared, components, _ = arrays.contents
+    context, sources = shared.contents, packed.contents
     for start in range(first, end, BLOCK):
         envs = block_at(start, end)
         _fetch_days(context, sources, now, envs)
-        _fetch_plans(components, context, now, envs)
+        _fetch_plans(components, shared, now, envs)
         rows[envs.start : envs.stop] = 0.0  # in one sweep, memory reaches the cache sooner
         for env in envs:
             calendar = sources.calendar[now][context.episodes[env].day]
@@ -83,7 +84,7 @@ def fill_rows(
         if supply_column:
             for env in envs:
                 _supply(context, sources, record_at(_SUPPLY, rows[env], supply_column), now, env)
-        _observe(components, context, sources, rows, now, envs)
+        _observe(components, shared, packed, rows, now, envs)
         clip(rows[envs.start : envs.stop])
 
 

@@ -32,5 +32,5 @@ class Shield:
 def _guard(
     arrays: Packed[StepArrays], weather: Table[Conditions], actions: Floats, now: int
 ) -> None:
-    context, components, _, _ = arrays.contents
-    _guard_comfort(components, context, weather, actions, now, range(len(actions)))
+    shared, components, _ = arrays.contents
+    _guard_comfort(components, shared, weather, actions, now, range(len(actions)))
