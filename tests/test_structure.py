@@ -35,11 +35,11 @@ def imports_of(path):
             yield from (f"{'.' * node.level}{node.module}.{each.name}" for each in node.names)
 
 
-def test_one_file_knows_numbas_internals():
+def test_one_folder_knows_numbas_internals():
     sources = (path for name in ("mgym", "baselines") for path in (ROOT / name).rglob("*.py"))
     inner = ("numba.core", "numba.extending.intrinsic", "llvmlite")
-    users = {path.name for path in sources for name in imports_of(path) if name.startswith(inner)}
-    assert users == {"internals.py"}
+    users = {path.parent for path in sources for name in imports_of(path) if name.startswith(inner)}
+    assert users == {ROOT / "mgym" / "compiled" / "internals"}
 
 
 def test_the_simulator_and_the_envs_import_no_single_kind_or_market():
@@ -61,7 +61,7 @@ def test_every_kind_has_its_site_key_its_block_and_its_cases():
 
 def test_a_wheel_evaluates_paper_beside_folders_with_our_names(tmp_path):
     source, installed, project = (tmp_path / name for name in ("source", "installed", "project"))
-    made = shutil.ignore_patterns(".*", "__pycache__", "runs", "build", "*.egg-info")
+    made = shutil.ignore_patterns(".*", "__pycache__", "runs", "build", "_site", "*.egg-info")
     shutil.copytree(ROOT, source, ignore=made)
     packaged = {
         package: files_in(source / package.removeprefix("mgym_"))

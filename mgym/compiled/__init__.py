@@ -1,7 +1,7 @@
 """What compiled code is made of: kernels, the records that they work on, and their threads."""
 
 from .chains import Members, chain
-from .internals import copy_record, prefetch, record_at
+from .internals.arguments import copy_record, prefetch, record_at
 from .kernels import formula, hot_kernel, kernel
 from .packing import Packed
 from .records import Floats, Index, Record, Singles, Table

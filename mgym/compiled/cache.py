@@ -13,8 +13,8 @@ import numba
 from filelock import FileLock
 
 from ..files import cache_folder
-from .linking import compiler_lock
-from .pipelines import KERNEL_OPTIONS, cache_in, on_compiling
+from .internals.linking import compiler_lock
+from .internals.pipelines import KERNEL_OPTIONS, cache_in, on_compiling
 
 
 def dispatcher_of(function: Callable[..., Any], **options: bool) -> Any:

@@ -12,7 +12,7 @@ import numba
 import numpy as np
 
 from .cache import dispatcher_of
-from .linking import address_of, calls_through, compiler_lock, publish, unpacked
+from .internals.linking import address_of, calls_through, compiler_lock, publish, unpacked
 from .packing import Packed
 
 _chains: dict[str, dict[int, Callable[..., None]]] = {}

@@ -9,7 +9,7 @@ from numba.extending import overload, register_jitable
 
 from .cache import dispatcher_of
 from .chains import link_up
-from .pipelines import INLINED_OPTIONS
+from .internals.pipelines import INLINED_OPTIONS
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 from mgym.compiled import Members, Packed, chain, hot_kernel, kernel
-from mgym.compiled.pipelines import on_compiling
+from mgym.compiled.internals.pipelines import on_compiling
 
 class Units(NamedTuple):
     amounts: np.ndarray

@@ -1,4 +1,4 @@
-"""How numba compiles and stores a kernel. Like `internals`, it rests on numba's."""
+"""How numba compiles and stores a kernel."""
 
 from collections.abc import Callable
 from pathlib import Path

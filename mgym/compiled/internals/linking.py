@@ -1,4 +1,4 @@
-"""Calls between kernels that are compiled apart. Like `internals`, it rests on numba's."""
+"""Calls between kernels that are compiled apart."""
 
 import hashlib
 from collections.abc import Callable
@@ -11,7 +11,7 @@ from numba.core.compiler_lock import global_compiler_lock as compiler_lock
 from numba.core.types.containers import StarArgTuple, Tuple
 from numba.extending import intrinsic
 
-from .internals import PackedType, contents_at
+from .arguments import PackedType, contents_at
 
 __all__ = ["address_of", "calls_through", "compiler_lock", "publish", "unpacked"]
 

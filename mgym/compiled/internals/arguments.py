@@ -1,8 +1,4 @@
-"""What rests on numba's internals, which may change with any of its minor versions.
-
-pyproject.toml caps numba at the tested one. To lift the cap, mend this file, `pipelines` and
-`linking`.
-"""
+"""How a kernel reads a `Packed`, and reaches records in plain arrays."""
 
 from collections.abc import Iterator
 from itertools import count
@@ -26,9 +22,9 @@ from numba.extending import (
     unbox,
 )
 
-from .packing import Packed
+from ..packing import Packed
+from ..records import Singles
 from .pipelines import INLINED_OPTIONS
-from .records import Singles
 
 _OVERLOADED: dict[str, Any] = {"jit_options": INLINED_OPTIONS, "strict": False}
 
