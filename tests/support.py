@@ -1,6 +1,7 @@
 """Sites, constructed days and episodes that many tests need."""
 
 import io
+import shutil
 import time
 from collections import Counter
 from contextlib import ExitStack, redirect_stdout
@@ -21,6 +22,9 @@ from mgym.registration import task_files
 TASKS = list(task_files())
 PAPERS_TASKS = [task for task in TASKS if mgym.load_task(task).paper]
 DAY_TASKS = [task for task in PAPERS_TASKS if not mgym.load_task(task).sizes]
+CHROMIUM = next(
+    filter(None, map(shutil.which, ["chromium", "google-chrome", "chromium-browser"])), None
+)
 
 
 def run_command(*words):

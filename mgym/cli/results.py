@@ -25,7 +25,7 @@ def leaderboard(
 ) -> None:
     """Rank a folder's results among the references, as leaderboard.html, .md, .tex and .csv."""
     from ..report.leaderboard import write_leaderboard
-    from ..report.tables import tables_of
+    from ..report.overview import tables_of
 
     if folder.is_file():
         raise InputError(f"{folder} is a file. Give the folder that holds the results.")

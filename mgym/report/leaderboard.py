@@ -6,8 +6,8 @@ from ..evaluation.results import load_results
 from ..files import files_in, write_atomically
 from .boards import Board, boards_of
 from .exports import as_csv, as_latex, as_markdown
+from .overview import tables_of
 from .page import as_page
-from .tables import tables_of
 
 
 def write_leaderboard(folder: Path, all_tasks: bool = False) -> list[Board]:

@@ -7,7 +7,8 @@ from jinja2 import Environment, FileSystemLoader
 from plotly.offline import get_plotlyjs
 
 from .boards import Board
-from .tables import overview_of, table_of
+from .overview import overviews_of
+from .tables import table_of
 
 _PLOTTED = (
     "score",
@@ -26,7 +27,7 @@ def as_page(boards: list[Board]) -> str:
     templates = Environment(loader=files, autoescape=True, trim_blocks=True, lstrip_blocks=True)
     templates.policies["json.dumps_kwargs"] = {"separators": (",", ":")}  # keeps panels in order
     return templates.get_template("page.html.jinja").render(
-        overview=overview_of(boards),
+        overviews=overviews_of(boards),
         boards=[(board, table_of(board)) for board in boards],
         plotted=[_plotted(board) for board in boards],
         plotly=get_plotlyjs(),

@@ -11,7 +11,7 @@ import mgym
 from mgym.evaluation.episode_sets import EpisodeSet
 from mgym.evaluation.shipped import shipped_results
 from mgym.report.boards import boards_of
-from mgym.report.tables import overview_of
+from mgym.report.overview import overviews_of
 
 REVISED = [
     "mgym/FeederDayAhead",
@@ -56,7 +56,7 @@ def test_tables_show_the_newest_version_and_count_a_task_once():
     assert all(f"{name}-v1" in tasks and f"{name}-v0" not in tasks for name in REVISED)
     (own,) = boards_of(old)
     assert f"This task has a newer version, {REVISED[2]}-v1." in own.notes
-    assert overview_of([*shown, own]) == overview_of(shown)
+    assert overviews_of([*shown, own]) == overviews_of(shown)
 
 
 def test_the_small_battery_tells_the_policies_apart():

@@ -7,7 +7,8 @@ from markdown_it import MarkdownIt
 import mgym
 from mgym.report.boards import boards_of
 from mgym.report.leaderboard import write_leaderboard
-from mgym.report.tables import overview_of, table_of
+from mgym.report.overview import tables_of
+from mgym.report.tables import table_of
 from support import run_command
 
 TASK = "NordicIntraday"
@@ -72,15 +73,22 @@ def test_training_seeds_under_one_name_share_a_row(tmp_path):
         run_command(*words, "--policy", "rule")
 
 
-def test_the_overview_compares_a_policy_with_paper_on_its_own_tasks():
-    tasks = (TASK, "BatterySizing", "VirtualStorageSizing")
-    results = [mgym.evaluate(task, "passive", name=f"mine {task == TASK}") for task in tasks]
-    boards = boards_of(results, references=True)
+def test_it_opens_with_a_matrix_and_takes_means_only_over_the_same_tasks():
+    tasks = ("BatterySizing", TASK, "VirtualStorageSizing")
+    results = [mgym.evaluate(task, "passive", name="Task") for task in tasks]
+    boards = boards_of([*results, mgym.evaluate(TASK, "passive", name="once")], references=True)
     papers = [column(table_of(board), "Score")["paper"].value for board in boards]
-    overview = overview_of(boards)
-    assert column(overview, "Score")["paper"].value == pytest.approx(sum(papers) / 3)
-    assert column(overview, "Paper on those")["mine True"].value == papers[1]
-    assert column(overview, "Worse than paper")["mine False"].value == 2
+    matrix, means, *_ = tables_of(boards)
+    assert [row[0] for row in matrix.texts] == [f"{task}-v0" for task in tasks]
+    assert [row["paper"].value for row in matrix.rows] == papers
+    assert [row["once"].text for row in matrix.rows] == ["", "0.00", ""]
+    assert [row["Task"].mark for row in matrix.rows] == ["worse"] * 3
+    assert matrix.rows[0]["paper"].mark == "best" != matrix.rows[0]["hindsight *"].mark
+    order = matrix.headings
+    assert order.index("hindsight *") < order.index("mpc") < order.index("random")
+    assert column(means, "Score")["paper"].value == pytest.approx(sum(papers) / 3)
+    assert column(means, "Worse than paper")["Task"].value == 3
+    assert not {"mpc", "once"} & set(column(means, "Score"))
 
 
 def test_every_form_shows_the_score_and_what_is_modelled(tmp_path):

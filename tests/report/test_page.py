@@ -1,18 +1,15 @@
 """The page in headless Chromium."""
 
 import os
-import shutil
 
 import pytest
 from playwright.sync_api import sync_playwright
 
 import mgym
 from mgym.report.leaderboard import write_leaderboard
+from support import CHROMIUM
 
 NAME = "<img src=x onerror=console.error(1)></script><b>&amp;"
-CHROMIUM = next(
-    filter(None, map(shutil.which, ["chromium", "google-chrome", "chromium-browser"])), None
-)
 
 pytestmark = pytest.mark.skipif(not CHROMIUM and not os.environ.get("CI"), reason="needs Chromium")
 
@@ -104,3 +101,15 @@ def test_a_month_is_shown_by_kind_of_home_and_can_be_zoomed(tmp_path):
         area.dblclick()
         page.wait_for_function(f"{last}.layout.xaxis.range[0] === 0")
         assert not errors
+
+
+def test_no_column_of_any_task_is_cut_off_on_a_laptop(tmp_path):
+    boards = write_leaderboard(tmp_path, all_tasks=True)
+    hidden = "all => all.map(each => each.scrollWidth - each.clientWidth)"
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=CHROMIUM)
+        page = browser.new_page(viewport={"width": 1280, "height": 800})
+        page.goto((tmp_path / "leaderboard.html").as_uri())
+        assert texts(page, "h2")[0] == "Scores by task"
+        page.evaluate("document.querySelectorAll('.board').forEach(each => each.hidden = false)")
+        assert page.locator(".scrolls").evaluate_all(hidden) == [0] * (2 + len(boards))
