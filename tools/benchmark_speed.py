@@ -1,7 +1,7 @@
 """The simulator's and optimisers' speed, each a ratio of two things measured in turns.
 
     python tools/benchmark_speed.py [PART ...]
-    python tools/benchmark_speed.py --beside COMMIT
+    python tools/benchmark_speed.py --beside COMMIT [--task TASK ...]
 
 Run it on an idle machine. All parts together take a quarter of an hour, and `peers` needs PyPI.
 """
@@ -10,6 +10,8 @@ import argparse
 import platform
 
 from speed import beside, lengths, optimisers, peers, scaling, starting, steps, training
+
+from mgym import load_task
 
 PARTS = {
     "steps": steps.report,
@@ -26,7 +28,8 @@ PARTS = {
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of: {', '.join(PARTS)}")
-    parser.add_argument("--beside", metavar="COMMIT", help="compare step rates with a commit's")
+    parser.add_argument("--beside", metavar="COMMIT", help="compare with a commit")
+    parser.add_argument("--task", action="append", default=[], help="beside it, step only these")
     arguments = parser.parse_args()
     chosen = arguments.parts or ([] if arguments.beside else list(PARTS))
     if unknown := set(chosen) - set(PARTS):
@@ -36,4 +39,4 @@ if __name__ == "__main__":
         print(f"\n## {part}\n", flush=True)
         PARTS[part]()
     if arguments.beside:
-        beside.report(arguments.beside)
+        beside.report(arguments.beside, [load_task(each).id for each in arguments.task])

@@ -1,9 +1,10 @@
-"""Every task's step rate, over that of another commit."""
+"""The first compile, the optimisers and every task's step rate, beside another commit's."""
 
+import statistics
 import subprocess
 import sys
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
 from os import environ, pathsep
@@ -12,32 +13,68 @@ from pathlib import Path
 from mgym.registration import task_files
 
 from .meters import print_rows, ratio
+from .starting import FIRST_STEP, seconds_of
 from .steps import SIZES
 
-_StepRate = Callable[[str, int], float]
+_Ask = Callable[..., float]
 _ROOT = Path(__file__).parents[2]
+_DECIDING = ("mgym/UrbanIntraday-v0", "mgym/AirconIntraday-v0")
 _SERVER = """
 import sys, functools, mgym
-from speed.meters import step_rate
-meter = functools.lru_cache(maxsize=1)(step_rate)
-for task, envs in map(str.split, sys.stdin):
-    print(meter(task, int(envs))(), flush=True)
+from speed import meters
+
+@functools.lru_cache(maxsize=1)
+def meter(name, task, what):
+    return getattr(meters, name)(task, int(what) if what.isdigit() else what)
+
+for words in map(str.split, sys.stdin):
+    print(meter(*words)(), flush=True)
 """
 
 
-def report(commit: str) -> None:
-    print(f"Step rates, over those of {commit}.\n")
+def report(commit: str, tasks: Sequence[str]) -> None:
+    """`tasks` limits the table of step rates."""
     with tempfile.TemporaryDirectory() as folder:
         theirs, paths = _installed(commit, Path(folder)), [_ROOT / "tools"]
+        _report_first_step(commit, theirs)
         with _measuring(paths) as now, _measuring([theirs, *paths]) as then:
-            print_rows(["Task", *(f"{size:,}" for size in SIZES)], _rows(now, then, theirs))
+            print(f"Decisions a second, over those of {commit}.\n")
+            print_rows(["Task", "Policy", "Speed", "Objective"], _decision_rows(now, then))
+            print(f"Step rates, over those of {commit}.\n")
+            shared = [
+                task
+                for task, path in task_files().items()
+                if (theirs / "mgym_configs" / "tasks" / path.name).exists()
+                and (task in tasks or not tasks)
+            ]
+            rows = (_step_row(now, then, task) for task in shared)
+            print_rows(["Task", *(f"{size:,}" for size in SIZES)], rows)
 
 
-def _rows(now: _StepRate, then: _StepRate, theirs: Path) -> Iterator[list[str]]:
-    for task, path in task_files().items():
-        if (theirs / "mgym_configs" / "tasks" / path.name).exists():
-            pairs = ((partial(now, task, size), partial(then, task, size)) for size in SIZES)
-            yield [f"`{path.stem}`", *(ratio(*pair) for pair in pairs)]
+def _report_first_step(commit: str, theirs: Path) -> None:
+    def seconds(path: str) -> float:
+        with tempfile.TemporaryDirectory() as cache:
+            return seconds_of(FIRST_STEP, MGYM_CACHE=cache, PYTHONPATH=path)
+
+    pairs = [(seconds(""), seconds(str(theirs))) for _ in range(3)]
+    share = statistics.median(now / then for now, then in pairs)
+    times = ", ".join(f"{now:.1f} s against {then:.1f} s" for now, then in pairs)
+    print(f"With an empty cache, the first step comes in {share:.2f} of {commit}'s time: {times}\n")
+
+
+def _decision_rows(now: _Ask, then: _Ask) -> Iterator[list[str]]:
+    for task in _DECIDING:
+        for policy in ("paper", "mpc"):
+            rate, other = (partial(ask, "decision_rate", task, policy) for ask in (now, then))
+            speed = ratio(rate, other, seconds=25)
+            ours, theirs = (ask("objective", task, policy) for ask in (now, then))
+            same = "the same" if ours == theirs else f"{ours:.12g} against {theirs:.12g}"
+            yield [f"`{task.removeprefix('mgym/')}`", f"`{policy}`", speed, same]
+
+
+def _step_row(now: _Ask, then: _Ask, task: str) -> list[str]:
+    pairs = ([partial(ask, "step_rate", task, size) for ask in (now, then)] for size in SIZES)
+    return [f"`{task.removeprefix('mgym/')}`", *(ratio(ours, theirs) for ours, theirs in pairs)]
 
 
 def _installed(commit: str, folder: Path) -> Path:
@@ -49,7 +86,7 @@ def _installed(commit: str, folder: Path) -> Path:
 
 
 @contextmanager
-def _measuring(paths: list[Path]) -> Iterator[_StepRate]:
+def _measuring(paths: list[Path]) -> Iterator[_Ask]:
     """Each version runs in a process of its own, and only while the other waits."""
     environment = environ | {"PYTHONPATH": pathsep.join(map(str, paths))}
     command, pipe = [sys.executable, "-P", "-c", _SERVER], subprocess.PIPE
@@ -57,7 +94,7 @@ def _measuring(paths: list[Path]) -> Iterator[_StepRate]:
         yield partial(_ask, server)
 
 
-def _ask(server: "subprocess.Popen[str]", task: str, envs: int) -> float:
+def _ask(server: "subprocess.Popen[str]", *words: object) -> float:
     assert server.stdout
-    print(task, envs, file=server.stdin, flush=True)
+    print(*words, file=server.stdin, flush=True)
     return float(server.stdout.readline())

@@ -9,6 +9,9 @@ from typing import Any
 
 import gymnasium as gym
 
+import mgym
+from mgym.evaluation.registry import as_policy
+
 Meter = Callable[[], float]
 """Works for a moment, and returns a rate."""
 
@@ -43,6 +46,23 @@ def step_rate(
         return steps / (clock() - started)
 
     return rate
+
+
+def decision_rate(task: str, name: str) -> Meter:
+    """Decisions a second of wall time, over a validation day, once the problems are built."""
+    policy = as_policy(name, mgym.load_task(task))
+
+    def rate() -> float:
+        return (
+            1000 / mgym.evaluate(task, policy, split="validation", days=1, bound=False).decision_ms
+        )
+
+    rate()
+    return rate
+
+
+def objective(task: str, name: str) -> Meter:
+    return lambda: mgym.evaluate(task, name, split="validation", days=4, bound=False).objective
 
 
 @cache

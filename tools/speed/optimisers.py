@@ -8,6 +8,7 @@ from cvxpy.reductions.solvers.solving_chain import SolvingChain
 
 import mgym
 from mgym.evaluation.registry import as_policy, references_of
+from mgym_baselines.standard_form import HighsForm, PiqpForm
 
 from .meters import Meter, print_rows, ratio
 from .timing import seconds_in
@@ -60,7 +61,12 @@ def _outside_solver(name: str, policy_name: str) -> str:
         return ""
     policy = as_policy(policy_name, task)
     for _ in ("builds", "counts"):
-        with seconds_in(SolvingChain, "solve_via_data") as solves:
+        with (
+            seconds_in(SolvingChain, "solve_via_data") as first,
+            seconds_in(HighsForm, "solve") as linear,
+            seconds_in(PiqpForm, "solve") as quadratic,
+        ):
             result = mgym.evaluate(name, policy, split="validation", days=1, bound=False)
+    solves = first + linear + quadratic
     seconds = sum(result.episodes[0].decision_seconds.values())
     return f"{seconds:.2g} s, " + (f"{1 - sum(solves) / seconds:.0%}" if solves else "no solver")

@@ -8,7 +8,7 @@ from functools import partial
 from .meters import ratio
 
 _LIBRARIES = "import numba, pandas, gymnasium"
-_FIRST_STEP = """
+FIRST_STEP = """
 import gymnasium, mgym
 env = gymnasium.make("mgym/UrbanIntraday-v0")
 env.reset(seed=0)
@@ -17,13 +17,13 @@ env.step(env.action_space.sample())
 
 
 def report() -> None:
-    _seconds(_FIRST_STEP + _LIBRARIES)  # fills the caches
-    times = ratio(partial(_seconds, _FIRST_STEP), partial(_seconds, _LIBRARIES), seconds=20)
+    seconds_of(FIRST_STEP + _LIBRARIES)  # fills the caches
+    times = ratio(partial(seconds_of, FIRST_STEP), partial(seconds_of, _LIBRARIES), seconds=20)
     print(f"Time to the first step, over `{_LIBRARIES}`: {times}")
 
 
-def _seconds(code: str) -> float:
+def seconds_of(code: str, **settings: str) -> float:
     timed = f"import time\nstarted = time.time()\n{code}\nprint(time.time() - started)"
     # Without stored bytecode, the yardstick would be unduly slow.
-    usual = os.environ | {"PYTHONDONTWRITEBYTECODE": ""}
-    return float(subprocess.check_output([sys.executable, "-c", timed], env=usual))
+    usual = os.environ | {"PYTHONDONTWRITEBYTECODE": ""} | settings
+    return float(subprocess.check_output([sys.executable, "-P", "-c", timed], env=usual))
