@@ -105,3 +105,10 @@ def test_a_wrapper_that_cannot_be_replayed_is_named():
             ),
             days=1,
         )
+
+
+def test_a_models_training_seed_goes_into_its_result_where_it_is_set():
+    model = PPO("MlpPolicy", envs(), **SHORT)
+    assert mgym.evaluate(TASK, model, days=1).training_seed is None
+    model.training_seed = 4
+    assert mgym.evaluate(TASK, model, days=1).training_seed == 4
