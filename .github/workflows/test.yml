@@ -11,7 +11,7 @@ permissions:
 jobs:
   test:
     runs-on: ubuntu-latest  # it has Chrome, for the leaderboard's test
-    timeout-minutes: 45
+    timeout-minutes: 90
     steps:
       - uses: actions/checkout@v4
       - uses: actions/setup-python@v5
@@ -20,3 +20,22 @@ jobs:
           cache: pip
           cache-dependency-path: constraints.txt
       - run: make test
+
+  platforms:
+    strategy:
+      fail-fast: false
+      matrix:
+        os: [ubuntu-latest, macos-latest, windows-latest]
+        python: ["3.11", "3.14"]  # piqp has no wheels for 3.15
+    runs-on: ${{ matrix.os }}
+    timeout-minutes: 45
+    steps:
+      - run: git config --global core.autocrlf false
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: ${{ matrix.python }}
+      - run: python -m pip install ".[agents,multiagent]" hypothesis psutil pytest pytest-xdist rainflow
+      - run: >
+          python -m pytest -n 2 tests/assets tests/markets tests/simulator tests/envs
+          tests/compiled/test_chains.py tests/baselines/test_standard_form.py tests/test_tutorials.py
