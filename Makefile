@@ -12,10 +12,15 @@ endef
 # Without stored bytecode, every process that a test starts would compile its libraries anew.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test quick lint suite docs versions lowest newest
+.PHONY: demo test quick lint suite docs site versions lowest newest
+
+DEMO_AGENT := runs/demo/agent
 
 demo: .venv/.installed
-	$(BIN)/mgym benchmark --suite quick --out runs/demo
+	$(BIN)/mgym evaluate UrbanIntraday --policy examples/own_policy.py:Threshold --name threshold --out runs/demo
+	test -f $(DEMO_AGENT)/curve.png || $(BIN)/mgym train UrbanIntraday --algo apg --steps 3000000 --out $(DEMO_AGENT)
+	$(BIN)/mgym evaluate UrbanIntraday --policy $(DEMO_AGENT) --name 'your agent' --out runs/demo > /dev/null
+	$(BIN)/mgym leaderboard runs/demo
 
 # Side by side, as the checks keep only one core busy.
 test: .venv/.installed
@@ -36,6 +41,9 @@ quick: .venv/.installed
 
 docs: .venv/.installed
 	$(BIN)/python tools/build_docs.py
+
+site: .venv/.installed
+	$(BIN)/mkdocs build
 
 # The tests at either end of what pyproject.toml admits, each in a new environment.
 versions: lowest newest

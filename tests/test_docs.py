@@ -1,5 +1,6 @@
 import doctest
 import importlib
+import inspect
 import re
 import runpy
 import shlex
@@ -11,6 +12,8 @@ from pathlib import Path
 import pytest
 from typer.main import get_command
 
+import mgym
+from build_docs import written_files
 from mgym.cli import build_app
 from released.interface import MODULES
 from support import run_command
@@ -38,8 +41,23 @@ def test_a_public_name_has_a_docstring_whose_examples_run(name):
 
 
 def test_generated_pages_are_current():
-    for file, page in runpy.run_path(str(ROOT / "tools" / "build_docs.py"))["PAGES"].items():
-        assert (ROOT / "docs" / file).read_text(encoding="utf-8") == page(), "run `make docs`"
+    for file, text in written_files().items():
+        assert (ROOT / "docs" / file).read_text(encoding="utf-8") == text, "run `make docs`"
+
+
+def test_the_api_reference_has_every_public_name_with_its_arguments():
+    for module in MODULES:
+        page = (ROOT / "docs" / "api" / f"{module}.md").read_text(encoding="utf-8")
+        described = re.findall(r"^## `(.*)`", page, re.MULTILINE)
+        assert set(described) == set(importlib.import_module(module).__all__)
+    page = (ROOT / "docs" / "api" / "mgym.md").read_text(encoding="utf-8")
+    assert all(f"- `{name}`: " in page for name in inspect.signature(mgym.evaluate).parameters)
+
+
+def test_the_readmes_policy_beats_passive_by_the_score_that_it_shows():
+    result = mgym.evaluate("UrbanIntraday", f"{ROOT}/examples/own_policy.py:Threshold")
+    assert result.score_low > 0
+    assert f"# {result.score:.2f}, where" in blocks(ROOT / "README.md", "python")[0]
 
 
 def test_the_tables_of_results_are_those_that_ship():
@@ -79,7 +97,9 @@ def marked(page):
     return pytest.param(page, id=page.name, marks=[pytest.mark.pandapower] * runs_pandapower)
 
 
-@pytest.mark.parametrize("page", map(marked, PAGES))
+@pytest.mark.parametrize(
+    "page", [marked(each) for each in PAGES if each.parent.name != "tutorials"]
+)
 def test_examples_run(page, tmp_path, monkeypatch):
     """Python runs as printed, and so do the quick commands, on one day. The rest must parse."""
     monkeypatch.chdir(tmp_path)

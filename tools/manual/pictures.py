@@ -1,0 +1,34 @@
+"""An episode of each task, as its env renders it."""
+
+from typing import Any
+
+import gymnasium as gym
+from PIL import Image
+
+from mgym import Task
+from mgym.toolkit import as_policy
+
+from .markdown import DOCS
+from .tasks import name_of, newest_tasks
+
+_DAYS = {"UrbanIntraday": "2022-06-01"}
+"""The README's day. Others lie in the middle of their split, and the homes' in summer."""
+
+
+def draw_episodes() -> None:
+    for task in newest_tasks():
+        picture = Image.fromarray(_played(task).render()).quantize(64)
+        picture.save(DOCS / "tasks" / f"{name_of(task.id)}.png", optimize=True)
+
+
+def _played(task: Task) -> Any:
+    length = 4 if task.site.tariff else None
+    env: Any = gym.make(task.id, observation="dict", render_mode="rgb_array", episode_days=length)
+    task, days = env.unwrapped.task, env.unwrapped.task.days("validation")
+    day = _DAYS.get(name_of(task.id), days[0 if task.site.meters else len(days) // 2])
+    view, ended = env.reset(seed=0, options={"day": day})[0], task.sizes
+    policy = as_policy("passive" if task.sizes else "mpc", task)
+    policy.reset(task, 0)
+    while not ended:
+        view, _, ended, *_rest = env.step(policy.act(view))
+    return env

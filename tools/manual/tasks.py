@@ -1,0 +1,147 @@
+"""The list of tasks, and a page for each."""
+
+from collections.abc import Iterable, Iterator
+from textwrap import fill
+from typing import Any
+
+import gymnasium as gym
+
+from mgym.core.component import Entry
+from mgym.data.splits import SPLITS
+from mgym.envs.observations.dict_entries import SITE_ENTRIES
+from mgym.envs.observations.meter_dict import METER_ENTRIES, WEATHER_ENTRIES
+from mgym.envs.tasks import Task, load_task
+from mgym.registration import newest_version, task_files
+from mgym.report.boards import Board, boards_of
+from mgym.report.tables import table_of
+from mgym.simulator.components import COMPONENTS
+from mgym_agents.shipped import best_algorithm
+
+from .diagram import diagram_of
+from .markdown import listed, page, table
+
+_COLUMNS = ("Policy", "Score", "95% interval", "Against paper", "Against mpc", "Cost")
+
+
+def newest_tasks() -> list[Task]:
+    return [load_task(each) for each in task_files() if newest_version(each) == each]
+
+
+def name_of(task_id: str) -> str:
+    return task_id.removeprefix("mgym/").rpartition("-v")[0]
+
+
+def task_files_of_the_manual() -> Iterator[tuple[str, str]]:
+    yield "tasks.md", _overview()
+    for board in boards_of([], references=True, every=True):
+        task = load_task(board.first.task)
+        yield f"tasks/{name_of(task.id)}.md", _task_page(task, board)
+        yield f"tasks/{name_of(task.id)}.svg", diagram_of(task.site)
+
+
+def _overview() -> str:
+    rows = (
+        [f"[{name_of(task.id)}](tasks/{name_of(task.id)}.md)", task.paper or "none", task.summary]
+        for task in newest_tasks()
+    )
+    of_a_day, of_many = (
+        [entry for each in COMPONENTS if each.long_episodes_only == long for entry in each.entries]
+        for long in (False, True)
+    )
+    return page(
+        "Tasks",
+        "A task is a site, and the decisions that a policy makes there. Start with "
+        "[UrbanIntraday](tasks/UrbanIntraday.md), which has three actions and every reference "
+        "policy. For measured data, take [HomesMonth](tasks/HomesMonth.md).",
+        table(["Task", "Paper", "The policy's job"], rows),
+        "## Entries of the dict observation",
+        "Beside `stage` and `interval`. Those about what a site lacks are empty or left out. "
+        "[Sizing](sizing.md) has its own.",
+        _entries_table([*SITE_ENTRIES, *of_a_day]),
+        "## Entries in long episodes",
+        "With those above of the site's assets, but for the plans, and `interval` counts from the "
+        "episode's start. `day`, `past` and `ahead` are the steps of 1, 14 and 7 days.",
+        _entries_table([*METER_ENTRIES, *WEATHER_ENTRIES, *of_many]),
+    )
+
+
+def _entries_table(entries: Iterable[Entry]) -> str:
+    rows = (
+        [
+            f"`{name}`",
+            " × ".join(axes).replace("order", "interval") if axes != ("one",) else 1,
+            meaning,
+        ]
+        for name, axes, meaning, *_ in entries
+    )
+    return table(["Entry", "Shape", "Meaning"], rows)
+
+
+def _task_page(task: Task, board: Board) -> str:
+    name, site = name_of(task.id), task.site
+    earlier = [each for each in task_files() if name_of(each) == name and each != task.id]
+    shown = "The day that a policy sees" if task.sizes else "An episode under `mpc`"
+    return page(
+        name,
+        task.summary
+        + (f" After [{task.paper}](../papers/{task.method}.md)." if task.paper else ""),
+        f'```python\nimport gymnasium as gym\nimport mgym\n\nenv = gym.make("{task.id}")\n```',
+        f"{listed(earlier)} keeps working: see [what changed](../upgrading.md#task-versions)."
+        * bool(earlier),
+        "## The site",
+        f"![The assets of the site {site.name}, on one bus]({name}.svg)",
+        f"[`{site.name}.yaml`](../../configs/sites/{site.name}.yaml) describes it. "
+        f"Money is in {site.currency}. {board.data_note}",
+        "## An episode",
+        f"{shown}, from `validation`{', cut to four days' * bool(site.tariff)}:",
+        f"![Powers, stores and prices over an episode of {name}]({name}.png)",
+        "\n".join(f"- {subject}: {fact}" for subject, fact in _facts(task).items()),
+        "## Spaces",
+        *_spaces(task),
+        "## Leaderboard",
+        *_leaderboard(task, board),
+    )
+
+
+def _facts(task: Task) -> dict[str, object]:
+    site, splits = task.site, SPLITS[: 3 if task.site.tariff else None]
+    minutes = {
+        stage: 24 * 60 if task.sizes else site.timing.step_minutes(stage) for stage in task.stages
+    }
+    stages = (f"`{stage}`" + f" ({each} min)" * (not task.sizes) for stage, each in minutes.items())
+    counts = ", ".join(f"{len(task.days(split))} {split}" for split in splits)
+    return {
+        "Stages": ", then ".join(stages),
+        "Steps": site.episode_days * sum(24 * 60 // each for each in minutes.values()),
+        "Episodes" if site.tariff else "Days": counts,
+        "Reward": f"{task.reward_scale} times minus the [objective](../scoring.md#the-objective)",
+    }
+
+
+def _spaces(task: Task) -> list[str]:
+    env: Any = gym.make(task.id).unwrapped
+    actions, seen = task.action_names, env.observation_names
+    of_actions = "../sizing.md#the-tasks" if task.sizes else "../environments.md#actions"
+    return [
+        f"The [action]({of_actions}) is a `Box` from -1 to 1, of {len(actions)} "
+        + ("entry:" if len(actions) == 1 else "entries:"),
+        fill(listed(actions), 100),
+        "The [vector observation](../environments.md#observations) is a `Box` from -5 to 5, of "
+        f"{len(seen)} entries:",
+        fill(listed(seen), 100),
+    ]
+
+
+def _leaderboard(task: Task, board: Board) -> list[str]:
+    full, ceiling = table_of(board), board.ceiling.score
+    headings = [each for each in _COLUMNS if each in full.headings]
+    rows = ([row[each].text.replace("*", "\\*") for each in headings] for row in full.rows)
+    return [
+        f"On the {len(board.first.episodes)} {board.first.unit}s of `test`. Cost is the mean for "
+        f"one. The [ceiling](../scoring.md#the-ceiling) is {ceiling or 1:.2f}, and `agent` plays "
+        f"`{best_algorithm(task)}`.",
+        table(headings, rows),
+        "\\* Knows the future. "
+        + "† Learned by imitation. " * any(each.pooled.teacher for each in board.entries)
+        + "[Compare and cite](../tutorials/compare.md) puts your own policy in this table.",
+    ]
