@@ -82,6 +82,7 @@ nav:
       - files.md
   - Reference:
       - glossary.md
+      - observations.md
       - API:
           - mgym: api/mgym.md
           - mgym.wrappers: api/mgym.wrappers.md

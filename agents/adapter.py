@@ -20,6 +20,9 @@ import mgym.wrappers
 class BatchVecEnv(VecEnv):
     """A compiled batch as a Stable-Baselines3 `VecEnv`, with no loop over envs.
 
+    So its infos hold no ledger, and `set_attr` and `env_method` raise `NotImplementedError`.
+    `get_images` needs a `render_mode`.
+
     Args:
         task: A task's id.
         num_envs: How many episodes run side by side.

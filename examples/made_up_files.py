@@ -25,7 +25,7 @@ def prices(noise: np.random.Generator) -> pd.DataFrame:
 
 
 def meter(noise: np.random.Generator) -> pd.DataFrame:
-    in_session = (HOURS.dayofweek < 5) & (HOURS.hour >= 7) & (HOURS.hour < 17)
+    in_session = (HOURS.day_of_week < 5) & (HOURS.hour >= 7) & (HOURS.hour < 17)
     columns = {
         "TYPE": "Electric usage",
         "DATE": HOURS.date,

@@ -16,7 +16,7 @@ import mgym
 from build_docs import written_files
 from mgym.cli import build_app
 from released.interface import MODULES
-from support import run_command
+from support import TASKS, make, run_command
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -52,6 +52,15 @@ def test_the_api_reference_has_every_public_name_with_its_arguments():
         assert set(described) == set(importlib.import_module(module).__all__)
     page = (ROOT / "docs" / "api" / "mgym.md").read_text(encoding="utf-8")
     assert all(f"- `{name}`: " in page for name in inspect.signature(mgym.evaluate).parameters)
+
+
+def test_every_entry_of_every_tasks_vector_is_explained():
+    told = re.findall(
+        r"^\| (`.*?) \|", (ROOT / "docs" / "observations.md").read_text("utf-8"), re.M
+    )
+    names = {name for task in TASKS for name in make(task).observation_names}
+    patterns = {re.sub(r"\d+h", "Nh", re.sub(r".*\.", "*.", name)) for name in names}
+    assert patterns - set(re.findall(r"`(.*?)`", "".join(told))) == set()
 
 
 def test_the_readmes_policy_beats_passive_by_the_score_that_it_shows():

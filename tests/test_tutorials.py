@@ -14,6 +14,7 @@ def outputs_of(page):
     return re.sub(NUMBER, " # ", text).split(), [float(each) for each in re.findall(NUMBER, text)]
 
 
+@pytest.mark.filterwarnings("error::UserWarning")
 @pytest.mark.parametrize("tutorial", TUTORIALS, ids=lambda path: path.stem)
 def test_a_tutorial_prints_what_it_shows_and_draws_its_picture(tutorial, tmp_path):
     shown = tutorial.read_text(encoding="utf-8")

@@ -3,13 +3,13 @@
     python tools/report_results.py [PART ...] [TASK ...]
 
 The parts `references`, `stochastic`, `agents`, `algorithms`, `homes` and `weeks` read the shipped
-results. `tuned`, `stress`, `danish` and `comfort` play, which takes minutes.
+results. `pace`, `tuned`, `stress`, `danish` and `comfort` play, which takes minutes.
 """
 
 import sys
 from collections.abc import Iterator
 
-from speed.meters import print_rows
+from speed.meters import decision_rate, print_rows, ratio
 
 import mgym
 from mgym.evaluation.scores import Score
@@ -55,20 +55,27 @@ def report_agents(boards: list[Board]) -> None:
     def row(board: Board) -> list[str]:
         agent, causal = _agent_of(board), {e.name: e for e in board.entries if e.name in CAUSAL}
         best, own = max(causal.values(), key=lambda each: each.pooled.score or 0), agent.pooled
-        faster = causal["mpc"].pooled.decision_ms / own.decision_ms if "mpc" in causal else None
         return [
             _name(board),
             f"`{agent.name}`",
             _figure(own.score),
             *(_lead(agent, causal.get(name)) for name in ("paper", "mpc")),
             f"{_figure((own.score or 0) - (best.pooled.score or 0), '+', 3)} `{best.name}`",
-            f"{float(f'{faster:.2g}'):.0f}×" if faster else "",
             f"{own.discomfort:.2f}",
             f"{own.violations:.0f}",
         ]
 
     header = ["Task", "`agent` is", "Score", "Against `paper`", "Against `mpc`", "Against the best"]
-    print_rows([*header, "Faster than `mpc`", "Discomfort", "Violations"], map(row, boards))
+    print_rows([*header, "Discomfort", "Violations"], map(row, boards))
+
+
+def report_pace(boards: list[Board]) -> None:
+    def row(board: Board) -> list[str]:
+        mpc, agent = (decision_rate(board.first.task, name) for name in ("mpc", "agent"))
+        return [_name(board), ratio(agent, mpc)]
+
+    with_mpc = (each for each in boards if any(entry.name == "mpc" for entry in each.entries))
+    print_rows(["Task", "Times as fast as `mpc`"], map(row, with_mpc))
 
 
 def report_algorithms(boards: list[Board]) -> None:
@@ -161,6 +168,7 @@ def _shows(part: str, board: Board) -> bool:
     return {
         "agents": True,
         "algorithms": True,
+        "pace": True,
         "homes": task == "mgym/HomesMonth-v0",
         "weeks": is_long and task != "mgym/HomesMonth-v0",
         "tuned": task in TUNED,
@@ -214,6 +222,7 @@ if __name__ == "__main__":
         "algorithms": report_algorithms,
         "homes": report_homes,
         "weeks": report_weeks,
+        "pace": report_pace,
         "tuned": report_tuned,
         "stress": report_stress,
         "danish": report_danish,

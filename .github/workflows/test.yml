@@ -35,7 +35,8 @@ jobs:
       - uses: actions/setup-python@v5
         with:
           python-version: ${{ matrix.python }}
-      - run: python -m pip install ".[agents,multiagent]" hypothesis psutil pytest pytest-xdist rainflow
+      - run: python -m pip install ".[agents,multiagent]"
+      - run: python -m pip install acnportal hypothesis microgrids psutil pytest pytest-xdist rainflow
       - run: >
           python -m pytest -n 2 tests/assets tests/markets tests/simulator tests/envs
           tests/compiled/test_chains.py tests/baselines/test_standard_form.py tests/test_tutorials.py

@@ -76,7 +76,7 @@ class DifferentiableEnv:
             seed: Of the days and their noise.
 
         Returns:
-            The ledger: each line's cost, by env. Their sum is the objective.
+            Each ledger line's cost, by env. Their sum is the objective.
         """
         recording, task = self._recorder.record(seed), self.task
         self.first_view = recording.start

@@ -215,7 +215,8 @@ def load_task(task: str, site: SiteLike | None = None, episode_days: int | None 
     """A task by its id.
 
     Args:
-        task: Such as `mgym/UrbanIntraday-v0`. `mgym/` may be left out, and so may `-v0`.
+        task: Such as `mgym/UrbanIntraday-v0`. `mgym/` may be left out. With no version it is
+            `-v0`, also where there is a newer one.
         site: Another site than the task's own: a built-in name, a YAML file or a `Site`.
         episode_days: From 1 to 366, on a task whose episodes last many days.
 

@@ -36,12 +36,13 @@ def evaluate(
     failed, and a `FailureWarning` says why.
 
     Args:
-        task: A task's id.
+        task: A task's id. With no version it is `-v0`.
         policy: A name as `mgym evaluate --policy` takes it, a function of the vector observation,
             a `Policy`, or a Stable-Baselines3 model.
         site: Another site than the task's own.
         split: `train`, `validation`, `test` or `stress`. Or `sealed`: the test days, with what
-            really happens drawn afresh from `seed`.
+            really happens drawn afresh from `seed`. The tasks of many days have only the first
+            three.
         days: Play only this many episodes, spread evenly over the split.
         episode_days: How long an episode is, from 1 to 366. The papers' tasks refuse it.
         seed: Of the episodes' noise. The official episodes have 0.

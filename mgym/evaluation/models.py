@@ -29,7 +29,8 @@ class ModelPolicy(Policy):
         self._model, self._seeing, self._doing = model, list[Step](), list[Step]()
         self._remembers = "state" in inspect.signature(model.predict).parameters
         self.shielded, layers = getattr(model, "shielded", False), list(_layers_of(model))
-        self.training_seed = getattr(model, "training_seed", None)
+        seed = getattr(model, "training_seed", getattr(model, "seed", None))
+        self.training_seed = seed if isinstance(seed, int) else None  # `seed` may be a method
         for layer in layers:
             self._take_up(layer)
         inner = layers[-1] if layers else model

@@ -121,8 +121,10 @@ class Result(_Stored):
     fingerprint: str
     """Equal for results that met the same site, data, plans, days and noise."""
     modelled: tuple[str, ...]
+    """The series that are not measured at the site."""
 
     score: float | None
+    """0 is `passive` and 1 is the bound. The next two are the ends of its 95% interval."""
     score_low: float | None
     score_high: float | None
     note: str | None
@@ -135,23 +137,32 @@ class Result(_Stored):
     """Where some meters are in `test` alone: the score on the others, and on those."""
     score_unseen: float | None = None
     objective: float
+    """Money: the cost, plus the price of violations and discomfort."""
     bound: float | None
+    """Money: no policy's objective can be lower."""
     cost: float
+    """Money that is paid. Income is negative."""
     saving: float | None
+    """A share of the cost with no regulation, not even a given plan, which `passive` follows."""
     saved: float | None = None
-    """The same in money, in a task of many days."""
+    """`saving` in money, in a task of many days."""
     curtailment: float
+    """kWh of PV and wind that were not used."""
     curtailment_share: float | None
     self_consumption: float | None
     discomfort: float
+    """Kelvin-hours outside the comfort band, per room."""
     discomfort_share: float
     peak_import: float
+    """kW."""
     violations: float
+    """kWh that were unserved, undelivered, missing or above a limit. Discomfort is apart."""
     corrected: float
+    """kWh by which actions were moved into what the assets can do."""
     adjustments: dict[str, float]
     feeder: FeederFigures | None
     energy_not_served: float | None = None
-    """This and the next are None on a site that lacks what they are about."""
+    """kWh. From here to `battery_life_used`, a figure is None on a site without its subject."""
     off_grid_hours: float | None = None
     off_grid_served_share: float | None = None
     fuel: float | None = None
@@ -163,8 +174,11 @@ class Result(_Stored):
     carbon: float | None = None
     battery_life_used: float | None = None
     fallbacks: int
+    """Failed solves, in all episodes together."""
     failures: int
+    """Episodes that `passive` had to finish."""
     decision_ms: float
+    """Wall time for one step."""
 
     episodes: tuple[Episode, ...] = Field(min_length=1)
     references: tuple[Reference, ...]
@@ -200,7 +214,7 @@ class Result(_Stored):
 
     @staticmethod
     def load(path: str | PathLike[str]) -> "Result":
-        """The result that `save` wrote to `path`. A damaged file raises an `InputError`."""
+        """The result in a file, as `save` returns it. A damaged file raises an `InputError`."""
         try:
             return from_json(Path(path).read_bytes(), Path(path))
         except OSError as error:

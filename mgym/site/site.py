@@ -81,6 +81,7 @@ class Site(Parameters):
 
     @property
     def episode_days(self) -> int:
+        """How long an episode lasts. Without a retail tariff, that is one day."""
         return (self.calendar.episode_days or 28) if self.tariff else 1
 
     @property
@@ -97,11 +98,12 @@ class Site(Parameters):
 
     @property
     def mean_load_kw(self) -> float:
-        """On a task's site, every load has its mean."""
+        """Of the site's `loads`, which on a task's site all have a mean. Meters do not count."""
         return sum(load.mean_kw or 0.0 for load in self.loads)
 
     @property
     def takes_orders(self) -> bool:
+        """Whether it is a virtual store of some size."""
         store = self.virtual_store
         return store is not None and store.power_kw > 0 and store.energy_kwh > 0
 

@@ -107,8 +107,9 @@ def test_a_wrapper_that_cannot_be_replayed_is_named():
         )
 
 
-def test_a_models_training_seed_goes_into_its_result_where_it_is_set():
-    model = PPO("MlpPolicy", envs(), **SHORT)
-    assert mgym.evaluate(TASK, model, days=1).training_seed is None
-    model.training_seed = 4
-    assert mgym.evaluate(TASK, model, days=1).training_seed == 4
+def test_models_of_different_seeds_do_not_replace_each_others_results(tmp_path):
+    models = [PPO("MlpPolicy", envs(), seed=seed) for seed in (None, 5, 6, None)]
+    models[-1].training_seed = 7
+    results = [mgym.evaluate(TASK, model, days=1, name="mine", out=tmp_path) for model in models]
+    assert [result.training_seed for result in results] == [None, 5, 6, 7]
+    assert len(list(tmp_path.glob("*.result.json"))) == 4

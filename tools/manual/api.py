@@ -3,6 +3,7 @@
 import ast
 import importlib
 import inspect
+import re
 import textwrap
 from collections.abc import Iterator
 from itertools import pairwise
@@ -18,16 +19,26 @@ MODULES = (
     *("mgym", "mgym.wrappers", "mgym.site", "mgym.multiagent", "mgym_agents"),
     *("mgym.physics", "mgym.sizing", "mgym.toolkit"),
 )
-_LISTS = {"parameters": "Arguments", "returns": "Returns", "raises": "Raises"}
+_LISTS = {"parameters": "Arguments", "raises": "Raises"}
+_ALIASES = {
+    "SiteLike": "`SiteLike` is a built-in site's name, the path of a YAML file, or a `Site`.",
+    "View": "A `View` is an observation in its [dict form](../environments.md#observations).",
+}
 _OURS = ("mgym", "mgym_agents")
 
 
 def api_pages() -> Iterator[tuple[str, str]]:
     for module in map(importlib.import_module, MODULES):
         names = sorted(module.__all__, key=lambda name: (not name.islower(), name))
-        parts = (part for name in names for part in _described(name, getattr(module, name)))
         summary = (module.__doc__ or "").split("\n\n")[0]
-        yield f"api/{module.__name__}.md", page(f"`{module.__name__}`", summary, *parts)
+        parts = [part for name in names for part in _described(name, getattr(module, name))]
+        aliases = (
+            told for name, told in _ALIASES.items() if re.search(rf"[: ]{name}\b", str(parts))
+        )
+        yield (
+            f"api/{module.__name__}.md",
+            page(f"`{module.__name__}`", summary, " ".join(aliases), *parts),
+        )
 
 
 def _described(name: str, thing: Any) -> Iterator[str]:
@@ -56,7 +67,9 @@ def _class(name: str, thing: type) -> Iterator[str]:
     else:
         yield "\n".join(_fields(source))
     for method in (each for each in methods.values() if not each.name.startswith("_")):
-        if not any("validator" in ast.unparse(each) for each in method.decorator_list):
+        is_validator = any("validator" in ast.unparse(each) for each in method.decorator_list)
+        overrides = any(hasattr(base, method.name) for base in thing.__bases__)
+        if not is_validator and (ast.get_docstring(method) or not overrides):
             yield f"### `{name}.{method.name}`"
             yield from _function(method.name, method)
 
@@ -70,7 +83,10 @@ def _fields(source: ast.ClassDef) -> Iterator[str]:
         if isinstance(field, ast.AnnAssign) and not ast.unparse(field.target).startswith("_"):
             told = isinstance(after, ast.Expr) and isinstance(after.value, ast.Constant)
             meaning = " ".join(ast.literal_eval(after.value).split()) if told else ""  # type: ignore[union-attr]
-            yield f"- `{ast.unparse(field)}`" + f": {meaning}" * told
+            yield (
+                f"- `{ast.unparse(field).partition(' = Field(')[0]}`"
+                + f": {_linked(meaning)}" * told
+            )
 
 
 def _function(name: str, source: ast.FunctionDef) -> Iterator[str]:
@@ -110,13 +126,19 @@ def _docstring(source: ast.FunctionDef | ast.ClassDef) -> Iterator[str]:
     for section in griffe.parse_google(griffe.Docstring(text), **options):
         kind = section.kind.value
         if kind == "text":
-            yield section.value
+            yield _linked(section.value)
         elif kind == "examples":
             for part, content in section.value:
                 yield f"```pycon\n{content}\n```" if part.value == "examples" else content
+        elif kind == "returns":
+            yield f"**Returns:** {' '.join(section.value[0].description.split())}"
         else:
             yield f"**{_LISTS[kind]}**"
             yield "\n".join(map(_item, section.value))
+
+
+def _linked(text: str) -> str:
+    return re.sub(r"docs/([\w-]+)\.md", r"[\1](../\1.md)", text)
 
 
 def _item(item: Any) -> str:

@@ -11,8 +11,8 @@ from mgym.toolkit import as_policy
 from .markdown import DOCS
 from .tasks import name_of, newest_tasks
 
-_DAYS = {"UrbanIntraday": "2022-06-01"}
-"""The README's day. Others lie in the middle of their split, and the homes' in summer."""
+_DAYS = {"UrbanIntraday": "2022-06-01", "HomesMonth": "2016-09-12/home1"}
+"""The README's day, and one with summer's prices. Others lie in the middle of `validation`."""
 
 
 def draw_episodes() -> None:
@@ -25,7 +25,7 @@ def _played(task: Task) -> Any:
     length = 4 if task.site.tariff else None
     env: Any = gym.make(task.id, observation="dict", render_mode="rgb_array", episode_days=length)
     task, days = env.unwrapped.task, env.unwrapped.task.days("validation")
-    day = _DAYS.get(name_of(task.id), days[0 if task.site.meters else len(days) // 2])
+    day = _DAYS.get(name_of(task.id), days[len(days) // 2])
     view, ended = env.reset(seed=0, options={"day": day})[0], task.sizes
     policy = as_policy("passive" if task.sizes else "mpc", task)
     policy.reset(task, 0)

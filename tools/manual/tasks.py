@@ -20,7 +20,7 @@ from mgym_agents.shipped import best_algorithm
 from .diagram import diagram_of
 from .markdown import listed, page, table
 
-_COLUMNS = ("Policy", "Score", "95% interval", "Against paper", "Against mpc", "Cost")
+_COLUMNS = ("Policy", "Score", "95% interval", "Against paper", "Against mpc", "Objective")
 
 
 def newest_tasks() -> list[Task]:
@@ -93,7 +93,7 @@ def _task_page(task: Task, board: Board) -> str:
         f"[`{site.name}.yaml`](../../configs/sites/{site.name}.yaml) describes it. "
         f"Money is in {site.currency}. {board.data_note}",
         "## An episode",
-        f"{shown}, from `validation`{', cut to four days' * bool(site.tariff)}:",
+        f"{shown}{', cut to four days' * bool(site.tariff)}:",
         f"![Powers, stores and prices over an episode of {name}]({name}.png)",
         "\n".join(f"- {subject}: {fact}" for subject, fact in _facts(task).items()),
         "## Spaces",
@@ -126,7 +126,7 @@ def _spaces(task: Task) -> list[str]:
         f"The [action]({of_actions}) is a `Box` from -1 to 1, of {len(actions)} "
         + ("entry:" if len(actions) == 1 else "entries:"),
         fill(listed(actions), 100),
-        "The [vector observation](../environments.md#observations) is a `Box` from -5 to 5, of "
+        "The [vector observation](../observations.md) is a `Box` from -5 to 5, of "
         f"{len(seen)} entries:",
         fill(listed(seen), 100),
     ]
@@ -137,9 +137,10 @@ def _leaderboard(task: Task, board: Board) -> list[str]:
     headings = [each for each in _COLUMNS if each in full.headings]
     rows = ([row[each].text.replace("*", "\\*") for each in headings] for row in full.rows)
     return [
-        f"On the {len(board.first.episodes)} {board.first.unit}s of `test`. Cost is the mean for "
-        f"one. The [ceiling](../scoring.md#the-ceiling) is {ceiling or 1:.2f}, and `agent` plays "
-        f"`{best_algorithm(task)}`.",
+        f"On the {len(board.first.episodes)} {board.first.unit}s of `test`. The objective is the "
+        f"mean for one, and the [ceiling](../scoring.md#the-ceiling) is {ceiling or 1:.2f}. A "
+        "learned [policy](../glossary.md#policies)'s row is the mean of its training seeds, and "
+        f"`agent` plays the best seed of `{best_algorithm(task)}`.",
         table(headings, rows),
         "\\* Knows the future. "
         + "† Learned by imitation. " * any(each.pooled.teacher for each in board.entries)
