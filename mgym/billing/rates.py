@@ -12,6 +12,8 @@ from ..site.timezones import standard_offset, wall_offsets
 
 _HEIR_HOURS = (0, 5, 11, 17)
 
+_MONTH = np.timedelta64(1, "M")
+
 
 @dataclass(frozen=True, eq=False)
 class StepRates:
@@ -137,12 +139,12 @@ def _day_kinds(dates: NDArray[Any], holidays: tuple[str, ...]) -> NDArray[np.int
 
 
 def _days_in(months: NDArray[Any]) -> NDArray[np.int64]:
-    return ((months + 1).astype("datetime64[D]") - months.astype("datetime64[D]")).astype(int)
+    return ((months + _MONTH).astype("datetime64[D]") - months.astype("datetime64[D]")).astype(int)
 
 
 def _minutes_in(months: NDArray[Any], zone: str) -> Floats:
     """As they pass, so with an hour more or less where the clocks change."""
     distinct, places = np.unique(months, return_inverse=True)
-    edges = np.array([distinct, distinct + 1]).astype("datetime64[s]").ravel()
+    edges = np.array([distinct, distinct + _MONTH]).astype("datetime64[s]").ravel()
     start, end = (edges - wall_offsets(edges - wall_offsets(edges, zone), zone)).reshape(2, -1)
     return np.asarray((end - start) / np.timedelta64(1, "m"))[places]

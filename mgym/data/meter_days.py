@@ -171,7 +171,7 @@ def meter_days(site: Site) -> MeterDays:
     meters, steps = meter_sites(site), site.timing.intervals_per_day
     series = [SiteSeries(each) for each in meters]
     first, last = min(each.dates[0] for each in series), max(each.dates[-1] for each in series)
-    dates = np.arange(first - PAST_DAYS, last + 2)
+    dates = np.arange(first - np.timedelta64(PAST_DAYS, "D"), last + np.timedelta64(2, "D"))
     measured = np.array([np.isin(dates, each.dates) for each in series])
     actual = Conditions.zeros(steps, len(meters), len(dates))
     shared = {field: np.zeros((steps, len(dates))) for field in (SPOT_PRICE, EXPORT_PRICE, CARBON)}

@@ -104,7 +104,8 @@ class SiteSeries:
         all_days = {field: each.daily for field, each in self.named.items()}
         dated = [each for each in all_days.values() if not each.repeats]
         spans = (
-            np.arange(each.dates[0], each.dates[-1] + 1) for each in dated or all_days.values()
+            np.arange(each.dates[0], each.dates[-1] + np.timedelta64(1, "D"))
+            for each in dated or all_days.values()
         )
         dates = reduce(np.intersect1d, spans) if dated else next(spans)
         for field, daily in all_days.items():

@@ -83,7 +83,7 @@ def test_a_gap_in_prices_shows_nothing_of_the_price_after_it():
 
 
 def test_a_typical_year_is_laid_on_leap_days_and_around_the_new_year():
-    year = series("degF", lambda times: 32 + 0.18 * times.dayofyear, "2021", 365, zone="UTC")
+    year = series("degF", lambda times: 32 + 0.18 * times.day_of_year, "2021", 365, zone="UTC")
     weather = {"temperature": {"data": year, "typical_year": True}}
     days = days_of(own_site(series("kW", first="2024-01-01", days=61), weather=weather))
     assert days.actual["outdoor_c"][48, [0, 58, 59, 60]] == pytest.approx([0.1, 5.9, 5.9, 6.0])

@@ -128,7 +128,10 @@ def days_since_1970(year: Floats, month: Floats, day: Floats) -> Floats:
     year = np.where(year < 100, year + np.where(year < 70, 2000, 1900), year)
     valid = (year >= 1900) & (year <= 2200) & (month >= 1) & (month <= 12) & (day >= 1)
     months = np.where(valid, 12 * (year - 1970) + month - 1, 0).astype("datetime64[M]")
-    first, following = ((months + more).astype("datetime64[D]").astype(float) for more in (0, 1))
+    first, following = (
+        each.astype("datetime64[D]").astype(float)
+        for each in (months, months + np.timedelta64(1, "M"))
+    )
     return np.where(valid & (first + day <= following), first + day - 1, np.nan)
 
 

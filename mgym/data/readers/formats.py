@@ -3,10 +3,8 @@
 import io
 from xml.etree import ElementTree
 
-import pandas as pd
-
 from ...errors import InputError
-from .limits import Budget, Sheet
+from .limits import Budget, Sheet, grid_of
 
 _EPW_COLUMNS = {  # the unit, and the value from which on it means "missing"
     "temp_air": ("degC", 99.9),
@@ -40,7 +38,7 @@ def epw_sheet(text: str, name: str, budget: Budget) -> Sheet:
     # Eight lines come before the data, as in the file.
     notes = [["EnergyPlus weather"], ["Time Zone", str(about["TZ"])], *[[""]] * 5]
     rows = [*notes, list(table), *table.astype(str).to_numpy().tolist()]
-    return Sheet(name, pd.DataFrame(rows).fillna(""), decimal=".")
+    return Sheet(name, grid_of(rows), decimal=".")
 
 
 def green_button_sheet(text: str, name: str, budget: Budget) -> Sheet:
@@ -60,7 +58,7 @@ def green_button_sheet(text: str, name: str, budget: Budget) -> Sheet:
                 rows.append(_reading_row(element, kind))
     except (ElementTree.ParseError, ValueError, IndexError, OverflowError) as error:
         raise InputError(f"{name} is no whole Green Button file: {error}.") from None
-    return Sheet(name, pd.DataFrame(rows).fillna(""), ".", "reading")
+    return Sheet(name, grid_of(rows), ".", "reading")
 
 
 def _reading_row(reading: ElementTree.Element, kind: ElementTree.Element) -> list[str]:

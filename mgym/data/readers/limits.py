@@ -1,7 +1,7 @@
 """A grid of text, and how large the grids of one series may be."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -50,3 +50,9 @@ def _require(count: int, most: int, what: str, name: str) -> None:
             f"{name} passes the limit of {most:,} {what} for one series. Export only the place, "
             "the columns and the years that you need."
         )
+
+
+def grid_of(rows: list[list[Any]]) -> pd.DataFrame:
+    """Shorter rows are filled with blanks."""
+    width = max(map(len, rows))
+    return pd.DataFrame([[*row, *[""] * (width - len(row))] for row in rows]).fillna("")

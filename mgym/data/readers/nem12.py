@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ...errors import InputError
-from .limits import Budget, Sheet
+from .limits import Budget, Sheet, grid_of
 
 _MINUTES_A_DAY = 1440
 _NO_DATA = "N"
@@ -63,4 +63,4 @@ def _by_interval(days: dict[tuple[str, str, int, np.datetime64], list[str]]) -> 
     cells = [cell for values in days.values() for cell in values]
     rows = pd.DataFrame(keys | {"channel": channels[day], "value": cells})
     table = rows.set_index([*keys, "channel"])["value"].unstack(fill_value="").reset_index()
-    return pd.DataFrame([["NEM12"], list(table), *table.to_numpy().tolist()]).fillna("")
+    return grid_of([["NEM12"], list(table), *table.to_numpy().tolist()])
