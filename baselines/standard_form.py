@@ -28,6 +28,8 @@ class StandardForm(ABC):
             self.solver, enforce_dpp=True, solver_opts=dict(options)
         )
         self._stuffed = stuffed = data["param_prob"]
+        if not isinstance(problem.objective, cp.Minimize):
+            raise ValueError("cvxpy has turned the objective round.")
         if any(each is not None for each in (stuffed.lb_tensor, stuffed.ub_tensor)):
             raise ValueError("Bounds depend on parameters.")
         self._size, self._equalities = stuffed.x.size, stuffed.cone_dims.zero
@@ -125,6 +127,8 @@ class HighsForm(StandardForm):
         return self._optimum(np.array(solution.col_value), highs.getObjectiveValue())
 
     def _prepare(self, problem: cp.Problem, chain: Any) -> None:
+        if self._stuffed.P is not None:
+            raise ValueError("The objective is not linear.")
         self._highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
         self._highs.silent()
         self._whole = np.zeros(self._size, np.int32)

@@ -1,10 +1,9 @@
 """Where compiled kernels are kept, and what the user is told when they are not there yet."""
 
-import gc
 import hashlib
 import logging
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from collections.abc import Callable
+from contextlib import ExitStack, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -12,6 +11,7 @@ from typing import Any
 import numba
 from filelock import FileLock
 
+from ..collecting import without_collecting
 from ..files import cache_folder
 from .internals.linking import compiler_lock
 from .internals.pipelines import KERNEL_OPTIONS, cache_in, on_compiling
@@ -19,15 +19,14 @@ from .internals.pipelines import KERNEL_OPTIONS, cache_in, on_compiling
 
 def dispatcher_of(function: Callable[..., Any], **options: bool) -> Any:
     """What compiles `function`, once for all processes that share the cache."""
-    dispatcher = numba.njit(nogil=True, no_cfunc_wrapper=True, **KERNEL_OPTIONS, **options)(
-        function
-    )
+    compiler = numba.njit(nogil=True, no_cfunc_wrapper=True, **KERNEL_OPTIONS, **options)
+    dispatcher = compiler(function)
     if folder := kernel_folder():
         cache_in(folder, dispatcher)
     unguarded, name = dispatcher.compile, f"{function.__module__}.{function.__qualname__}"
 
     def compile_in_turn(signature: Any) -> Any:
-        with compiler_lock, _turn(name), _without_collecting():
+        with compiler_lock, _turn(name), without_collecting():
             return unguarded(signature)
 
     dispatcher.compile = compile_in_turn
@@ -38,23 +37,10 @@ def _turn(name: str) -> ExitStack:
     """While one process compiles a kernel, the others wait, and then find it in the cache."""
     held = ExitStack()
     if folder := kernel_folder():
+        lock = FileLock(folder / f"{hashlib.sha256(name.encode()).hexdigest():.16}.lock")
         with suppress(OSError, NotImplementedError):  # a file system without locks
-            held.enter_context(
-                FileLock(folder / f"{hashlib.sha256(name.encode()).hexdigest():.16}")
-            )
+            held.enter_context(lock)
     return held
-
-
-@contextmanager
-def _without_collecting() -> Iterator[None]:
-    """The compiler makes millions of objects, and the collector would walk them again and again."""
-    enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if enabled:
-            gc.enable()
 
 
 @cache

@@ -1,14 +1,13 @@
 """YAML that runs no code, repeats no key, and cannot be made to fill the memory."""
 
-import gc
 import re
 from collections.abc import Hashable, Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import yaml
 
+from ..collecting import without_collecting
 from ..errors import InputError
 from ..text import decoded
 
@@ -29,7 +28,7 @@ def read_yaml(path: Path) -> dict[str, Any]:
                 f"{path} is larger than {MOST_BYTES >> 20} MiB. Keep series in files of their own."
             )
         text = _cleaned(decoded(path.read_bytes()))
-        with _without_collection():
+        with without_collecting():
             _require_limits(text)
             values = yaml.load(text, _Loader)
     except OSError as error:
@@ -67,18 +66,6 @@ def _explained(error: yaml.MarkedYAMLError, lines: list[str]) -> str:
     if isinstance(error, yaml.scanner.ScannerError) and "\t" in lines[at]:
         problem = _TAB
     return f", line {at + 1}: {_TOO_DEEP if 'nesting depth' in problem else problem}"
-
-
-@contextmanager
-def _without_collection() -> Iterator[None]:
-    """Looking for garbage among the nodes of a large file takes longer than reading it."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
 
 
 def _cleaned(text: str) -> str:

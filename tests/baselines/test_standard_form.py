@@ -51,11 +51,20 @@ def test_a_later_solve_that_fails_raises_and_the_next_one_works(name):
     assert Solver(name).solve(problem).value == pytest.approx(0.6, abs=1e-6)
 
 
-def test_a_problem_that_has_no_such_form_is_left_to_cvxpy():
-    least = cp.Parameter(nonneg=True)
-    problem = cp.Problem(cp.Minimize(cp.Variable(bounds=[least, 9])))
+@pytest.mark.parametrize(
+    "problem_with",
+    [
+        lambda least: cp.Problem(cp.Minimize(cp.Variable(bounds=[least, 9]))),
+        lambda least: cp.Problem(cp.Maximize(x := cp.Variable()), [x <= least]),
+        lambda least: cp.Problem(
+            cp.Minimize((x := cp.Variable()) + cp.square(x - least - 0.5) - 0.25)
+        ),
+    ],
+)
+def test_a_problem_that_has_no_such_form_is_left_to_cvxpy(problem_with):
+    problem = problem_with(least := cp.Parameter())
     for least.value in (1, 2, 3):
-        assert Solver("highs").solve(problem).value == least.value
+        assert Solver("highs").solve(problem).value == pytest.approx(least.value, abs=1e-5)
 
 
 @pytest.mark.parametrize("task", ["UrbanIntraday", "AirconIntraday", "FeederHourAhead"])

@@ -8,6 +8,7 @@ import pytest
 
 SCRIPT = """
 import sys
+import time
 from typing import NamedTuple
 
 import numpy as np
@@ -30,7 +31,12 @@ in_turn = chain("in_turn", [(1, multiply), (0, add)])
 def both(members, total):
     in_turn(members, total)
 
-on_compiling(lambda each: each.__name__ in ("add", "multiply") and print(each.__name__))
+def tell(function):
+    if function.__name__ in ("add", "multiply"):
+        print(function.__name__)
+        time.sleep(1)  # long enough for another process to come to the same link
+
+on_compiling(tell)
 call = {"hot": hot_kernel, "plain": kernel}[sys.argv[1]](both)
 for amounts in eval(sys.argv[2]):
     total = np.full(1, 10.0)
