@@ -30,13 +30,15 @@ ROWS: dict[str, tuple[str | None, dict[str, Any]]] = {
 ENVS = {"UrbanIntraday": (128, 512), "HomesMonth": (64, 64)}
 STEPS = 2_000_000, 4_000_000
 """Both with gradients and without, for about the same time."""
+SMALL = {"UrbanIntraday": {"layers": [64, 64], "learning_rate": 0.003}}
+"""The same network in every row. `apg` ships a larger one, for its longer run."""
 DANISH_DAYS = 12
 
 
 def trained(name: str, algorithm: str | None, changes: dict[str, Any]) -> Agent:
     task, which = mgym.load_task(name), algorithm in ("tppo", "ppo")
     budget = {"steps": STEPS[which], "envs": ENVS[name][which], "validations": 10}
-    recipe = recipe_for(algorithm or "apg", task, budget, changes)
+    recipe = recipe_for(algorithm or "apg", task, budget | SMALL.get(name, {}), changes)
     learner = LEARNERS[algorithm or "apg"](task, recipe, 0)
     for round_index in range(learner.rounds if algorithm else 0):
         learner.learn(round_index)

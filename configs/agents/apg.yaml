@@ -17,7 +17,10 @@ tasks:
   # On Texan prices alone it learns their daily shape, and to wait for spikes. So every other batch
   # is on made-up prices, with other shapes and levels, and with spreads that last for an hour.
   UrbanIntraday-v0:
-    steps: 18000000
+    steps: 38000000
+    validations: 20
+    layers: [128, 128]
+    learning_rate: 0.002
     more_sites:
       - market:
           real_time: {settlement_minutes: 60, price_error: {size: 0.2, correlation: 0.6}}
@@ -32,7 +35,7 @@ tasks:
           tariff: [[0, 0.06], [2, 0.05], [6, 0.08], [9, 0.06], [11, 0.03], [15, 0.05], [18, 0.09], [22, 0.07]]
           real_time: {settlement_minutes: 60, price_error: {size: 0.35, correlation: 0.5}}
   UrbanFullDay-v0: {steps: 10000000}
-  ZeroExportIntraday-v0: &without_export {steps: 9000000}
+  ZeroExportIntraday-v0: &without_export {steps: 24000000, layers: [128, 128], learning_rate: 0.002}
   ZeroExportIntraday-v1: *without_export
 
   # It would learn the few real days by heart, so two batches in three are on modelled prices.

@@ -24,7 +24,7 @@ tasks:
     rewards: {action_cost: 0}
     arguments: {gae_lambda: 0.96}
   FeederHourAhead-v0: {steps: 3000000, envs: 128, final_exploration: 0.05, arguments: {gae_lambda: 0.9}}
-  Feeder33HourAhead-v0: {steps: 1500000, envs: 128}
+  Feeder33HourAhead-v0: {steps: 2500000, envs: 128, final_exploration: 0.05, arguments: {gae_lambda: 0.9}}
   FeederFullDay-v0: &all_stages {steps: 9000000, envs: 128, arguments: {batch_size: 2176}}
   FeederFullDay-v1: *all_stages
 
