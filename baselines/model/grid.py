@@ -35,7 +35,7 @@ class Connection:
         """
         grid, inputs = self._site.grid, self._inputs
         curtailable_kw = inputs.each_step(
-            lambda now: self._curtailable_kw(now, self.range_kw(now)[0])
+            lambda now: self._curtailable_kw(now, self._least_demand_kw(now))
         )
         constraints, drawn_kw = [self.curtailed_kw <= curtailable_kw], demand_kw + self.curtailed_kw
         if grid.import_limit_kw is not None:
@@ -94,7 +94,7 @@ class Connection:
         """The least and the most that the site can draw in each step, before any grid limit."""
         site, load_kw, renewable_kw = self._site, now.mean("load_kw"), _renewable_kw(now)
         supply_kw, taken_kw = self._ratings_kw()
-        least, most = load_kw - renewable_kw - supply_kw, load_kw - renewable_kw + taken_kw
+        least, most = self._least_demand_kw(now), load_kw - renewable_kw + taken_kw
         if site.feeder:
             most += _LOSS_ALLOWANCE * (load_kw + renewable_kw + supply_kw + taken_kw)
         return least, most + self._curtailable_kw(now, least)
@@ -103,6 +103,9 @@ class Connection:
         """Where even the least demand is beyond the import limit, load is shed down to it."""
         limit_kw = self._site.grid.import_limit_kw
         return np.minimum(self.range_kw(now)[0], np.inf if limit_kw is None else limit_kw)
+
+    def _least_demand_kw(self, now: Horizon) -> Floats:
+        return now.mean("load_kw") - _renewable_kw(now) - self._ratings_kw()[0]
 
     def _beyond(
         self, limit_kw: float, flow_kw: cp.Expression, exact: bool, constraints: list[cp.Constraint]

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Protocol
 
 import cvxpy as cp
@@ -35,7 +35,7 @@ class Horizon:
     def hours(self) -> Floats:
         return np.diff(self.edges) * self.site.timing.interval_hours
 
-    @property
+    @cached_property
     def day_end_price(self) -> float:
         """Per kWh missing at the horizon's end: nothing, unless that is midnight."""
         prices = ("day_ahead_price", "real_time_price", "export_price")
@@ -49,7 +49,10 @@ class Horizon:
 
     def mean(self, name: str) -> Floats:
         """Each step's mean of an entry that runs over the day; zero in a step of no length."""
-        return self._averaging @ np.asarray(self.view[name])
+        if name not in self._means:
+            self._means[name] = self._averaging @ np.asarray(self.view[name])
+            self._means[name].flags.writeable = False
+        return self._means[name]
 
     @property
     def net_load_kw(self) -> Floats:
@@ -64,10 +67,20 @@ class Horizon:
         return (start_hour * 60 <= starts) & (starts < end_hour * 60)
 
     @cached_property
+    def _means(self) -> dict[str, Floats]:
+        return {}
+
+    @cached_property
     def _averaging(self) -> Floats:
-        intervals = np.arange(self.site.timing.intervals_per_day)
-        inside = (self.edges[:-1, None] <= intervals) & (intervals < self.edges[1:, None])
-        return np.asarray(inside / np.maximum(np.diff(self.edges), 1)[:, None])
+        return _averaging(tuple(self.edges.tolist()), self.site.timing.intervals_per_day)
+
+
+@lru_cache(maxsize=512)
+def _averaging(edges: tuple[int, ...], count: int) -> Floats:
+    """Every day meets the same horizons."""
+    ends, intervals = np.array(edges), np.arange(count)
+    inside = (ends[:-1, None] <= intervals) & (intervals < ends[1:, None])
+    return np.asarray(inside / np.maximum(np.diff(ends), 1)[:, None])
 
 
 Formula = Callable[[Horizon], ArrayLike]
@@ -125,4 +138,6 @@ class Inputs:
         self.now = horizon
         for parameter, formula in self._formulas:
             # The shape is right by construction, and cvxpy's checks take as long as a solve.
-            parameter.save_value(np.full(parameter.shape, formula(horizon), float))
+            value = np.empty(parameter.shape)
+            value[...] = formula(horizon)
+            parameter.save_value(value)

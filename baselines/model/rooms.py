@@ -25,6 +25,8 @@ class Rooms:
         """`seen` reads the groups' `air_c` or `mass_c` from the observation."""
         self._zones, self._inputs, self._seen = zones, inputs, seen
         self.shape, self.counts = (inputs.steps, len(zones)), column(zones, "rooms")
+        self._columns: dict[str, Floats] = {}
+        self._steps = lru_cache(maxsize=256)(partial(_matrices, zones))
         self.air_c = cp.Variable(self.shape)
         self.temperatures = {"air": self.air_c}
         """By node. There is a `mass` only if some group has one."""
@@ -32,7 +34,9 @@ class Rooms:
             self.temperatures["mass"] = cp.Variable(self.shape)
 
     def each(self, parameter: str) -> Floats:
-        return np.broadcast_to(column(self._zones, parameter), self.shape)
+        if parameter not in self._columns:
+            self._columns[parameter] = np.broadcast_to(column(self._zones, parameter), self.shape)
+        return self._columns[parameter]
 
     def start_c(self, now: Horizon) -> Floats:
         """By group and node."""
@@ -40,7 +44,7 @@ class Rooms:
 
     def steps(self, now: Horizon) -> Floats:
         """`thermal_matrices`, by step and group."""
-        return _matrices(self._zones, tuple(now.hours))
+        return self._steps(tuple(now.hours.tolist()))
 
     def weather(self, now: Horizon) -> Floats:
         """What it adds to the temperatures, by step, group and node."""
@@ -92,7 +96,6 @@ class Rooms:
         return cp.sum(costs)
 
 
-@lru_cache(maxsize=256)
 def _matrices(zones: tuple[ZoneGroup, ...], hours: tuple[float, ...]) -> Floats:
     by_length = {each: [thermal_matrices(zone, each) for zone in zones] for each in set(hours)}
     return np.array([by_length[each] for each in hours])

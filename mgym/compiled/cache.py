@@ -19,8 +19,7 @@ from .internals.pipelines import KERNEL_OPTIONS, cache_in, on_compiling
 
 def dispatcher_of(function: Callable[..., Any], **options: bool) -> Any:
     """What compiles `function`, once for all processes that share the cache."""
-    compiler = numba.njit(nogil=True, no_cfunc_wrapper=True, **KERNEL_OPTIONS, **options)
-    dispatcher = compiler(function)
+    dispatcher = numba.njit(function, nogil=True, **KERNEL_OPTIONS, **options)
     if folder := kernel_folder():
         cache_in(folder, dispatcher)
     unguarded, name = dispatcher.compile, f"{function.__module__}.{function.__qualname__}"

@@ -50,4 +50,4 @@ def hot_kernel(function: Function) -> Function:
 
 def formula(function: Function) -> Function:
     """Plain NumPy when Python calls it on arrays; compiled when a kernel calls it on numbers."""
-    return cast(Function, register_jitable(forceinline=True, error_model="numpy")(function))
+    return cast(Function, register_jitable(**INLINED_OPTIONS)(function))

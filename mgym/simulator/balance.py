@@ -1,10 +1,12 @@
 """The power balance: the grid takes what the assets leave (Sun et al., eq. 1-4)."""
 
+from typing import Any
+
 from ..compiled import Packed, kernel
 from ..core.context import DAY_AHEAD, Flows, StepContext, limits_kw
 from ..physics.grid import curtailment
-from .components import TAKE_UP_ORDER, Components, declared
-from .network import Network, on_a_feeder, solve_feeder
+from .components import TAKE_UP_ORDER, Components, declared, where_present
+from .network import Network, solve_feeder
 from .state import StepArrays
 
 _MOST_FLOWS, _SETTLED_KW = 20, 1e-7
@@ -35,10 +37,7 @@ def balance(arrays: Packed[StepArrays], now: int, envs: range) -> None:
     shared, components, _ = arrays.contents
     context = shared.contents
     site = context.site
-    if site.balances_itself:
-        for env in envs:
-            _connect(context, env, _demand_kw(context.flows[env]))
-        _take_up(components, shared, now, envs)
+    _balance_itself(components, components, (shared,), now, envs)
     for env in envs:
         _curtail(context.flows[env], min(context.episodes[env].floor_kw, site.import_limit_kw))
     _add_losses(components, components, shared, now, envs)
@@ -96,4 +95,14 @@ def _settle_losses(
             break
 
 
-_add_losses = on_a_feeder(_settle_losses)
+@kernel
+def _move_assets(_: Any, components: Components, shared: Any, now: int, envs: range) -> None:
+    """By what the grid cannot give or take. In a tuple, the context stays packed."""
+    context = shared[0].contents
+    for env in envs:
+        _connect(context, env, _demand_kw(context.flows[env]))
+    _take_up(components, shared[0], now, envs)
+
+
+_balance_itself = where_present("self_balancing", _move_assets)
+_add_losses = where_present("network", _settle_losses)

@@ -17,7 +17,9 @@ TAKE_UP_ORDER = sorted(KINDS, key=lambda kind: (_TAKING_UP.index(kind.role), -KI
 """Vehicles are shed before rooms."""
 
 Components = Members
-"""Each one's units, in the order of `COMPONENTS`."""
+"""Each one's units, in the order of `COMPONENTS`, and then the `SECTIONS`."""
+SECTIONS = ("network", "self_balancing")
+"""Parts of the simulator itself that most sites do without."""
 
 
 def declared(job: str, components: Iterable[Component] = COMPONENTS) -> Kernel:
@@ -29,6 +31,11 @@ def declared(job: str, components: Iterable[Component] = COMPONENTS) -> Kernel:
 def for_each(name: str, kernel: Kernel, components: Iterable[Component]) -> Kernel:
     """One kernel for any component's units, called on each of `components`."""
     return chain(name, ((COMPONENTS.index(each), kernel) for each in components))
+
+
+def where_present(section: str, link: Kernel) -> Kernel:
+    """A chain of one link, which only a site with that one of `SECTIONS` compiles and calls."""
+    return chain(link.__name__, [(len(COMPONENTS) + SECTIONS.index(section), link)])
 
 
 def controls_in_order(planning: bool = True) -> list[tuple[Component, Control]]:

@@ -5,8 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiled import SPARE_COLUMNS, Floats, Table, chain, kernel
-from ..core.component import Kernel
+from ..compiled import SPARE_COLUMNS, Floats, Table, kernel
 from ..core.context import StepContext
 from ..physics.feeder import (
     Branch,
@@ -20,7 +19,7 @@ from ..physics.feeder import (
     sweep,
 )
 from ..site import Site
-from .components import COMPONENTS, Components, declared
+from .components import Components, declared
 
 _add_assets = declared("add_to_buses")
 
@@ -60,11 +59,6 @@ def network_of(site: Site, envs: int) -> Network:
         voltage_price=site.penalties.voltage,
         overload_price=site.penalties.overload,
     )
-
-
-def on_a_feeder(link: Kernel) -> Kernel:
-    """A chain that calls `link` with the `Network`. Only a site with a feeder compiles it."""
-    return chain(link.__name__, [(len(COMPONENTS), link)])
 
 
 @kernel

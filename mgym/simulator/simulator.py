@@ -72,7 +72,7 @@ class Simulator:
     @property
     def units(self) -> dict[str, AnyUnits]:
         """By component, as the kernels of the current stage get them."""
-        packed = zip(COMPONENTS, self.arrays.contents.components.contents[:-1], strict=True)
+        packed = zip(COMPONENTS, self.arrays.contents.components.contents, strict=False)
         return {component.name: units.contents for component, units in packed}
 
     def new_trajectory(self, recording: bool = True) -> Trajectory:
@@ -169,7 +169,8 @@ class Simulator:
             ledger=self._ledger,
             real_time_price=self._prices,
         )
-        components = Members(tuple(map(Packed, (*map(self._units_of, COMPONENTS), self._network))))
+        sections = self._network, (np.ones(int(self.site.balances_itself)),)
+        components = Members(tuple(map(Packed, (*map(self._units_of, COMPONENTS), *sections))))
         return Packed(StepArrays(Packed(context), components, self.record.flows))
 
     def _units_of(self, component: Component) -> AnyUnits:

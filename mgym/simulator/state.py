@@ -13,7 +13,6 @@ from .components import COMPONENTS, Components
 class StepArrays(NamedTuple):
     context: Packed[StepContext]
     components: Components
-    """And after them the `Network`."""
     recorded_flows: Table[Table[Flows]]
 
 

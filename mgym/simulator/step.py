@@ -13,8 +13,8 @@ from ..compiled import BLOCK, Floats, Packed, block_at, hot_kernel, kernel
 from ..core.component import AnyUnits
 from ..markets import MARKETS
 from .balance import balance, open_flows
-from .components import DISPATCH_ORDER, declared, for_each
-from .network import book_limits, on_a_feeder
+from .components import DISPATCH_ORDER, declared, for_each, where_present
+from .network import book_limits
 from .state import StepArrays
 
 
@@ -28,7 +28,7 @@ def _record(units: AnyUnits, row: int, envs: range) -> None:
 _dispatch = declared("dispatch", DISPATCH_ORDER)
 _evolve, _cost, _reserve, _settle = map(declared, ("evolve", "cost", "reserve", "settle"))
 _terminal_cost, _finish_plan = map(declared, ("terminal_cost", "finish_plan"))
-_book_feeder_limits = on_a_feeder(book_limits)
+_book_feeder_limits = where_present("network", book_limits)
 _record_assets = for_each("record_assets", _record, KINDS)
 _record_markets = for_each("record_markets", _record, MARKETS)
 

@@ -58,7 +58,12 @@ class _Unaliased(Compiler):  # type: ignore[misc]
 
 # Without numba's runtime, arrays carry no reference counts, which would cost more than the
 # physics. NumPy's error model drops the check before every division.
-KERNEL_OPTIONS = {"_nrt": False, "error_model": "numpy", "pipeline_class": _Unaliased}
+KERNEL_OPTIONS = {
+    "_nrt": False,
+    "error_model": "numpy",
+    "no_cfunc_wrapper": True,
+    "pipeline_class": _Unaliased,
+}
 INLINED_OPTIONS = {**KERNEL_OPTIONS, "forceinline": True}
 
 
