@@ -49,7 +49,7 @@ def test_a_reader_searches_and_sees_equations_sources_and_pictures_also_on_a_pho
             assert page.evaluate("document.documentElement.scrollWidth") <= 375
             assert page.evaluate("[...document.images].every(each => each.naturalWidth)")
         page.get_by_role("link", name=".yaml").click()
-        assert "generators:" in page.inner_text("article")
+        assert "within_load" in page.inner_text("article")
 
 
 @pytest.mark.parametrize("link", ["nowhere.md", "scoring.md#nowhere", "../examples/nowhere.py"])

@@ -169,7 +169,7 @@ class Simulator:
             ledger=self._ledger,
             real_time_price=self._prices,
         )
-        sections = self._network, (np.ones(int(self.site.balances_itself)),)
+        sections = self._network, (np.ones(int(self.constants.balances_itself)),)
         components = Members(tuple(map(Packed, (*map(self._units_of, COMPONENTS), *sections))))
         return Packed(StepArrays(Packed(context), components, self.record.flows))
 
