@@ -1,6 +1,7 @@
 """A whole site over one horizon, assembled from the blocks of its assets and markets."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from functools import cached_property
 
 import cvxpy as cp
 import numpy as np
@@ -12,6 +13,7 @@ from ..views import Floats, View
 from . import assets
 from .blocks import AssetBlock, Block, MarketBlock, Model
 from .cones import ConicFeeder
+from .evaluation import evaluator
 from .feeder import Draws, LinearFeeder
 from .inputs import Horizon
 from .markets import EXCHANGE_MARKETS, reserve
@@ -62,6 +64,11 @@ class SiteModel(Model):
     def horizon(self, view: View) -> Horizon:
         """For a model whose even steps would span a day."""
         return Horizon.even(self.site, view, self.inputs.steps, 24 * 60 // self.inputs.steps)
+
+    @cached_property
+    def solved_demand_kw(self) -> Callable[[], Floats]:
+        """Call it for the value of `demand_kw` in the last solution."""
+        return evaluator(self.demand_kw)
 
     def schedule(self) -> Schedule:
         """The solution, as actions can ask for it."""

@@ -93,7 +93,6 @@ class Scheduler:
         self._search = self._whole if convex else formulate("relaxed", "given")
         self.model = self._whole.model
         self._exchange_costs = evaluator(self._search.exchange_costs)
-        self._demands_kw: dict[SiteModel, Callable[[], Floats]] = {}
         self.value = float("nan")
         """The objective of the last schedule."""
         self.demand_kw = np.zeros(0)
@@ -107,7 +106,7 @@ class Scheduler:
             decisions <= self._limits.provable and self._comfort == _PLAIN_COMFORT
         ):
             self.value = self._plain.program.solve(solver, now).value
-            self.demand_kw = self._demand_of(self._plain.model)
+            self.demand_kw = self._plain.model.solved_demand_kw()
             return self._plain.model.schedule()
         groups = [group_of(index, now, self._comfort) for index in self._units]
         best = self._searched(solver, now, groups, self._limits, start)
@@ -128,11 +127,6 @@ class Scheduler:
     @cached_property
     def _plain(self) -> Formulation:
         return self._formulate(self._commitment, "exact") if self._limits else self._whole
-
-    def _demand_of(self, model: SiteModel) -> Floats:
-        if model not in self._demands_kw:
-            self._demands_kw[model] = evaluator(model.demand_kw)
-        return self._demands_kw[model]()
 
     def _searched(
         self,
@@ -174,7 +168,7 @@ class Scheduler:
         value = (program.solve_again(solver) if again else program.solve(solver, now)).value
         value += sum(own_cost(group, running[live, at]) for at, group in enumerate(groups))
         prices = model.connection.marginal_prices if form is self._search else np.zeros(0)
-        return _Trial(running, value, prices, self._demand_of(model), model.schedule())
+        return _Trial(running, value, prices, model.solved_demand_kw(), model.schedule())
 
     def _proposal(
         self,

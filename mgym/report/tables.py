@@ -96,11 +96,8 @@ def score_cells(score: Score | Result) -> dict[str, Cell]:
 def _lead(lead: Score) -> Cell:
     if lead.score is None:
         return Cell("")
-    return Cell(
-        f"{round(lead.score, 3) + 0.0:+.3f} {verdict_of(lead)}".strip(),
-        lead.score,
-        verdict_of(lead),
-    )
+    verdict = verdict_of(lead)
+    return Cell(f"{round(lead.score, 3) + 0.0:+.3f} {verdict}".strip(), lead.score, verdict)
 
 
 def verdict_of(lead: Score) -> str:

@@ -89,7 +89,7 @@ def _unpacked(context: Any, builder: Any, kind: Any, words: Iterator[Any]) -> An
         "shape": cgutils.pack_array(builder, shape),
         "strides": cgutils.pack_array(builder, strides),
     }
-    array = model.get_value_type()(None)  # numba's own way takes four times the instructions
+    array = model.get_value_type()(None)  # numba's own way goes through memory, in more code
     for name, value in fields.items():
         array = model.set(builder, array, value, name)
     return array

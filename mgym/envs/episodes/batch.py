@@ -15,7 +15,6 @@ from ...errors import InputError
 from ..tasks import Task
 
 Integers = NDArray[np.int64]
-_USUAL = np.dtype(np.float32)
 
 
 class Batch(ABC):
@@ -65,10 +64,6 @@ class Batch(ABC):
         """The same, for one that works out its own reward."""
         if self.done:
             raise ResetNeeded("No episode is running. Call reset() before step().")
-        if type(actions) is np.ndarray and actions.dtype is _USUAL and actions.shape == shape:
-            self._actions[:] = actions  # a tenth of a single step goes on telling what else it is
-            if _all_finite(self._actions):
-                return self._play(self._actions)
         return self._play(self.checked(actions, shape))
 
     def checked(self, actions: Any, shape: tuple[int, ...]) -> Floats:
