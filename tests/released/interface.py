@@ -34,7 +34,7 @@ def interface():
         # Stored Minari datasets name these.
         for creator in (spec.entry_point, spec.vector_entry_point):
             offered[creator] = _arguments(load_env_creator(creator))
-    for group in ("policies", "sizers"):
+    for group in ("policies", "operators", "sizers"):
         for plugin in entry_points(group=f"mgym.{group}"):
             offered[f"{group} {plugin.name}"] = _arguments(plugin.load())
     return offered | _keys("site", mgym.Site) | _flags("mgym", get_command(build_app()))

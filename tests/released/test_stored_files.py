@@ -15,7 +15,7 @@ from mgym_agents import load_agent
 from support import run_command
 
 
-@pytest.fixture(params=["0.1.0"])
+@pytest.fixture(params=["0.1.0", "0.2.0"])
 def stored(request, tmp_path):
     return shutil.copytree(Path(__file__).parent / request.param, tmp_path / "stored")
 
@@ -36,19 +36,34 @@ def result_of(stored, policy):
     return next(each for each in load_results(stored / "results") if each.policy == policy)
 
 
+def assert_site_is_kept(file):
+    save_site(mgym.load_site(file), again := file.with_name("again.yaml"))
+    assert_within(*(yaml.safe_load(each.read_bytes()) for each in (file, again)))
+
+
+def assert_results_hold(folder, site, count):
+    for path in folder.iterdir():
+        again = mgym.Result.load(path).save(folder.with_name("again"))
+        assert again.name == path.name
+        assert_within(json.loads(path.read_bytes()), json.loads(again.read_bytes()))
+    said = run_command("verify", folder, "--site", site, "--json")
+    assert [verdict["verified"] for verdict in json.loads(said)] == [True] * count
+
+
 def test_a_site_file_keeps_every_value(stored):
-    save_site(mgym.load_site(stored / "school.yaml"), stored / "again.yaml")
-    files = (stored / "school.yaml", stored / "again.yaml")
-    assert_within(*(yaml.safe_load(file.read_bytes()) for file in files))
+    assert_site_is_kept(stored / "school.yaml")
 
 
 def test_results_keep_every_value_and_hold(stored, empty_cache):
-    for path in (stored / "results").iterdir():
-        again = mgym.Result.load(path).save(stored / "again")
-        assert again.name == path.name
-        assert_within(json.loads(path.read_bytes()), json.loads(again.read_bytes()))
-    said = run_command("verify", stored / "results", "--site", stored / "school.yaml", "--json")
-    assert [verdict["verified"] for verdict in json.loads(said)] == [True, True]
+    assert_results_hold(stored / "results", stored / "school.yaml", 2)
+
+
+@pytest.mark.parametrize("stored", ["0.2.0"], indirect=True)
+@pytest.mark.parametrize("site", ["shop.yaml", "saved.yaml"])
+def test_a_site_with_a_tariff_keeps_its_values_and_its_results_hold(stored, site, empty_cache):
+    """Its optimisers may improve, so they need not repeat those results."""
+    assert_site_is_kept(stored / "billed/saved.yaml")
+    assert_results_hold(stored / "billed/results", stored / "billed" / site, 4)
 
 
 def test_an_optimiser_meets_the_same_episodes_on_a_users_site_and_scores_the_same(stored):
@@ -68,7 +83,8 @@ def test_an_agent_scores_what_it_did(stored):
 def test_an_unfinished_training_resumes(stored):
     folder, recipe = stored / "unfinished", stored / "recipe.yaml"
     (first_round,) = pd.read_csv(folder / "progress.csv").to_dict("records")
-    run_command("train", "UrbanDayAhead", "--recipe", recipe, "--out", folder)
+    task, algorithm = map(load_agent(folder).description.get, ("task", "algorithm"))
+    run_command("train", task, "--algo", algorithm, "--recipe", recipe, "--out", folder)
     resumed, unbroken = (load_agent(each).description for each in (folder, stored / "agent"))
     assert pd.read_csv(folder / "progress.csv").to_dict("records")[0] == first_round
     assert resumed["steps"] == unbroken["steps"]
