@@ -1,5 +1,7 @@
-"""What a user's mistake raises, and how its message finds the nearest valid choice."""
+"""What a user's mistake raises or warns of, and how a message finds the nearest valid choice."""
 
+import logging
+import multiprocessing
 from collections.abc import Collection
 from difflib import get_close_matches
 from importlib.util import find_spec
@@ -22,6 +24,12 @@ class InstallationError(InputError):
 
 class FailureWarning(RuntimeWarning):
     """A policy raised or hung in some episodes, so `passive` finished them."""
+
+
+def warn(subject: str, message: str) -> None:
+    """Say what is valid, but may not be what was meant."""
+    if multiprocessing.parent_process() is None:  # workers would only repeat it
+        logging.getLogger("mgym").warning("%s: %s", subject, message)
 
 
 def suggestion(given: str, choices: Collection[str]) -> str:

@@ -1,9 +1,8 @@
 """Sessions and outages of a user's that will not be played as they were recorded."""
 
-import logging
-import multiprocessing
 from collections.abc import Iterator
 
+from ..errors import warn
 from ..site.events import OutageFile
 from .meter_days import MeterDays
 from .outages import recorded_outages
@@ -12,9 +11,8 @@ from .sessions import in_steps, recorded_sessions
 
 
 def warn_of_events(days: MeterDays) -> None:
-    if multiprocessing.parent_process() is None:  # workers would only repeat it
-        for message in remarks_on_events(days, bundled=False):
-            logging.getLogger("mgym").warning("%s: %s", days.site.name, message)
+    for message in remarks_on_events(days, bundled=False):
+        warn(days.site.name, message)
 
 
 def remarks_on_events(days: MeterDays, bundled: bool) -> Iterator[str]:

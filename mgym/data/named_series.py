@@ -68,8 +68,9 @@ def named_series(site: Site) -> dict[str, Named]:
 
 def _quantity_of(site: Site, load: Load) -> Quantity:
     """A load may be all that a meter shows, exports included: under a tariff, or if it says so."""
-    is_net = isinstance(load.profile, TimeSeries) and reading_of(load.profile).is_net
-    return "exchange" if site.tariff or is_net else "load"
+    reading = reading_of(load.profile) if isinstance(load.profile, TimeSeries) else None
+    is_metered = reading and (reading.is_net or reading.is_export)
+    return "exchange" if site.tariff or is_metered else "load"
 
 
 def _bundled(name: str, quantity: Quantity, mean_kw: float) -> Daily:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from ..compiled import Floats
-from ..errors import InputError
+from ..errors import InputError, warn
 from ..site import Site, TimeSeries
 from ..site.timezones import standard_offset
 from .daily import Daily, Quantity
@@ -49,10 +49,14 @@ class Setting(NamedTuple):
         return cls(site.timezone, site.currency, steps, gap_hours)
 
 
+@lru_cache(maxsize=32)
 def reading_of(source: TimeSeries) -> "Reading":
+    """The first time, it warns of what was guessed."""
     from .readers.reading import read_series  # the named tasks need not import the readers
 
-    return read_series(source)
+    reading = read_series(source)
+    reading.notes.announce(reading.name)
+    return reading
 
 
 class Steps(NamedTuple):
@@ -79,6 +83,8 @@ def own_steps(source: TimeSeries, quantity: Quantity, setting: Setting, rated_kw
         reading.intervals,
     )
     values = (values * unit.factor + unit.offset) * (1.0 if source.scale is None else source.scale)
+    if quantity == "exchange" and _turns_sign(source):
+        values = -values
     if unit.accumulates:
         values = values / (reading.intervals.lengths / HOUR)
     if unit.kind in ("power", "energy"):
@@ -121,6 +127,16 @@ def own_daily(source: TimeSeries, quantity: Quantity, setting: Setting, rated_kw
         filled_hours=round((1 - covered.reshape(means.shape)[whole]).sum() * 24 / setting.steps, 2),
         notes=tuple(notes),
     )
+
+
+@lru_cache(maxsize=32)
+def _turns_sign(source: TimeSeries) -> bool:
+    """Exports are below zero in an exchange. The file or the user may have seen to that."""
+    reading = reading_of(source)
+    if not reading.is_export or (source.scale or 1) < 0 or np.nanmax(reading.intervals.values) <= 0:
+        return False
+    warn(reading.name, f"'{reading.column}' is read as exports, which count below zero.")
+    return True
 
 
 def _fitting_unit(

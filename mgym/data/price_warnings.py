@@ -1,13 +1,12 @@
 """Prices that are valid, but will not do what their author expects."""
 
-import logging
-import multiprocessing
 from collections.abc import Iterator
 from itertools import chain
 
 import numpy as np
 
 from ..compiled import Floats
+from ..errors import warn
 from ..site import Site
 from ..site.schedules import means_over
 from .scales import dear_price, penalty_sizes, price_level
@@ -15,10 +14,9 @@ from .series import held
 
 
 def warn_of_prices(site: Site, day_ahead_price: Floats) -> None:
-    if multiprocessing.parent_process() is None:  # workers would only repeat it
-        found = _cheap_violations(site), _blurred_times(site), _cut_exports(site, day_ahead_price)
-        for message in chain(*found):
-            logging.getLogger("mgym").warning("%s: %s", site.name, message)
+    found = _cheap_violations(site), _blurred_times(site), _cut_exports(site, day_ahead_price)
+    for message in chain(*found):
+        warn(site.name, message)
 
 
 def _cheap_violations(site: Site) -> Iterator[str]:

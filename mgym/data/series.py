@@ -1,8 +1,6 @@
 """Reading the series that a site names, for the days that it plays."""
 
 import hashlib
-import logging
-import multiprocessing
 from functools import reduce
 from typing import Any
 
@@ -10,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..compiled import Floats
-from ..errors import InputError
+from ..errors import InputError, warn
 from ..site import Site
 from ..site.penalties import Penalties
 from .named_series import named_series
@@ -83,12 +81,11 @@ class SiteSeries:
         return self.read("weather.temperature"), self.read("weather.irradiance")
 
     def report_gaps(self) -> None:
-        if multiprocessing.parent_process() is None:  # workers would only repeat it
-            for field, dates in self.left_out.items():
-                if isinstance(self.named[field].source, str) and field.endswith(".sessions"):
-                    continue  # the bundle's notice says so
-                message = "%s: %d days are left out for gaps in %s. `mgym site check` lists them."
-                logging.getLogger("mgym").warning(message, self._site.name, len(dates), field)
+        for field, dates in self.left_out.items():
+            if isinstance(self.named[field].source, str) and field.endswith(".sessions"):
+                continue  # the bundle's notice says so
+            message = f"{len(dates)} days are left out for gaps in {field}."
+            warn(self._site.name, f"{message} `mgym site check` lists them.")
 
     def is_moved(self, field: str) -> bool:
         return not np.isin(self.dates, self.named[field].daily.dates).all()

@@ -14,7 +14,7 @@ from ..site.timezones import standard_offset
 from .bundles import bundled_sessions
 from .daily import Daily
 from .readers.intervals import DAY, HOUR
-from .session_list import SessionList
+from .session_list import SessionList, charger_key
 
 NEVER = 2**32 - 1
 _LONGEST_PAUSE_DAYS = 21
@@ -54,7 +54,8 @@ def stations_of(site: Site, group: ChargerGroup) -> tuple[str, ...]:
 
     found = recorded_sessions(site, group.sessions)
     names = sorted(np.unique(found.stations).tolist(), key=naturally)
-    if group.stations and (unknown := [each for each in names if each not in group.stations]):
+    known = set(map(charger_key, group.stations))
+    if group.stations and (unknown := [each for each in names if charger_key(each) not in known]):
         raise InputError(
             f"{found.source} has sessions at '{unknown[0]}', which is not among the stations. Add "
             "it, or leave stations out."
@@ -73,7 +74,7 @@ def sessions_daily(site: Site, group: ChargerGroup) -> Daily:
     wished_kwh = np.bincount(hours - 24 * first, found.wish_kwh, 24 * len(days)).reshape(-1, 24)
     modelled = bool(getattr(group.sessions, "modelled", False))
     dates = days[covered].astype("datetime64[D]")
-    return Daily("sessions", dates, wished_kwh[covered], False, modelled, notes=found.notes)
+    return Daily("sessions", dates, wished_kwh[covered], False, modelled)
 
 
 def session_table(site: Site, dates: NDArray[Any]) -> Any:
@@ -100,7 +101,9 @@ def in_steps(site: Site, group: ChargerGroup, dates: NDArray[Any]) -> Any:
     )
     stated, end = np.maximum(stated, arrival + 1), len(dates) * site.timing.intervals_per_day
     most_kwh = group.max_kw * group.efficiency * hours * (stated - arrival)
-    numbers = {name: number for number, name in enumerate(group.stations)}
+    listed = {charger_key(name): number for number, name in enumerate(group.stations)}
+    numbers = {name: listed[charger_key(name)] for name in np.unique(found.stations).tolist()}
+    numbers |= {name: number for number, name in enumerate(group.stations)}
     columns = {
         "charger": np.array([numbers[name] for name in found.stations.tolist()]),
         "arrival": arrival,

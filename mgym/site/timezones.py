@@ -1,7 +1,7 @@
 """Names of time zones."""
 
 import re
-from datetime import datetime
+from datetime import datetime, timedelta
 from functools import cache
 from typing import Annotated, Any
 from zoneinfo import ZoneInfo, available_timezones
@@ -55,6 +55,27 @@ def wall_offsets(utc: NDArray[Any], zone: str) -> NDArray[np.timedelta64]:
     seconds, clock = quarters.astype("datetime64[s]").astype(int).tolist(), ZoneInfo(zone)
     offsets = [datetime.fromtimestamp(each, clock).utcoffset() for each in seconds]
     return np.array(offsets, "timedelta64[s]")[places]
+
+
+def may_be_summer_time(seconds: float, zone: str, place: str | None) -> bool:
+    """Whether a clock in `zone` that shows so many seconds since 1970 is ahead of standard time.
+
+    An offset alone does not tell. Then `place` decides if it has that offset, and else any zone.
+    """
+    shown = datetime(1970, 1, 1) + timedelta(seconds=float(seconds))
+
+    def ahead(name: str) -> float:
+        if name.startswith("UTC"):
+            return standard_offset(name, shown.year)
+        return (ZoneInfo(name).utcoffset(shown) or timedelta()).total_seconds()
+
+    if not zone.startswith("UTC") or zone == "UTC":
+        places = [zone]
+    elif place and ahead(place) == ahead(zone):
+        places = [place]
+    else:
+        places = [each for each in _known_zones().values() if ahead(each) == ahead(zone)]
+    return any(ahead(each) > standard_offset(each, shown.year) for each in places)
 
 
 @cache

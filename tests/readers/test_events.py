@@ -17,6 +17,25 @@ from mgym.site.events import OutageFile, SessionFile
 from support import run_command
 
 HEADER = "charger,arrival,departure,energy (kWh)\n"
+ACN_RECORDS = [
+    {
+        "_id": f"5bc9{index}",
+        "connectionTime": f"Mon, 14 Jul 2025 {arrival}:00 GMT",
+        "disconnectTime": f"{departure}:00 GMT",
+        "doneChargingTime": None,
+        "kWhDelivered": 7,
+        "spaceID": f"CA-{index}",
+        "stationID": name,
+        "timezone": "America/Los_Angeles",
+        "userInputs": wishes and [{"WhPerMile": 250, "kWhRequested": kwh} for kwh in wishes],
+    }
+    for index, (name, arrival, departure, wishes) in enumerate(
+        [
+            ("A", "06:00", "Mon, 14 Jul 2025 14:30", (9, 12.5)),
+            ("B", "20:00", "Tue, 15 Jul 2025 04:00", None),
+        ]
+    )
+]
 LAYOUTS = {
     "plain": HEADER
     + "A,2025-07-14 08:00,2025-07-14 16:30,12.5\nB,2025-07-14 22:00,2025-07-15 06:00,7",
@@ -38,6 +57,25 @@ LAYOUTS = {
     "A,2025-07-14 08:00,8:30:00,2:00:00,12.5\nB,2025-07-14 22:00,8:00:00,1:00:00,7",
     "a row of units": "charger,arrival,departure,energy\n,,,Wh\n"
     "A,2025-07-14 08:00,2025-07-14 16:30,12500\nB,2025-07-14 22:00,2025-07-15 06:00,7000",
+    "units under no name of a time": "Station,Plug in,Plug out,Energy\n,,,kWh\n"
+    "A,2025-07-14 08:00,2025-07-14 16:30,12.5\nB,2025-07-14 22:00,2025-07-15 06:00,7",
+    "a row of formats": "Station,Plug in,Plug out,Energy\n-,UTC,UTC,[Wh]\n"
+    "A,2025-07-14 06:00,2025-07-14 14:30,12500\nB,2025-07-14 20:00,2025-07-15 04:00,7000",
+    "unpaired clocks": "Station,Start date,Time,End date,Time,kWh\n"
+    "A,2025-07-14,08:00,2025-07-14,16:30,12.5\nB,2025-07-14,22:00,2025-07-15,06:00,7",
+    "the date last": "Station,Plug out,Plug in,Date,kWh\n"
+    "A,16:30,08:00,2025-07-14,12.5\nB,06:00,22:00,2025-07-14,7",
+    "utc": "Station,StartUTC,EndUTC,kWh\n"
+    "A,2025-07-14 06:00,2025-07-14 14:30,12.5\nB,2025-07-14 20:00,2025-07-15 04:00,7",
+    "columns of zones": "Station,Start Date,Start Time Zone,End Date,End Time Zone,kWh\n"
+    "A,7/14/2025 6:00,UTC,7/14/2025 7:30,PDT,12.5\n"
+    "B,7/14/2025 16:00,America/New_York,7/15/2025 6:00,CEST,7",
+    "empty columns": "Station ID,Station Name,Start,End,Duration,kWh requested,kWh delivered\n"
+    ",A,2025-07-14 08:00,,8h 30m,,12.5\n,B,2025-07-14 22:00,,8h,,7",
+    "columns with gaps": "EVSE ID,Station Name,Start,End,Duration (h),kWh requested,Energy (Wh)\n"
+    "7,A,2025-07-14 08:00,2025-07-14 16:30,1,12.5,1\n,B,2025-07-14 22:00,NA,8,,7000",
+    "json": json.dumps({"_meta": {"site": "x"}, "_items": ACN_RECORDS}),
+    "json lines": "\n".join(map(json.dumps, ACN_RECORDS)),
     "serial days": HEADER + "A,45852.33333333,45852.6875,12.5\nB,45852.91666667,45853.25,7",
     "repeated": HEADER
     + 2 * "A,2025-07-14 08:00,2025-07-14 16:30,12.5\n"
@@ -119,17 +157,9 @@ def test_a_stay_over_a_change_of_the_clocks_has_its_real_length(tmp_path):
     ("row", "message"),
     [
         ("C,2025-07-14 10:00,2025-07-14 09:00,1", "line 4: the departure is before the arrival"),
-        (
-            "A,2025-07-14 16:00,2025-07-14 18:00,1",
-            "line 2 and line 4 are two sessions at once .* 'A'",
-        ),
-        ("C,2025-07-14 10:00,,1", "line 4: it has no departure"),
-        ("C,,2025-07-14 11:00,1", "line 4: 'arrival' is empty"),
         ("C,2025-07-14 10:00,soon,1", "line 4: 'soon' under 'departure' is no date"),
         ("C,2025-02-30 10:00,2025-07-14 11:00,1", "line 4: '2025-02-30 10:00' under 'arrival'"),
         ("C,2025-07-14 10:00,2025-07-14 11:00,-1", r"line 4: 'energy \(kWh\)' is below zero"),
-        ("C,2025-07-14 10:00,2025-07-14 11:00,", r"line 4: 'energy \(kWh\)' is empty"),
-        (",2025-07-14 10:00,2025-07-14 11:00,1", "line 4: 'charger' is empty"),
     ],
 )
 def test_a_wrong_row_is_named(row, message, tmp_path):
@@ -138,8 +168,59 @@ def test_a_wrong_row_is_named(row, message, tmp_path):
 
 
 @pytest.mark.parametrize(
+    ("row", "lacks"),
+    [
+        ("C,2025-07-14 10:00,,1", "departure"),
+        ("C,2025-07-14 10:00,In progress,1", "departure"),
+        ("C,,2025-07-14 11:00,1", "arrival"),
+        ("C,2025-07-14 10:00,2025-07-14 11:00,", "energy"),
+        (",2025-07-14 10:00,2025-07-14 11:00,1", "charger"),
+    ],
+)
+def test_a_few_incomplete_rows_are_counted_and_left_out_but_not_most(row, lacks, tmp_path, caplog):
+    assert_the_two_sessions(sessions_in(f"{LAYOUTS['plain']}\n{row}", tmp_path))
+    assert f"Left out 1 row with no {lacks}, from line 4." in caplog.text
+    with pytest.raises(mgym.InputError, match=f"line 4: it has no {lacks}.* 2 more rows"):
+        sessions_in("\n".join([LAYOUTS["plain"], *[row] * 3]), tmp_path)
+
+
+def test_a_station_with_sessions_at_once_has_sockets_unless_the_log_names_those(tmp_path, caplog):
+    text = f"{LAYOUTS['plain']}\nA,2025-07-14 16:00,2025-07-14 18:00,1"
+    found = sessions_in(text, tmp_path)
+    assert found.stations.tolist() == ["A", "A #2", "B"]
+    assert found.wish_kwh.tolist() == [12.5, 1, 7]
+    assert "Sessions overlap at 1 station" in caplog.text
+    with pytest.raises(mgym.InputError, match=r"line 2 and line 4 are two sessions at once .* 'A'"):
+        sessions_in(text.replace("charger", "connector"), tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("names", "chargers"),
+    [
+        (("CP-1", "cp-1", "CP 01", "CP1", "CP-1"), ["CP-1"]),
+        (("Lot  A", "LOT A", "lot_a", "LOT A", "Lot\N{NO-BREAK SPACE}A"), ["LOT A"]),
+        (("7", "7.0", "07"), ["7"]),
+        (("1-11", "11-1", "111", "1.1", "1.10"), ["1-11", "1.1", "1.10", "11-1", "111"]),
+    ],
+)
+def test_spellings_of_a_name_are_one_charger(names, chargers, tmp_path):
+    rows = (f"{name},2025-07-2{at} 08:00,2025-07-2{at} 09:00,1" for at, name in enumerate(names))
+    assert np.unique(sessions_in(HEADER + "\n".join(rows), tmp_path).stations).tolist() == chargers
+
+
+def test_a_site_may_list_its_stations_in_another_spelling():
+    listed = charging_site(("A", 8, 16, 12, 5), chargers={"stations": ["spare", "a"]})
+    assert set(days_of(listed).sessions["charger"][1:].tolist()) == {1}
+
+
+@pytest.mark.parametrize(
     ("text", "message"),
     [
+        ('[{"start": "2025-07-14 08:00"},', "line 1 is no whole JSON"),
+        ('{"time": [1, 2]}', "no list of records"),
+        pytest.param("[" * 100_000, "nested too deeply", id="deep list"),
+        pytest.param("[" + '{"a":' * 99 + "1" + "}" * 99 + "]", "too deeply", id="deep record"),
+        ("start,duration,kWh\n2025-07-14 08:00,2 moons,1", "'2 moons' under 'duration' is no dur"),
         (HEADER + "A,03/04/2025 08:00,03/04/2025 09:00,1", "Give `date_order`"),
         ("arrival,departure,energy\n2025-07-14 08:00,2025-07-14 09:00,1", "Give `unit`"),
         ("arrival,kWh\n2025-07-14 08:00,1", "no column that looks like the departure"),
@@ -165,12 +246,72 @@ def outages_in(text, folder):
         "7/14/2025,8:00 AM,7/14/2025,10:30 AM",
         "Beginn;Dauer (h)\n14.07.2025 08:00;2,5",
         "timestamp,duration_minutes\n1752472800,150",
+        "Start date,Time,End date,Time\n2025-07-14,08:00,2025-07-14,10:30",
+        "Time,Start date,Time,End date\n08:00,2025-07-14,10:30,2025-07-14",
+        "Start date,End date,Clock 1,Clock 2\n2025-07-14,2025-07-14,08:00,10:30",
+        "Date,Start,Date,End\n2025-07-14,08:00,2025-07-14,10:30",
+        "Start date,From,To\n2025-07-14,08:00,10:30",
+        "Start date,Klokken,Duration (h)\n2025-07-14,08:00,2.5",
+        "Start date,Start hour,Duration (h)\n2025-07-14,8,2.5",
+        "Start date,Start time,End date,End time\n2025-07-14,0800,2025-07-14,1030",
+        "Start date;Start time;End time\n2025-07-14;8.00;10.30",
+        "Start date,Time (UTC),End date,Time (UTC)\n2025-07-14,06:00,2025-07-14,08:30",
+        "Start (UTC),End\n2025-07-14 06:00,2025-07-14 08:30",
+        "Start,End,Zone\n2025-07-14 06:00,2025-07-14 08:30,UTC",
+        "start,end\n2025-07-14 08:00,2025-07-14 10:30\n2025-07-20 08:00,ongoing",
+        "Off,Lasted (hours)\n,h\n2025-07-14 08:00,2.5",
     ],
 )
 def test_every_layout_gives_the_same_outage(text, tmp_path):
     assert np.ravel(outages_in(text, tmp_path)).tolist() == utc(
         "2025-07-14 06:00", "2025-07-14 08:30"
     )
+
+
+@pytest.mark.parametrize(
+    ("name", "cell", "minutes"),
+    [
+        ("Duration (mm:ss)", "59:30", 59.5),
+        ("Duration [min:sec]", "150:00", 150),
+        ("duration_mm_ss", "45:30", 45.5),
+        ("Duration (min)", "45:30", 45.5),
+        ("Duration (mm:ss)", "1:10:30", 70.5),
+        ("Duration (h:mm)", "26:30", 1590),
+        ("Duration (h.mm)", "2.30", 150),
+        ("Duration (d:hh:mm)", "1:02:30", 1590),
+        ("Duration", "1:02:30:00", 1590),
+        ("Duration", "1 days 02:30:00", 1590),
+        ("Duration", "1.02:30:00", 1590),
+        ("Duration", "2:30", 150),
+        ("Duration (days)", "0.25", 360),
+        ("Days", "2", 2880),
+        ("Duration (ms)", "90000", 1.5),
+        *(("Duration", cell, 150) for cell in ("2h 30m", "2h30", "2.5 h", "150 min", "PT2H30M")),
+        ("Duration", "2 hours and 30 minutes", 150),
+        ("Duration", "1d 2h 3m 30s", 1563.5),
+    ],
+)
+def test_a_duration_is_read_in_its_unit(name, cell, minutes, tmp_path, caplog):
+    starts, ends = outages_in(f"Start,{name}\n2025-07-14 08:00,{cell}", tmp_path)
+    assert (ends - starts) / 60 == minutes
+    assert ("is read as hours and minutes" in caplog.text) == (cell == "2:30")
+
+
+def test_a_duration_from_pandas_is_read_whatever_its_header_says():
+    data = pd.DataFrame({"start": ["2025-07-14 08:00"], "hours": [pd.Timedelta(minutes=150)]})
+    starts, ends, _ = read_outages(OutageFile(data=data), "UTC")
+    assert ends - starts == 9000
+
+
+def test_a_summer_label_in_winter_means_the_wall_clock(tmp_path, caplog):
+    text = "Start,End,Time Zone\n2025-01-14 08:00,2025-01-14 09:00,CEST"
+    assert outages_in(text, tmp_path)[0].tolist() == utc("2025-01-14 07:00")
+    assert "CEST out of season" in caplog.text
+
+
+def test_dates_with_no_time_of_day_are_warned_of(tmp_path, caplog):
+    assert outages_in("Start,End\n2025-01-14,2025-01-15", tmp_path)[0] == utc("2025-01-13 23:00")
+    assert "'Start' has no time of day" in caplog.text
 
 
 def test_an_outage_that_ends_before_it_starts_is_named(tmp_path):

@@ -3,6 +3,7 @@
 import re
 
 from ...errors import InputError
+from .channels import is_reactive
 from .layouts import WIDE_VALUES, Layout
 from .names import UNIT_NAMES, key, matching, without_unit, words
 from .numbers import Column, is_numeric
@@ -14,6 +15,8 @@ _ALIASES = {  # pvlib's names, which work for every source of weather
     "ghi": ("G(h)", "ALLSKY_SFC_SW_DWN", "shortwave_radiation", "Global Horizontal Radiation"),
     "temp_air": ("Dry-bulb", "Temperature", "T2m", "temperature_2m", "Ambient Temperature"),
 }
+_LABELS = "(channel|kanal|(flow)?direction)(id|number|no)?"
+_CURRENCY_IN_HEADER = r"(?i)(currency|(?<![a-z])(?!cts|ore|snt)[a-z]{3})(?=/[km]wh)"
 
 
 def spellings_of(wanted: str | None) -> list[str]:
@@ -36,6 +39,8 @@ def only_column(table: Table, layout: Layout) -> str:
     named = [name for name in numeric if not name.startswith("column ")] or numeric or others
     named = [name for name in named if not _is_id(table, name)] or named
     named = [name for name in named if not _is_code(table, name)] or named
+    named = [name for name in named if not is_reactive(name)] or named
+    named = [name for name in named if not re.fullmatch(_LABELS, key(name))] or named
     if len(named) == 1:
         return named[0]
     if not named:
@@ -81,7 +86,7 @@ def unit_of(table: Table, column: str, provider: Provider) -> Unit | None:
     in_cells = next(filter(None, map(unit_named, suffixes)), None)
     header = column
     if currency := _sole_value(table, "currency"):  # it overrules the header's
-        header = re.sub(r"(?i)(currency|[a-z]{3})(?=/[km]wh)", lambda _: currency, column)
+        header = re.sub(_CURRENCY_IN_HEADER, lambda _: currency, column)
     return (
         in_cells
         or unit_within(header)

@@ -1,31 +1,44 @@
 """A table with a row for each event: which columns are which, and their times in UTC."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from ...compiled import Floats
 from ...errors import InputError
+from ...mended import Fault
 from ...site.events import EventFile
-from .clock_changes import both_readings, stated_offsets, zone_in_header
-from .dates import clocks, is_clock, is_stamp
+from .dates import clocks
+from .durations import seconds_in
 from .intervals import DAY, HOUR
 from .layouts import Layout
+from .moments import DURATION, TimeColumns, is_time, stem_of
 from .names import words
-from .numbers import Column, is_numeric, numbers_in
-from .providers import Provider, zone_in_notes
+from .notes import Notes, counted
+from .numbers import Column
+from .providers import PLAIN, zone_in_notes
 from .reading import sheets_asked
 from .rows import filtered
 from .stamps import stamps_in
-from .tables import Table, listed, table_in
+from .tables import listed, table_in
+from .zones import (
+    Labels,
+    both_readings,
+    is_fixed,
+    labels_in,
+    means_wall_clock,
+    rows_by_zone,
+    zone_in_header,
+)
 
-_DURATION = r"duration|dauer|dur[eé]e|duur|length|\b(hours|hrs|minutes|mins?|seconds)\b"
-_SECONDS_IN = {r"h|hrs?|hours?|std|stunden": HOUR, r"mins?|minute[sn]": 60, r"s|secs?|seconds": 1}
-_DATE, _CLOCK = r"date|datum|day|tag|fecha", r"time|uhrzeit|zeit|heure|tijd|hora"
+Mask = NDArray[np.bool_]
+
+_NOT_YET = r"(?i)\s*(in progress|ongoing|active|running|open|(still )?charging|pending|tb[ad])\s*"
 
 
 class Role(NamedTuple):
@@ -34,7 +47,7 @@ class Role(NamedTuple):
     key: str
     """Names it in a site file."""
     marks: tuple[str, ...]
-    """Patterns on the words of a name. The first that any column fits counts."""
+    """Patterns on the words of a name. The first that any filled column fits counts."""
     unlike: str = "$^"
     required: bool = True
 
@@ -42,28 +55,42 @@ class Role(NamedTuple):
 class Moment(NamedTuple):
     """The columns that give one time of each event."""
 
-    name: str
-    texts: "pd.Series[str]"
-    form: str
-    """`stamp`, `clock` for a time of day alone, or `duration`."""
+    stamp: str | None = None
+    """Of whole stamps, or of dates."""
+    clock: str | None = None
+    """Without a `stamp`, it is the next time after the event's start that the clock shows so."""
+    duration: str | None = None
+    """Counts where the others are absent or empty."""
+
+    @property
+    def names(self) -> list[str]:
+        return [name for name in (self.stamp, self.clock) if name]
 
 
 class Events:
     def __init__(self, asked: EventFile, site_timezone: str) -> None:
-        self._asked, self._site_timezone, self.notes = asked, site_timezone, list[str]()
+        self._asked, self._site_timezone, self.notes = asked, site_timezone, Notes()
         table = table_in(sheets_asked(asked), str(asked.file or "The DataFrame"), [])
         self.table = filtered(table, asked.where)
+        self._times = TimeColumns(self.table)
         self.columns: dict[str, str] = {}
         """By role, what was read."""
+
+    def fitting(self, role: Role, among: list[str]) -> Iterator[list[str]]:
+        """For each of its marks that any fits, the columns that have no role yet, nor are empty."""
+        free = [each for each in among if each not in self.columns.values()]
+        free = [each for each in free if not re.search(role.unlike, words(each))]
+        for mark in role.marks:
+            found = (each for each in free if re.search(mark, words(each)))
+            if filled := [each for each in found if not self.is_empty(each).all()]:
+                yield filled
 
     def column(self, role: Role, among: list[str]) -> str | None:
         """The one that the site names, or else the one of `among` that fits."""
         table, named = self.table, getattr(self._asked, role.key)
-        free = [each for each in among if each not in self.columns.values()]
-        free = [each for each in free if not re.search(role.unlike, words(each))]
-        fitting = ([each for each in free if re.search(mark, words(each))] for mark in role.marks)
-        found = [table.column(named)] if named else next(filter(None, fitting), [])
-        if len(found) > 1 and len({_stem(each) for each in found}) > 1:
+        found = [table.column(named)] if named else next(self.fitting(role, among), [])
+        rivals = [each for each in found[1:] if each != self._times.partners.get(found[0])]
+        if any(stem_of(words(each)) != stem_of(words(found[0])) for each in rivals):
             raise InputError(
                 f"{table.name}: the {role.key} may be {listed(found)}. Name one with `{role.key}`."
             )
@@ -76,48 +103,53 @@ class Events:
             self.columns[role.key] = found[0]
         return found[0] if found else None
 
+    def is_empty(self, column: str) -> Mask:
+        cells = self.table.cells[column]
+        return Column(cells).is_empty | cells.str.fullmatch(_NOT_YET).to_numpy(bool)
+
     def moment(self, role: Role, may_last: bool = False) -> Moment | None:
         """With `may_last`, a duration serves where no column has the time itself."""
-        timed = [name for name in self.table.names if self._form(name) != "duration"]
+        times, lasting = self._times, role._replace(marks=DURATION, unlike="charg|available")
+        timed = [name for name in self.table.names if name in (*times.stamps, *times.clocks)]
         name = self.column(role._replace(required=role.required and not may_last), timed)
         if name is None and may_last:
-            name = self.column(role._replace(marks=(_DURATION,), unlike="charg"), self.table.names)
+            name = self.column(lasting, self.table.names)
         if name is None:
             return None
-        forms = {self._form(each): each for each in timed if _stem(each) == _stem(name)}
-        if {"stamp", "clock"} <= forms.keys() and not self._has_clock(forms["stamp"]):
-            return Moment(name, self._joined(forms["stamp"], forms["clock"]), "stamp")
-        return Moment(name, self.table.cells[name].str.strip(), self._form(name))
+        if name not in timed:
+            return Moment(duration=name)
+        partner = times.partners.get(name)
+        if partner and stem_of(partner) != stem_of(name):
+            self.notes.add(f"'{partner}' goes with '{name}'.")
+        if partner and name in times.dates:
+            self.notes.mended.add(Fault.CLOCK_COLUMN)
+        elif name in times.dates:
+            self.notes.warn(f"'{name}' has no time of day, so it is read as midnight.")
+        moment = Moment(name, partner) if name in times.stamps else Moment(partner, name)
+        if may_last and self.is_empty(name).any():
+            durations = next(self.fitting(lasting, self.table.names), [])
+            return moment._replace(duration=durations[0] if len(durations) == 1 else None)
+        return moment
 
     def times(self, first: Moment, *later: Moment) -> list[Floats]:
         """Seconds since 1970, or NaN for an empty cell. Rows that are no event are dropped."""
-        if first.form != "stamp":
-            first = first._replace(texts=self._joined(self._dates(first), first.name), form="stamp")
-        dated = [each.texts.map(_is_time) for each in (first, *later) if each.form == "stamp"]
-        filled = sum(each.texts.str.contains(r"\d").to_numpy(int) for each in (first, *later))
-        kept = np.asarray(np.array(dated, bool).any(axis=0) | (filled > 1))
-        self.table = self.table.only(kept)
-        if not kept.any():
-            raise InputError(f"{self.table.name} has no row with a date and a time.")
-        moments = [each._replace(texts=each.texts[kept]) for each in (first, *later)]
-        local, offsets = self._stamps([each for each in moments if each.form == "stamp"])
-        starts = self._in_utc(first, local[first.name], offsets[first.name], -np.inf)
-        found = [starts]
-        for each in moments[1:]:
-            if each.form == "duration":
-                found.append(starts + self._seconds(each))
-                continue
-            if each.form == "clock":  # the next time that the clock shows so
-                since = (clocks(each.texts)[0].seconds - local[first.name]) % DAY
-                local[each.name], offsets[each.name] = (
-                    local[first.name] + since,
-                    offsets[first.name],
-                )
-            found.append(self._in_utc(each, local[each.name], offsets[each.name], starts))
-        for each, times in zip(moments, found, strict=True):
-            wrong = np.isnan(times) & ~Column(each.texts).is_empty
-            self.refuse(wrong, f"'{{}}' under '{each.name}' is no date and time", each.texts)
-        self.refuse(np.isnan(starts), f"'{first.name}' is empty")
+        if first.stamp is None:
+            first = first._replace(stamp=self._only_dates(first))
+        later = tuple(e._replace(stamp=None) if e.stamp == first.stamp else e for e in later)
+        self._keep_events(first, *later)
+        stamped = self._stamps([each for each in (first, *later) if each.stamp])
+        found = [starts := self._in_utc(first, first, *stamped[first], after=-np.inf)]
+        for moment in later:
+            times = np.full(len(starts), np.nan)
+            if moment.stamp:
+                times = self._in_utc(moment, first, *stamped[moment], after=starts)
+            elif moment.clock:
+                local, labels = stamped[first]
+                since = (clocks(self._texts(moment))[0].seconds - local) % DAY
+                times = self._in_utc(moment, first, local + since, labels, after=starts)
+            if moment.duration:
+                times = np.where(np.isnan(times), starts + self._seconds(moment.duration), times)
+            found.append(times)
         return found
 
     def refuse(self, rows: Any, problem: str, texts: "pd.Series[str] | None" = None) -> None:
@@ -125,76 +157,104 @@ class Events:
         if rows.any():
             row, others = int(rows.argmax()), int(rows.sum()) - 1
             said = problem.replace("{}", "" if texts is None else f"{texts.iloc[row]:.60}", 1)
-            more = f" So it is in {others} more row{'s' * (others > 1)}." * bool(others)
+            more = f" So it is in {counted(others, 'more row')}." * bool(others)
             raise InputError(f"{self.table.place(row)}: {said}. Mend it, or delete the row.{more}")
 
-    def _form(self, name: str) -> str:
-        cells, lasts = self.table.sample(name), re.search(_DURATION, words(name))
-        for form, fits in (("stamp", _is_time), ("clock", is_clock)):
-            if not lasts and 2 * sum(map(fits, cells)) > len(cells):
-                return form
-        return "duration"
+    def complete(self, lacking: dict[str, Mask]) -> Mask:
+        """The rows that lack nothing, which alone stay. Most of the log must be among them."""
+        kept = ~np.logical_or.reduce(list(lacking.values()))
+        for what, rows in lacking.items():
+            if 2 * kept.sum() < len(kept):
+                self.refuse(rows, f"it has no {what}")
+            elif rows.any():
+                first = self.table.place(int(rows.argmax())).rpartition(", ")[2]
+                self.notes.warn(
+                    f"Left out {counted(rows.sum(), 'row')} with no {what}, from {first}."
+                )
+        self.table = self.table.only(kept)
+        return np.asarray(kept)
 
-    def _has_clock(self, name: str) -> bool:
-        return any(re.search(r"[1-9]\d?:\d\d|:[1-9]\d", cell) for cell in self.table.sample(name))
+    def _only_dates(self, moment: Moment) -> str:
+        if not moment.clock or len(self._times.stamps) != 1:
+            name = moment.clock or moment.duration
+            raise InputError(f"{self.table.name}: '{name}' holds no dates and times.")
+        return self._times.stamps[0]
 
-    def _joined(self, dates: str, times: str) -> "pd.Series[str]":
-        cells = self.table.cells
-        days = cells[dates].str.replace(r"[ T]00:00(:00)?(\.0+)?$", "", regex=True)
-        return (days + " " + cells[times]).str.strip().where(cells[times].str.strip() != "", "")
+    def _texts(self, moment: Moment) -> "pd.Series[str]":
+        """Empty where the time is not given."""
+        *date, last = names = moment.names or [str(moment.duration)]
+        texts = self.table.cells[last].str.strip()
+        if date:
+            days = self.table.cells[date[0]].str.strip()
+            texts = days.str.replace(r"[ T]00:00(:00)?(\.0+)?Z?$", "", regex=True) + " " + texts
+        return texts.mask(np.logical_or.reduce([self.is_empty(name) for name in names]), "")
 
-    def _dates(self, moment: Moment) -> str:
-        dates = [name for name in self.table.names if self._form(name) == "stamp"]
-        if moment.form != "clock" or len(dates) != 1:
-            raise InputError(f"{self.table.name}: '{moment.name}' holds no dates and times.")
-        return dates[0]
+    def _keep_events(self, *moments: Moment) -> None:
+        """Titles, totals and empty rows go."""
+        texts = {each: self._texts(each) for each in moments}
+        dated = [texts[each].map(is_time).to_numpy(bool) for each in moments if each.stamp]
+        filled = sum(each.str.contains(r"\d").to_numpy(int) for each in texts.values())
+        kept = np.logical_or.reduce(dated) | (filled > 1)
+        if not kept.any():
+            raise InputError(f"{self.table.name} has no row with a date and a time.")
+        others = self.table.cells[~kept].to_numpy().tolist()
+        if count := sum(any(re.match(r"\s*-?\d", cell) for cell in row) for row in others):
+            self.notes.warn(f"Left out {counted(count, 'row')} with no date and time.")
+        self.table = self.table.only(kept)
 
-    def _stamps(self, moments: list[Moment]) -> tuple[dict[str, Floats], dict[str, Floats]]:
-        """By column: the time on the file's clock, and the offset that it states, or NaN."""
-        name = moments[0].name  # as one column, so that all have the same order of day and month
-        cells = pd.concat([each.texts for each in moments]).to_frame(name)
-        table, order = replace(self.table, cells=cells), self._asked.date_order
-        stamps = stamps_in(table, Layout(date=name), Provider("table", ""), order, regular=False)
-        self.notes += stamps.notes
+    def _stamps(self, moments: list[Moment]) -> dict[Moment, tuple[Floats, Labels]]:
+        """The times on the file's clock, and the zones that they name."""
+        name = str(moments[0].stamp)  # as one column, so that all have one order of day and month
+        table = replace(self.table, cells=pd.concat(map(self._texts, moments)).to_frame(name))
+        order = self._asked.date_order
+        stamps = stamps_in(table, Layout(date=name), PLAIN, order, self.notes, regular=False)
+        parts = (np.split(each, len(moments)) for each in (stamps.times, stamps.zones))
+        return dict(zip(moments, zip(*parts, strict=True), strict=True))
 
-        def by_column(values: Floats) -> dict[str, Floats]:
-            return dict(zip((m.name for m in moments), np.split(values, len(moments)), strict=True))
-
-        return by_column(stamps.times), by_column(stated_offsets(stamps, abbreviations=True))
-
-    def _in_utc(self, moment: Moment, local: Floats, offsets: Floats, after: Any) -> Floats:
+    def _in_utc(
+        self, moment: Moment, first: Moment, local: Floats, labels: Labels, after: Any
+    ) -> Floats:
         """In the hour that comes twice, the first time that is not before `after`."""
-        if not np.isnan(offsets[np.isfinite(local)]).any():
-            return local - offsets
-        stated = zone_in_header([moment.name]) or zone_in_notes(self.table)
-        zone = stated or self._asked.timezone or self._site_timezone
-        if (note := f"Times are on the clock of {zone}.") not in self.notes:
-            self.notes.append(note)
-        earlier, later = both_readings(np.nan_to_num(local), zone)
-        skipped = both_readings(np.nan_to_num(local) - HOUR, zone)[0] + HOUR
-        times = np.where(np.isnan(earlier), skipped, np.where(earlier < after, later, earlier))
-        return np.where(np.isnan(offsets), times + 0 * local, local - offsets)
+        texts, known = self._texts(moment), np.isfinite(local)
+        unread = ~known & (texts != "").to_numpy(bool)
+        if moment.stamp or np.isfinite(after).all():
+            self.refuse(unread, f"'{{}}' under '{moment.names[0]}' is no date and time", texts)
+        times, after = np.full(len(local), np.nan), np.broadcast_to(after, local.shape)
+        for zone, rows in self._zones(moment, first, local, labels, known).items():
+            earlier, later = both_readings(local[rows], zone)
+            skipped = both_readings(local[rows] - HOUR, zone)[0] + HOUR
+            times[rows] = np.where(earlier < after[rows], later, earlier)
+            times[rows] = np.where(np.isnan(earlier), skipped, times[rows])
+        return times
 
-    def _seconds(self, moment: Moment) -> Floats:
-        if not is_numeric(self.table, moment.name):
-            parts = moment.texts.str.extract(r"^(\d+):(\d\d)(?::(\d\d))?$").astype(float)
-            return np.asarray(parts.fillna({2: 0.0}).to_numpy() @ [HOUR, 60, 1])
-        return _unit_seconds(self.table, moment.name, _SECONDS_IN) * numbers_in(
-            self.table, moment.name, self._asked.decimal, None
+    def _zones(
+        self, moment: Moment, first: Moment, local: Floats, labels: Labels, known: Mask
+    ) -> dict[str, Mask]:
+        """The `known` rows, by their zone. What the start's header says holds for the end too."""
+        notes, given = self.notes, self._asked.timezone or self._site_timezone
+        stated = zone_in_header(moment.names + first.names, given, notes)
+        stated = stated or zone_in_notes(self.table, given, notes)
+        clock, column = stated or given, self._times.zone_of(moment.names[0])
+        if column and not (stated and is_fixed(stated)):
+            labels = np.where(labels == "", labels_in(self.table, column), labels)
+        if known.any() and means_wall_clock(labels[known], local[known], clock, False, notes):
+            labels = np.full(len(labels), "", object)
+        zones: dict[str, Mask] = {}
+        for zone, rows in rows_by_zone(labels, clock, notes).items():
+            if (rows & known).any():
+                zones[zone or clock] = zones.get(zone or clock, False) | (rows & known)
+                if zone is None:
+                    notes.add(f"Times are on the clock of {clock}.")
+        if (stated or column) and zones.keys() != {given}:
+            notes.mended.add(Fault.STATED_ZONE)
+        return zones
+
+    def _seconds(self, name: str) -> Floats:
+        empty = self.is_empty(name)
+        table = replace(
+            self.table, cells=self.table.cells.assign(**{name: self._texts(Moment(duration=name))})
         )
-
-
-def _is_time(cell: str) -> bool:
-    return is_stamp(cell, numeric=True)
-
-
-def _stem(name: str) -> str:
-    """Alike for a column of dates and its column of times."""
-    return "".join(re.sub(rf"({_DATE}|{_CLOCK})\b|\b({_DATE}|{_CLOCK})", "", words(name)).split())
-
-
-def _unit_seconds(table: Table, name: str, units: Mapping[str, float]) -> float:
-    for marks, seconds in units.items():
-        if re.search(rf"\b({marks})\b", words(name)):
-            return seconds
-    raise InputError(f"{table.name}: '{name}' states no unit. Add (h) or (min) to its name.")
+        seconds = seconds_in(table, name, self._asked.decimal, self.notes)
+        problem = f"'{{}}' under '{name}' is no duration"
+        self.refuse(np.isnan(seconds) & ~empty, problem, table.cells[name])
+        return seconds

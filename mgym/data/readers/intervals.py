@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...compiled import Floats
+from .notes import Notes, counted
 
 HOUR, DAY = 3600, 86400
 _RUN = 6
@@ -58,7 +59,7 @@ def held_states(times: Floats, values: Floats) -> Intervals:
     return Intervals(times, times + np.minimum(until_next, longest), values)
 
 
-def rises(times: Floats, totals: Floats, states: bool, notes: list[str]) -> Intervals:
+def rises(times: Floats, totals: Floats, states: bool, notes: Notes) -> Intervals:
     """What a running total gains from each reading to the next."""
     times, totals = times[np.isfinite(totals)], totals[np.isfinite(totals)]
     before, after = np.roll(totals, 1), np.roll(totals, -1)
@@ -69,9 +70,8 @@ def rises(times: Floats, totals: Floats, states: bool, notes: list[str]) -> Inte
     unbroken = totals + np.cumsum([0, *np.where(reset, totals[:-1], 0)])
     gains = np.diff(np.maximum.accumulate(unbroken))  # a small step back must not count twice
     counts = {"reset": reset, "dropped out": dropout, "stepped back": np.diff(unbroken) < 0}
-    notes += [
-        f"The total {what} {rows.sum()} times." for what, rows in counts.items() if rows.any()
-    ]
+    for what in (each for each, rows in counts.items() if rows.any()):
+        notes.warn(f"The total {what} {counted(counts[what].sum(), 'time')}.")
     lengths = np.diff(times)
     long = (lengths > np.maximum(_SLACK * _local_steps(times)[:-1], 2 * HOUR)) & (gains > 0)
     if not states:  # when within a long gap the energy flowed is unknown

@@ -12,6 +12,7 @@ from .intervals import DAY
 from .names import key, part_named, side_named, tells_time, words
 from .numbers import is_numeric
 from .tables import Table
+from .zones import zone_columns
 
 WIDE_VALUES = "values by hour"
 
@@ -29,7 +30,8 @@ class Layout:
     end: str | None = None
     parts: dict[str, str] = field(default_factory=dict)
     """Columns of whole numbers, by what they count: `year`, `hour`, `interval` and so on."""
-    zone: str | None = None
+    zones: tuple[str, ...] = ()
+    """The first is that of the stamps."""
     repeated: str | None = None
     """Flags the hour that comes twice in autumn."""
     others: tuple[str, ...] = ()
@@ -41,21 +43,22 @@ class Layout:
 
     @property
     def columns(self) -> set[str | None]:
-        return {*self.telling, self.end, self.zone, self.repeated, *self.others}
+        return {*self.telling, self.end, *self.zones, self.repeated, *self.others}
 
 
 def layout_of(table: Table, value_column: str | None) -> tuple[Table, Layout]:
     """A table with one column per hour comes back with one row per hour."""
-    names = [name for name in table.names if name != "sheet"]
+    zones = [name for name in zone_columns(table) if name != value_column]
+    names = [name for name in table.names if name not in ("sheet", *zones)]
     stamps = [name for name in names if name != value_column and _holds_stamps(table, name)]
     useful = [name for name in stamps if not re.search(_NO_INTERVALS, key(name))] or stamps
     layout = Layout(
-        zone=next((name for name in names if key(name) in ("timezone", "tz")), None),
+        zones=tuple(zones),
         repeated=next(
             (name for name in names if re.search("repeatedhour|dstflag", key(name))), None
         ),
     )
-    if timed := [name for name in useful if _has_times(table, name)]:
+    if timed := [name for name in useful if has_times(table, name)]:
         first, end = _start_and_end(table, timed)
         return table, replace(layout, date=first, end=end, others=tuple(stamps))
     rest = [name for name in names if name not in stamps and name != value_column]
@@ -90,7 +93,7 @@ def _counts(table: Table, name: str) -> bool:
     return part_named(name) is not None and is_numeric(table, name)
 
 
-def _has_times(table: Table, name: str) -> bool:
+def has_times(table: Table, name: str) -> bool:
     """Spreadsheets give plain dates a time of midnight."""
     stamps, ends = spelt_stamps(table.cells[name].unique()[:300])
     return bool((stamps.clock.seconds % DAY > 0).any() or (ends.seconds % DAY > 0).any())

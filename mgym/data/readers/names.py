@@ -12,6 +12,11 @@ _END = r"\b(end|ending|ended|ende|bis|to|until|fin|he|tot|hasta|slut|loppuaika)\
 _START = (
     r"\b(start|starting|begin|beginning|anfang|von|from|hb|van|d[eé]but|desde|inicio|alkuaika)\b"
 )
+_JOINED_ZONE = (
+    r"(?i:(?<![a-z])(?:utc|gmt)|(?:utc|(?<!m)gmt)(?![a-z])|(?:(?<=time)|(?<=stamp))(?:utc|[ce]es?t))"
+    r"|(?<=[a-z\d])(?:UTC|GMT|[CEW]ES?T|MES?Z|[ECMP][SDP]T|AE[SD]T|[JKB]ST|Z)(?![A-Za-z])"
+)
+"""As in `TimestampUTC`, `UTCTIME` and `HourEndingEST`, but not in `Dutch` or `mgmt`."""
 UNIT_NAMES = (
     "units?|uom|unitofmeasure(?:ment)?|(?:mass)?einheit|eenheid|unit[eéàa]s?|unidade?|enhe[dt]"
     "|yksikk[öo](?:tyyppi)?|jednostka"
@@ -31,6 +36,7 @@ _PARTS = {
 def words(name: str) -> str:
     """In lower case and apart, however they were joined: `HourEnding` is `hour ending`."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", unicodedata.normalize("NFKC", name))
+    spaced = re.sub(_JOINED_ZONE, r" \g<0> ", spaced)
     return " ".join(re.findall(r"[^\W_]+", spaced.casefold()))
 
 

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from ...compiled import Floats
 from ...errors import InputError
+from .notes import Notes
 from .tables import Table
 from .units import unit_named
 
@@ -86,11 +87,13 @@ def is_numeric(table: Table, name: str) -> bool:
     return bool(column.is_number.sum() > (~column.is_number & ~column.is_empty).sum())
 
 
-def numbers_in(table: Table, name: str, decimal: str | None, usual: str | None) -> Floats:
+def numbers_in(
+    table: Table, name: str, decimal: str | None, usual: str | None, notes: Notes
+) -> Floats:
     """NaN where a cell is empty or says that it is missing. `usual` is the provider's mark."""
     column = Column(table.cells[name])
     if column.is_unclear.any() and decimal is None:
-        decimal = _decimal_mark(table, name, column, usual)
+        decimal = _decimal_mark(table, name, column, usual, notes)
     values = column.values(decimal or ".")
     if len(wrong := np.flatnonzero(~np.isfinite(values) & ~column.is_empty)):
         raise InputError(
@@ -102,22 +105,24 @@ def numbers_in(table: Table, name: str, decimal: str | None, usual: str | None) 
     return values
 
 
-def _decimal_mark(table: Table, name: str, column: Column, usual: str | None) -> str:
+def _decimal_mark(table: Table, name: str, column: Column, usual: str | None, notes: Notes) -> str:
     row = int(column.is_unclear.argmax())
     example = table.cells[name].iloc[row]
     marks = column.marks or {
         mark for other in table.names for mark in Column(table.sample(other)).marks
     }
-    if len(marks) == 1:
-        return marks.pop()
-    if table.decimal and table.decimal in example:
-        return table.decimal
-    if usual:
-        return usual
-    raise InputError(
-        f"{table.place(row)}: in '{example}', the mark may be a decimal one or group thousands. "
-        "Give the decimal mark with `decimal` (--decimal)."
-    )
+    likely = table.decimal if table.decimal and table.decimal in example else usual
+    if (mark := marks.pop() if len(marks) == 1 else likely) is None:
+        raise InputError(
+            f"{table.place(row)}: in '{example}', the mark may be a decimal one or group "
+            "thousands. Give the decimal mark with `decimal` (--decimal)."
+        )
+    if len(column.marks) != 1 and mark != usual and not (mark == table.decimal and mark in example):
+        notes.warn(
+            f"'{example}' under '{name}' is read as {column.values(mark)[row]:g}. If that is "
+            "wrong, give the decimal mark with `decimal` (--decimal)."
+        )
+    return mark
 
 
 def _may_follow_a_number(suffix: str) -> bool:

@@ -25,6 +25,7 @@ def read_outages(asked: OutageFile, site_timezone: str) -> tuple[Floats, Floats,
     """Their starts and their ends, in UTC."""
     events = Events(asked, site_timezone)
     starts, ends = events.times(*filter(None, (events.moment(START), events.moment(END, True))))
-    events.refuse(np.isnan(ends), "it has no end")
     events.refuse(ends < starts, "the end is before the start")
-    return starts, ends, events
+    kept = events.complete({"start": np.isnan(starts), "end": np.isnan(ends)})
+    events.notes.announce(events.table.name)
+    return starts[kept], ends[kept], events

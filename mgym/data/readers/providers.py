@@ -4,9 +4,11 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from ...site.timezones import fixed_zone, zone_named
+from ...site.timezones import fixed_zone
 from .names import key
+from .notes import Notes
 from .tables import Table
+from .zones import zone_in_header, zone_labelled
 
 
 @dataclass(frozen=True)
@@ -26,6 +28,8 @@ class Provider:
     ends_below_hourly: str | None = None
     stamps_within: bool = False
     """Its stamps lie anywhere within their interval."""
+    prescribes_zone: bool = False
+    """Its `timezone` is part of the format, so a user's does not replace it."""
     standard_time: bool = False
     typical_year: bool = False
     modelled: bool = False
@@ -78,6 +82,7 @@ _PROVIDERS = (
         "dmy",
         units={"rrp|price": "AUD/MWh", "demand": "MW"},
         ends="",
+        prescribes_zone=True,
     ),
     Provider("ENTSO-E", r"\bmtu|\btime(cet|eet|wet)|mapcode", date_order="dmy", decimal="."),
     Provider(
@@ -121,6 +126,7 @@ _PROVIDERS = (
         "UTC",
         units={"^p$": "W", "^g[bdr]?[hin]$": "W/m2", "^t2m$": "degC"},
         stamps_within=True,
+        prescribes_zone=True,
         modelled=True,
     ),
     Provider(
@@ -131,7 +137,7 @@ _PROVIDERS = (
     ),
     Provider("NASA POWER", r"nasapower", modelled=True),
     Provider("PVWatts", r"pvwatts|acsystemoutputw", standard_time=True, modelled=True),
-    Provider("NEM12", r"^nem12\b", "UTC+10:00", channels_apart=True),
+    Provider("NEM12", r"^nem12\b", "UTC+10:00", prescribes_zone=True, channels_apart=True),
     Provider("Enedis", r"identifiantprm|courbedecharge", "Europe/Paris", "dmy", ends=""),
     Provider("ESB Networks", r"mprn .*readtype|readtype .*mprn", "Europe/Dublin", "dmy"),
     Provider("Fluvius", r"(ean|eancode|codeean) .*regist(er|re)", "Europe/Brussels", "dmy", ","),
@@ -139,16 +145,16 @@ _PROVIDERS = (
     Provider("Green Button", r"greenbutton|type date starttime endtime"),
     Provider("Home Assistant", r"entityid state last(changed|updated)", "UTC", states=True),
 )
-_PLAIN = Provider("table", "")
+PLAIN = Provider("table", "")
 
 
 def provider_of(table: Table) -> Provider:
     text = " ".join(map(key, [*table.notes.splitlines(), *table.names]))
-    return next((each for each in _PROVIDERS if re.search(each.mark, text)), _PLAIN)
+    return next((each for each in _PROVIDERS if re.search(each.mark, text)), PLAIN)
 
 
-def zone_in_notes(table: Table) -> str | None:
-    """The zone that the lines around a table give for its stamps."""
+def zone_in_notes(table: Table, given: str | None, notes: Notes) -> str | None:
+    """The zone that the lines around a table give for its stamps. `given` is the user's."""
 
     def fact(pattern: str) -> str | None:
         found = re.search(pattern, table.notes, re.IGNORECASE | re.MULTILINE)
@@ -164,10 +170,11 @@ def zone_in_notes(table: Table) -> str | None:
         return fixed_zone(3600 * float(hours))
     if fact(r"^dates .* in (lst)") and (longitude := fact(rf"longitude:? *{number}")):
         return fixed_zone(3600 * round(float(longitude) / 15))  # NASA POWER's solar time
-    try:
-        return zone_named(fact(r"(?:^time ?zone:|^dates .* in) +([\w/+:-]+)") or "")
-    except ValueError:
+    keyed = r"^\W*(?:time ?zone|tz|zeitzone|tijdzone|fuseau horaire|zona horaria) ?[:=] *(.+)"
+    told = r"\b(?:times|timestamps?|stamps|dates|zeiten|zeitangaben)\b[^\d\n]*?\b(?:in|are) (\D.*)"
+    if not (statement := fact(keyed) or fact(r"^dates .* in +(.+)") or fact(told)):
         return None
+    return zone_in_header([statement], given, notes) or zone_labelled(statement.strip().lower())
 
 
 def rated_kw_in(notes: str) -> float | None:

@@ -10,13 +10,15 @@ import pyarrow as pa
 
 from ...compiled import Floats
 from ...errors import InputError, suggestion
+from ...mended import Fault
 from ...site import TimeSeries
 from ...site.series import OwnFile
-from .channels import Channel, channels_by_column, channels_by_row, netted
+from .channels import Channel, channels_by_column, channels_by_row, counts_exports, netted
 from .columns import named_column, only_column, spellings_of, unit_of
 from .intervals import HOUR, Intervals, held_states, only_rises, rises, stamped
 from .layouts import Layout, layout_of
 from .limits import Budget, Sheet
+from .notes import Notes, counted
 from .numbers import Column, numbers_in
 from .providers import Provider, provider_of, rated_kw_in
 from .rows import current, filtered, one_per_time, require_one_series
@@ -45,9 +47,11 @@ class Reading:
     """It looks like one, and nothing says whether it is."""
     typical_year: bool
     rated_kw: float | None
-    notes: tuple[str, ...]
+    notes: Notes
     is_net: bool = False
     """Of a meter's import and export channels."""
+    is_export: bool = False
+    """A meter's channel of exports alone, with the sign that the file gives it."""
 
     def summary(self) -> dict[str, Any]:
         """`mean` is over time, in the file's own unit; for a running total, its rise per hour."""
@@ -82,7 +86,7 @@ class Reading:
 
 @lru_cache(maxsize=32)
 def read_series(asked: TimeSeries) -> Reading:
-    notes: list[str] = []
+    notes = Notes()
     table = table_in(
         sheets_asked(asked), str(asked.file or "The pandas Series"), spellings_of(asked.column)
     )
@@ -90,10 +94,14 @@ def read_series(asked: TimeSeries) -> Reading:
     table = current(filtered(table, asked.where), notes)
     if table.cells.empty:
         raise InputError(f"{table.name} has only superseded rows.")
-    table, layout, column, channels = _laid_out(table, asked.column)
+    table, layout, column, channels = _laid_out(table, asked.column, notes)
     if not channels:
-        return _read(table, layout, column, provider, asked, notes)
-    parts = [_read(each.table, layout, each.column, provider, asked, []) for each in channels]
+        reading = _read(table, layout, column, provider, asked, notes)
+        is_meter_format = provider.name in ("NEM12", "Green Button")
+        if is_export := counts_exports(table, layout, column, is_meter_format):
+            notes.mended.add(Fault.DIRECTION)
+        return replace(reading, is_export=is_export)
+    parts = [_read(each.table, layout, each.column, provider, asked, notes) for each in channels]
     return _net_of(channels, parts, notes)
 
 
@@ -103,12 +111,11 @@ def _read(
     column: str,
     provider: Provider,
     asked: TimeSeries,
-    notes: list[str],
+    notes: Notes,
 ) -> Reading:
     if provider.channels_apart:
         table = table.only(_own_rows(table, column))
-    stamps = stamps_in(table, layout, provider, asked.date_order)
-    notes += stamps.notes
+    stamps = stamps_in(table, layout, provider, asked.date_order, notes)
     table, stamps = _dated_rows(table, layout, stamps, column, notes)
     require_one_series(table)
     unit = _unit(table, column, provider, asked.unit, notes)
@@ -119,9 +126,10 @@ def _read(
     open_question = asked.running_total is None and (unit is None or unit.kind == "energy")
     rising = open_question and only_rises(values)
     total = asked.running_total or (rising and provider.states)
-    if rising:
-        advice = ", so they are a running total" if total else ". For a total, give --running-total"
-        notes.append(f"The values only rise{advice}.")
+    if rising and total:
+        notes.warn("The values only rise, so they are read as a running total.")
+    elif rising:
+        notes.add("The values only rise. For a total, give --running-total.")
     if total and np.isfinite(values).sum() > 1:
         intervals = rises(times, values, provider.states, notes)
     elif provider.states:
@@ -142,7 +150,7 @@ def _read(
         may_be_total=rising and not total,
         typical_year=timeline.typical_year if asked.typical_year is None else asked.typical_year,
         rated_kw=asked.rated_kw or rated_kw_in(table.notes),
-        notes=tuple(notes),
+        notes=notes,
     )
 
 
@@ -165,7 +173,9 @@ def _arrow(column: Any) -> pa.Array:
     return pa.array(column.astype(str) if column.dtype == object else column)
 
 
-def _laid_out(table: Table, wanted: str | None) -> tuple[Table, Layout, str, list[Channel]]:
+def _laid_out(
+    table: Table, wanted: str | None, notes: Notes
+) -> tuple[Table, Layout, str, list[Channel]]:
     by_rows, layout = layout_of(table, None)
     if wanted is None or len(by_rows.cells) > len(table.cells):
         if channels := channels_by_column(by_rows, layout):
@@ -173,7 +183,7 @@ def _laid_out(table: Table, wanted: str | None) -> tuple[Table, Layout, str, lis
         table, column = by_rows, only_column(by_rows, layout)
     elif (column := named_column(table, wanted)) in layout.columns:
         table, layout = layout_of(table, column)
-    return table, layout, column, channels_by_row(table, layout, column)
+    return table, layout, column, channels_by_row(table, layout, column, notes)
 
 
 def _own_rows(table: Table, column: str) -> Any:
@@ -182,7 +192,7 @@ def _own_rows(table: Table, column: str) -> Any:
     return filled if filled.any() else ~filled
 
 
-def _net_of(channels: list[Channel], parts: list[Reading], notes: list[str]) -> Reading:
+def _net_of(channels: list[Channel], parts: list[Reading], notes: Notes) -> Reading:
     first, units = parts[0], [part.unit or parts[0].unit for part in parts]
     if len({unit and unit.kind for unit in units}) > 1:
         raise InputError(
@@ -195,18 +205,18 @@ def _net_of(channels: list[Channel], parts: list[Reading], notes: list[str]) -> 
         for channel, part, factor in zip(channels, parts, factors, strict=True)
     ]
     terms = " ".join(f"{'plus' if each.sign > 0 else 'less'} '{each.name}'" for each in channels)
-    notes = [*notes, *(note for part in parts for note in part.notes)]
+    notes.warn(f"Read as the net exchange: {terms.removeprefix('plus ')}.")
+    notes.mended.add(Fault.NET_EXCHANGE)
     return replace(
         first,
         intervals=netted(signed, first.running_total or not first.unit or first.unit.accumulates),
         may_be_total=any(part.may_be_total for part in parts),
-        notes=(*dict.fromkeys(notes), f"Read as the net exchange: {terms.removeprefix('plus ')}."),
         is_net=channels[-1].sign < 0,
     )
 
 
 def _dated_rows(
-    table: Table, layout: Layout, stamps: Stamps, column: str, notes: list[str]
+    table: Table, layout: Layout, stamps: Stamps, column: str, notes: Notes
 ) -> tuple[Table, Stamps]:
     """Titles and footers go. So does a closing row of totals, but no other row with a number."""
     dated = np.isfinite(stamps.times)
@@ -217,24 +227,26 @@ def _dated_rows(
             raise InputError(
                 f"{table.place(row)}: '{when:.60}' is no date and time. Mend it, or delete the row."
             )
-        notes.append(f"Left out {table.place(row).rpartition(', ')[2]}, which has no stamp.")
+        notes.warn(f"Left out {table.place(row).rpartition(', ')[2]}, which has no stamp.")
     if not dated.any():
         raise InputError(f"{table.name} has no row with a date and a time.")
     return table.only(dated), stamps.only(dated)
 
 
 def _unit(
-    table: Table, column: str, provider: Provider, given: str | None, notes: list[str]
+    table: Table, column: str, provider: Provider, given: str | None, notes: Notes
 ) -> Unit | None:
     stated = unit_of(table, column, provider)
     if given is None:
+        if stated and stated.is_in_cents:
+            notes.mended.add(Fault.CENTS)
         return stated
     if (unit := unit_named(given)) is None:
         raise InputError(
             f"{table.name}: unknown unit '{given}'. Some that are known: {_SOME_UNITS}"
         )
     if stated and (stated.kind, stated.factor) != (unit.kind, unit.factor):
-        notes.append(f"The file says {stated.name}, but {unit.name} is used, as given.")
+        notes.warn(f"The file says {stated.name}, but {unit.name} is used, as given.")
     return unit
 
 
@@ -244,11 +256,11 @@ def _values(
     provider: Provider,
     unit: Unit | None,
     decimal: str | None,
-    notes: list[str],
+    notes: Notes,
 ) -> Floats:
-    values = numbers_in(table, column, decimal, provider.decimal)
+    values = numbers_in(table, column, decimal, provider.decimal, notes)
     if (unit is None or unit.kind != "price") and (marked := np.isin(values, _SENTINELS)).any():
-        notes.append(f"{marked.sum()} values of {values[marked][0]:g} count as missing.")
+        notes.warn(f"Took {counted(marked.sum(), 'value')} of {values[marked][0]:g} for missing.")
         values[marked] = np.nan
     return values
 

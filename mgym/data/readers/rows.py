@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from ...compiled import Floats
 from ...errors import InputError, suggestion
 from .names import key, matching
+from .notes import Notes, counted
 from .numbers import Column, is_numeric
 from .tables import Table, listed
 
@@ -35,12 +36,12 @@ def filtered(table: Table, where: tuple[tuple[str, str], ...]) -> Table:
     return table
 
 
-def current(table: Table, notes: list[str]) -> Table:
+def current(table: Table, notes: Notes) -> Table:
     """Without the rows that the provider has since corrected."""
     for column in (name for name in table.names if key(name) == "rowiscurrent"):
         flags = table.cells[column].str.strip().str.lower()
         if (superseded := flags.isin(["false", "f", "0", "n", "no", "falsch"])).any():
-            notes.append(f"Left out {superseded.sum()} superseded rows.")
+            notes.warn(f"Left out {counted(superseded.sum(), 'superseded row')}.")
             table = table.only(~superseded)
     return table
 
@@ -52,7 +53,7 @@ def require_one_series(table: Table) -> None:
 
 
 def one_per_time(
-    table: Table, times: Floats, values: Floats, used: Collection[str | None], notes: list[str]
+    table: Table, times: Floats, values: Floats, used: Collection[str | None], notes: Notes
 ) -> NDArray[np.intp]:
     """The rows in order of time. Of those that share one, the latest version that has a value."""
     versions = np.zeros(len(times))
@@ -66,9 +67,11 @@ def one_per_time(
     if (clash := same & differ & (versions[earlier] == versions[later])).any():
         raise _clash(table, earlier[clash], later[clash], used)
     if (np.diff(rows) < 0).any():
-        notes.append("Sorted the rows by time.")
+        notes.add("Sorted the rows by time.")
     if same.any():
-        notes.append(f"Left out {same.sum()} rows that repeat a time or are an older version.")
+        notes.warn(
+            f"Left out {counted(same.sum(), 'row')} for a repeated time or an older version."
+        )
     return rows[np.append(~same, True)]
 
 

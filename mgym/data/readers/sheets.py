@@ -11,6 +11,7 @@ from zipfile import BadZipFile, ZipFile
 
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as compute
 import pyarrow.parquet as parquet
 
 from ...errors import InputError
@@ -18,6 +19,7 @@ from ...files import is_clutter
 from ...text import decoded
 from .delimited import delimited_sheet
 from .formats import epw_sheet, green_button_sheet
+from .json_records import json_sheet
 from .limits import Budget, Sheet
 from .nem12 import is_nem12, nem12_sheet
 from .unpacked import spend_on_gzip, spend_on_parquet, spend_on_workbook
@@ -73,9 +75,9 @@ def _text_sheet(text: str, name: str, budget: Budget) -> Sheet:
         return nem12_sheet(text, name, budget)
     if start.startswith("<") and "IntervalReading" in text:
         return green_button_sheet(text, name, budget)
-    if kind := re.match(
-        r"(?P<HTML>(?i:<!doctype html|<html|<table))|(?P<XML><\?xml)|(?P<JSON>\[?\s*\{)", start
-    ):
+    if re.match(r"[\[\s]*\{|(\[\s*){2}", start):
+        return json_sheet(text, name, budget)
+    if kind := re.match(r"(?P<HTML>(?i:<!doctype html|<html|<table))|(?P<XML><\?xml)", start):
         raise InputError(
             f"{name} holds {kind.lastgroup}, not a table. Download it as CSV, or save it so from a "
             "spreadsheet."
@@ -118,13 +120,16 @@ def _cell_text(cell: Any) -> str:
     if isinstance(cell, float):
         return repr(cell).removesuffix(".0")
     if hasattr(cell, "total_seconds"):  # 24:00 is a duration to a spreadsheet
-        return "{}:{:02}".format(*divmod(round(cell.total_seconds() / 60), 60))
+        return "{}:{:02}:00".format(*divmod(round(cell.total_seconds() / 60), 60))
     return str(cell)
 
 
 def _as_text(column: pa.ChunkedArray) -> pa.ChunkedArray:
     if pa.types.is_timestamp(column.type):  # UTC needs no database of zones
         column = column.cast(pa.timestamp("ms", column.type.tz and "UTC"), safe=False)
+    if pa.types.is_duration(column.type):  # a bare count would not say of what
+        seconds = column.cast(pa.duration("s"), safe=False).cast(pa.int64()).cast(pa.string())
+        return compute.binary_join_element_wise(seconds, "s", " ")
     try:
         return column.cast(pa.string())
     except (pa.ArrowNotImplementedError, pa.ArrowInvalid):  # lists and the like

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from ...compiled import Floats
 from ...errors import InputError
+from ...mended import Fault
 from .dates import (
     NO_YEAR,
     Clock,
@@ -20,6 +21,7 @@ from .dates import (
 from .intervals import DAY, HOUR
 from .layouts import Layout
 from .names import side_named
+from .notes import Notes
 from .numbers import Column
 from .providers import Provider
 from .tables import Table
@@ -43,7 +45,6 @@ class Stamps:
     """`start` or `end`, where the file shows it."""
     counted: bool
     """Hours are numbered, so they may count on through a change of the clocks."""
-    notes: tuple[str, ...]
 
     @property
     def times(self) -> Floats:
@@ -55,12 +56,16 @@ class Stamps:
 
 
 def stamps_in(
-    table: Table, layout: Layout, provider: Provider, order: str | None, regular: bool = True
+    table: Table,
+    layout: Layout,
+    provider: Provider,
+    order: str | None,
+    notes: Notes,
+    regular: bool = True,
 ) -> Stamps:
     """Rows are `regular` if they are a series' steps, and not events."""
     cells, nothing = table.cells, np.full(len(table.cells), np.nan)
     clock = ends = Clock(nothing, np.full(len(cells), "", object))
-    notes: list[str] = []
     if layout.date:
         spelt, ends = spelt_stamps(cells[layout.date])
         days, clock = _days(table, layout.date, spelt, order, provider, notes), spelt.clock
@@ -70,13 +75,16 @@ def stamps_in(
         days = _days_from_parts(table, layout)
     named = layout.clock or layout.parts.get("hour") or layout.date or ""
     side, repeated = side_named(named), np.zeros(len(cells), bool)
+    if side is None and layout.clock and not layout.end and side_named(layout.date or "") == "end":
+        side = "end"
+        notes.mended.add(Fault.STAMPED_ENDS)
     if layout.repeated:
         repeated = cells[layout.repeated].str.strip().str.upper().isin(["Y", "TRUE"]).to_numpy()
     counted = not layout.clock and bool(layout.parts.keys() & {"hour", "interval"})
     if layout.clock:
         clock, ends = clocks(cells[layout.clock])
     elif counted:
-        seconds, side = _counted_seconds(table, layout, side)
+        seconds, side = _counted_seconds(table, layout, side, notes)
         if provider.hour_25_is_repeat:
             repeated = seconds == 25 * HOUR
             seconds = np.where(repeated, 2 * HOUR, seconds)
@@ -92,14 +100,12 @@ def stamps_in(
         ends = ends._replace(seconds=np.nan_to_num(ends.seconds))
     if np.isfinite(ends.seconds).any():
         side = "start"
-    zones, seconds = clock.zones, _with_hour_24(days, clock.seconds) if regular else clock.seconds
-    if layout.zone and not any(zones):
-        zones = cells[layout.zone].str.strip().str.lower().to_numpy(object)
+    seconds = _with_hour_24(days, clock.seconds, notes) if regular else clock.seconds
     lengths = (ends.seconds - clock.seconds) % DAY
-    return Stamps(days, seconds, lengths, zones, repeated, side, counted, tuple(notes))
+    return Stamps(days, seconds, lengths, clock.zones, repeated, side, counted)
 
 
-def _with_hour_24(days: Floats, seconds: Floats) -> Floats:
+def _with_hour_24(days: Floats, seconds: Floats, notes: Notes) -> Floats:
     """Some files end each day with 00:00 of the same date."""
     midnights = seconds == 0
     if len(np.unique(days[midnights])) == midnights.sum() and np.unique(days).size < len(days):
@@ -107,6 +113,7 @@ def _with_hour_24(days: Floats, seconds: Floats) -> Floats:
             late = (np.roll(days, shift) == days) & (np.roll(seconds, shift) >= 23 * HOUR)
             late[0 if shift == 1 else -1] = False
             if midnights.any() and late[midnights].all():
+                notes.warn("00:00 follows the last hour of its date, so it is read as 24:00.")
                 return np.where(midnights, DAY, seconds)
     return seconds
 
@@ -119,7 +126,7 @@ def _hours_of_a_year(table: Table, layout: Layout, blank: Clock) -> Stamps:
     _, month, day = calendar_fields(days)
     days = days_since_1970(0 * days + NO_YEAR, month, day)
     never = np.zeros(len(days), bool)
-    return Stamps(days, hours * HOUR, blank.seconds, blank.zones, never, "start", False, ())
+    return Stamps(days, hours * HOUR, blank.seconds, blank.zones, never, "start", False)
 
 
 def _whole(table: Table, layout: Layout, part: str) -> Floats:
@@ -136,7 +143,9 @@ def _days_from_parts(table: Table, layout: Layout) -> Floats:
     raise InputError(f"{table.name} has no column of dates, nor columns of month and day.")
 
 
-def _counted_seconds(table: Table, layout: Layout, side: str | None) -> tuple[Floats, str | None]:
+def _counted_seconds(
+    table: Table, layout: Layout, side: str | None, notes: Notes
+) -> tuple[Floats, str | None]:
     """From numbered hours, and the minutes or the numbered intervals within them."""
     parts = {part: _whole(table, layout, part) for part in layout.parts}
     intervals = parts.get("interval", np.zeros(1))
@@ -146,6 +155,11 @@ def _counted_seconds(table: Table, layout: Layout, side: str | None) -> tuple[Fl
         return (intervals - (0 not in intervals)) * DAY / per_day, "start"
     hours = parts["hour"]
     hours = np.where(np.nan_to_num(hours).max() >= 100, hours // 100 + hours % 100 / 60, hours)
+    # 14.30 is half past two. Decimal hours would have 14.75, or only halves.
+    hundredths = set(np.round(100 * (hours[np.isfinite(hours)] % 1), 6).tolist())
+    if hundredths <= set(range(0, 60, 5)) and hundredths - {0, 25, 50}:
+        hours = hours // 1 + np.round(100 * (hours % 1)) / 60
+        notes.mended.add(Fault.CLOCK_COLUMN)
     from_one = 0 not in hours and (side == "end" or np.nan_to_num(hours).max() >= 24)
     if most in (2, 4, 6, 12) and 0 not in intervals:
         return (hours - from_one + (intervals - 1) / most) * HOUR, "start"
@@ -160,7 +174,7 @@ def _counted_seconds(table: Table, layout: Layout, side: str | None) -> tuple[Fl
 
 
 def _days(
-    table: Table, column: str, spelt: Spelt, given: str | None, provider: Provider, notes: list[str]
+    table: Table, column: str, spelt: Spelt, given: str | None, provider: Provider, notes: Notes
 ) -> Floats:
     def read_as(order: str) -> Floats:
         return days_since_1970(*spelt.fields[list(_ORDERS[order])])
@@ -188,7 +202,7 @@ def _days(
 
 
 def _date_order(
-    readings: dict[str, Floats], spelt: Spelt, column: str, provider: Provider, notes: list[str]
+    readings: dict[str, Floats], spelt: Spelt, column: str, provider: Provider, notes: Notes
 ) -> str | None:
     """Of the orders under which the dates exist, the one that the file or its provider shows."""
     (order, first), *others = readings.items()
@@ -201,16 +215,23 @@ def _date_order(
     count = len(np.unique(first[np.isfinite(first)]))
     unbroken = [order for order, span in spans.items() if span < 2 * count]
     header = column.lower().replace("/", ".").replace("-", ".")
+    guesses = {
+        "only so do the days follow one another": unbroken,
+        "the dates have dots": ["dmy"] * ("." in spelt.order),
+    }
     evidence = {
         "only so do the dates exist": list(spans),
         "the header says so": [each for each in spans if f"{each[0] * 2}.{each[1] * 2}" in header],
-        "only so do the days follow one another": unbroken,
-        "the dates have dots": ["dmy"] * ("." in spelt.order),
+        **guesses,
         f"{provider.name} writes them so": [each for each in spans if each == provider.date_order],
     }
     for reason, orders in evidence.items():
         if len(orders) == 1 and orders[0] in spans:
-            notes.append(f"Dates have {_ORDER_NAMES[orders[0]]} first: {reason}.")
+            text = f"Dates have {_ORDER_NAMES[orders[0]]} first: {reason}."
+            if reason in guesses and orders[0] != provider.date_order:
+                notes.warn(f"{text} If not, give `date_order` (--date-order).")
+            else:
+                notes.add(text)
             return orders[0]
     same = np.array_equal(readings.get("dmy", []), readings.get("mdy", [0]), equal_nan=True)
     return "dmy" if same else None

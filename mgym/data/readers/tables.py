@@ -20,6 +20,7 @@ from .units import unit_named
 _SAMPLE_ROWS, _FOOTER_ROWS = 400, 40
 _ENOUGH_ROWS = 30
 """So many rows of data make a header sure."""
+_FORMATS = r"[dmyjt]{2,4}[-./][dmyjthsu:./ -]+|[hm]{1,2}(:[ms]{2})+"
 _LINES = 2**32
 """A row's label is its sheet's number times this, plus its line."""
 
@@ -139,10 +140,21 @@ def _is_data(row: list[str]) -> bool:
 
 def _is_units(row: list[str]) -> bool:
     """A further row of the header, which has nothing to say about the stamps."""
+    if _is_only_units(row):
+        return True
     units = [cell for cell in row if cell and (unit_named(cell) or not re.search(r"\w", cell))]
     names_time = any(tells_time(cell) for cell in row if key(cell) != "utc")
     has_numbers = any(re.match(r"[-+]?\d", cell) for cell in row)
     return (bool(units) or not row[0]) and not names_time and not has_numbers
+
+
+def _is_only_units(row: list[str]) -> bool:
+    """Nobody would name the columns so, whatever stands above."""
+    stamp = rf"{_FORMATS}|utc|local( time)?|date ?time" if sum(map(bool, row)) > 2 else _FORMATS
+    cells = [cell.strip("()[]").lower() for cell in row]
+    is_unit = [bool(unit_named(cell)) or cell in ("h", "min", "s") for cell in cells]
+    others = (cell for cell, unit in zip(cells, is_unit, strict=True) if not unit)
+    return any(is_unit) and all(re.fullmatch(rf"\W*|text|id|{stamp}", cell) for cell in others)
 
 
 def _header_line(rows: dict[int, list[str]]) -> tuple[int, int] | None:
@@ -154,9 +166,10 @@ def _header_line(rows: dict[int, list[str]]) -> tuple[int, int] | None:
         if (len(named) < 2 and named[0] == 0) or _is_data(names):
             continue
         following = [rows[each] for each in lines[at + 1 : at + 2 + _ENOUGH_ROWS]]
-        while (
-            following and _is_units(following[0]) and (any(map(tells_time, names)) or not names[0])
-        ):
+        is_more_header = (
+            _is_units if any(map(tells_time, names)) or not names[0] else _is_only_units
+        )
+        while following and is_more_header(following[0]):
             following.pop(0)
         place = _place_of_time(names, following[0]) if following else None
         if place is not None:
@@ -188,8 +201,9 @@ def _sections(sheet: Sheet, line: int, place: int) -> Iterator[_Section]:
     starts, width = [line], (cells.iloc[line] != "").sum()
     if name.strip():
         others = cells[~cells[place].str.contains(r"\d") & (cells[place] != "")]
-        kin = others[place].map(tells_time) & ((others != "").sum(axis=1) == width)
-        starts = sorted({line, *others.index[kin | (others[place] == name)]})
+        kin = others[place].map(tells_time).astype(bool) & ((others != "").sum(axis=1) == width)
+        headers = _filled_rows(others[kin | (others[place] == name)])
+        starts = sorted({line, *(at for at, row in headers.items() if not _is_only_units(row))})
     for start, end in zip(starts, [*starts[1:], len(cells)], strict=True):
         names, body = [cell.strip() for cell in cells.iloc[start]], cells.iloc[start + 1 : end]
         for first in takewhile(lambda row: _is_units(row[1]), _filled_rows(body.iloc[:4]).items()):

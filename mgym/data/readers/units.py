@@ -19,6 +19,10 @@ class Unit(NamedTuple):
     """Its code, or a sign that several currencies share. None for cents of any."""
 
     @property
+    def is_in_cents(self) -> bool:
+        return self.kind == "price" and self.factor in (0.01 / 1.0, 0.01 / 1e3)
+
+    @property
     def accumulates(self) -> bool:
         """Its values are amounts per interval, not rates."""
         return self.kind in ("energy", "irradiation")
@@ -58,17 +62,24 @@ _RESPELLINGS = (
 )
 _SIGNS = {"€": "EUR", "euro": "EUR", "£": "GBP", "us$": "USD", "a$": "AUD", "$": "$", "kr": "kr"}
 _SIGNS |= {"₩": "KRW", "원": "KRW", "¥": "¥", "元": "CNY", "円": "JPY", "zł": "PLN", "₹": "INR"}
-_CENTS = {"c": None, "ct": None, "cent": None, "cents": None, "¢": None, "snt": "EUR"}
-_CENTS |= {"p": "GBP", "öre": "kr", "øre": "kr", "ore": "kr", "rp": "CHF"}
+_CENT = r"c|cts?|cents?|¢|c[eé]ntim[eo]s?|centesimi|centavos?"
+_COINS = {"snt": "EUR", "p|pence|gbx": "GBP", "[öøo]re": "kr", "rp|rappen": "CHF", "gr": "PLN"}
+_COINS |= {"usc|us¢|uscents?": "USD", "zac": "ZAR", "paise": "INR"}
+"""Hundredths that name their currency."""
 _SHARED_SIGNS = {"$": r"..D|MXN|CLP|COP|ARS", "kr": "SEK|NOK|DKK|ISK", "¥": "JPY|CNY|RMB"}
 _KG_IN = {"g": 1e-3, "kg": 1.0, "t": 1e3, "lb": 0.45359237}
 _CARBON = r"(k?g|t|lb)(?:s|onnes?)?[_ ]?(?:co2[_ -]?(?:eq?)?)?"
 _CODES = "usd|eur|gbp|aud|cad|nzd|chf|sek|nok|dkk|pln|czk|huf|ron|jpy|cny|krw|inr|brl|zar|sgd"
+_APART = (
+    r"(?i:(?<![^\W_])(?:(?:euro)?cents|centimes|pence|[öø]re)(?![^\W_])|¢)"
+    rf"|(?:(?<![^\W_])(?:c|(?i:cts?|c[eé]nt))|Cent)[_ .]*(?i:{_CODES}|[€$])"
+)
+"""Cents in a name that gives the currency elsewhere, as in `Price in cents (EUR/kWh)`."""
 
 
 def unit_named(text: str) -> Unit | None:
     """The unit that `text` spells, with nothing else in it."""
-    spelt = unicodedata.normalize("NFKC", text).lower().strip().strip("[]()")
+    spelt = unicodedata.normalize("NFKC", text).replace("GBp", "GBX").lower().strip().strip("[]()")
     for pattern, replacement in _RESPELLINGS:
         spelt = re.sub(pattern, replacement, spelt)
     money, _, per = spelt.partition("/")
@@ -77,8 +88,18 @@ def unit_named(text: str) -> Unit | None:
     energy = _BY_SPELLING[per]
     if mass := re.fullmatch(_CARBON, money):
         return Unit(f"{mass[1]}/{energy.name}", "carbon", _KG_IN[mass[1]] / energy.factor)
-    if money in _CENTS:
-        return Unit(f"{money}/{energy.name}", "price", 0.01 / energy.factor, 0, _CENTS[money])
+    return _price_unit(money.replace("_", ""), energy)
+
+
+def _price_unit(money: str, energy: Unit) -> Unit | None:
+    """Cents may stand alone, or on either side of their currency: `ct`, `c€`, `EUR cent`."""
+    signs = "|".join([_CODES, *map(re.escape, _SIGNS)])
+    for coin, owner in (*_COINS.items(), (_CENT, None)):
+        if re.fullmatch(coin, money):
+            return Unit(f"{money}/{energy.name}", "price", 0.01 / energy.factor, 0, owner)
+        if found := re.fullmatch(rf"(?:{coin})(?:d')?({signs})|({signs})(?:{coin})", money):
+            code = _SIGNS.get(sign := found[1] or found[2], sign.upper())
+            return Unit(f"c{code}/{energy.name}", "price", 0.01 / energy.factor, 0, code)
     if currency := _SIGNS.get(money, money.upper() if re.fullmatch("[a-z]{3}", money) else None):
         return Unit(f"{currency}/{energy.name}", "price", 1 / energy.factor, 0, currency)
     return None
@@ -88,7 +109,10 @@ def unit_within(text: str) -> Unit | None:
     """The unit in a column's name or a note: in brackets, after `in`, or at the end."""
     brackets = re.findall(r"[(\[]([^()\[\]]+)[)\]]", text)
     after_in = re.findall(r"\bin\s+(\S{2,})", text, re.IGNORECASE)
-    prices = re.findall(rf"({_CODES}|ct)[_ /]*(?:per)?[_ ]*([km]wh)", text, re.IGNORECASE)
+    money = (
+        rf"(?<![^\W_])(?:{_CENT})(?:{_CODES}|euro)|(?:{_CODES}|euro)(?:{_CENT})?|ct|cents?|pence"
+    )
+    prices = re.findall(rf"({money})[_ /]*(?:per)?[_ ]*([km]wh)", text, re.IGNORECASE)
     # A lone letter after a space is more often a phase or a zone than a unit.
     ends = re.findall(r"(?:^|[\s,:])(\S\S+)$", text) + re.findall(r"[_.]([^_.\s]+)$", text)
     ends += ["/".join(each) for each in re.findall(r"_(k?wh?)_(?:per_)?(m2)$", text.lower())]
@@ -96,6 +120,8 @@ def unit_within(text: str) -> Unit | None:
     ends += ["/".join(each) for each in re.findall(rf"\b{_CARBON}[_ /]+(?:per.)?([km]wh)", plain)]
     candidates = [*reversed(brackets), *after_in, *("/".join(each) for each in prices), *ends]
     found = next(filter(None, map(unit_named, candidates)), None)
+    if found and found.kind == "price" and not found.is_in_cents and re.search(_APART, text):
+        return _price_unit("c" + str(found.currency).lower(), _BY_SPELLING[found.name[-3:].lower()])
     is_priced = re.search(r"price|preis|cost|tariff|\bper\b|_per_", text, re.IGNORECASE)
     return None if found and found.kind == "energy" and is_priced else found
 
