@@ -17,6 +17,8 @@ from .envs.wrappers.classes import (
     Discretised,
     ShapedRewards,
     Shielded,
+    behind_shield,
+    is_behind_shield,
     on_a_grid,
 )
 from .envs.wrappers.dead_bands import DeadBands
@@ -96,7 +98,8 @@ def _shaped(env: Any, with_bands: bool) -> Any:
     if not isinstance(env, VectorEnv):
         return DeadBanded(ShapedRewards(env)) if with_bands else ShapedRewards(env)
     bands, batch = DeadBands(_core(env).task), BatchedShapedRewards(env)
-    return Batched(batch, bands.space, bands) if with_bands else batch
+    space = behind_shield(bands.space, is_behind_shield(env.single_action_space))
+    return Batched(batch, space, bands) if with_bands else batch
 
 
 def _is_shaped(env: Any) -> bool:
@@ -119,7 +122,8 @@ def _shielded(env: Any) -> Any:
         outer.env, outer._cached_spec = _shielded(env.env), None
         return outer
     if isinstance(env, VectorEnv):
-        return Batched(env, core.single_action_space, Shield(core._episodes, batched=True))
+        space = behind_shield(core.single_action_space)
+        return Batched(env, space, Shield(core._episodes, batched=True))
     return Shielded(env)
 
 

@@ -14,7 +14,7 @@ from ..envs.tasks import Task
 from ..errors import InputError, require_choice, suggestion
 from ..files import configs_folder, files_in, is_file
 from ..plugins import plugins
-from .models import ModelPolicy
+from .models import ModelPolicy, ModulePolicy, is_torch_module
 from .policy import FunctionPolicy, Passive, Policy
 from .policy_texts import is_folder, parsed
 
@@ -73,15 +73,24 @@ def as_policy(given: object, task: Task) -> Policy:
         given = _built(given, given.__name__, {})
     if isinstance(given, Policy):
         return given
-    if hasattr(given, "act"):
+    if (
+        inspect.ismethod(given)
+        and given.__name__ == "predict"
+        and hasattr(given.__self__, "get_env")
+    ):
+        given = given.__self__
+    # A module's `act` is often its activation.
+    if hasattr(given, "act") and not is_torch_module(given.act):
         return _Lookalike(given)
     if hasattr(given, "predict"):  # a Stable-Baselines3 model
         return ModelPolicy(given, task)
+    if is_torch_module(given):
+        return ModulePolicy(given)
     if callable(given):
         return FunctionPolicy(given)
     raise InputError(
         f"{given!r} is no policy. Give a name, a function of the observation, an object with an "
-        "act method, or a Stable-Baselines3 model."
+        "act method, a torch module or a Stable-Baselines3 model."
     )
 
 

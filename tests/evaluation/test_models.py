@@ -1,15 +1,26 @@
 """A Stable-Baselines3 model is played as it was trained. Its own envs say what that is."""
 
+from contextlib import closing, nullcontext
+
 import gymnasium as gym
 import numpy as np
 import pytest
+import torch
 from gymnasium import wrappers
 from sb3_contrib import RecurrentPPO
 from stable_baselines3 import DQN, PPO, SAC
-from stable_baselines3.common.vec_env import DummyVecEnv, VecFrameStack, VecNormalize
+from stable_baselines3.common.monitor import Monitor
+from stable_baselines3.common.vec_env import (
+    DummyVecEnv,
+    SubprocVecEnv,
+    VecEnvWrapper,
+    VecFrameStack,
+    VecNormalize,
+)
 
 import mgym
-from mgym.wrappers import comfort_shield, discrete
+from mgym.toolkit import as_policy
+from mgym.wrappers import comfort_shield, discrete, shaped
 from mgym_agents import BatchVecEnv
 
 TASK = "mgym/UrbanDayAhead-v0"
@@ -113,3 +124,200 @@ def test_models_of_different_seeds_do_not_replace_each_others_results(tmp_path):
     results = [mgym.evaluate(TASK, model, days=1, name="mine", out=tmp_path) for model in models]
     assert [result.training_seed for result in results] == [None, 5, 6, 7]
     assert len(list(tmp_path.glob("*.result.json"))) == 4
+
+
+def objective(model, task=TASK):
+    return mgym.evaluate(task, model, split="validation", days=1).objective
+
+
+def reloaded(model, folder, env=None):
+    model.save(folder / "model")
+    return type(model).load(folder / "model", env=env)
+
+
+@pytest.mark.parametrize(
+    ("task", "form"),
+    [
+        (TASK, "vector"),
+        ("mgym/HomesMonth-v0", "dict"),
+        ("mgym/HomesMonth-v0", "vector"),
+        ("mgym/UrbanFullDay-v0", "vector"),
+    ],
+)
+@pytest.mark.parametrize("algorithm", [PPO, SAC])
+@pytest.mark.parametrize("with_env", [False, True])
+def test_a_loaded_model_plays_unless_its_statistics_are_lost(
+    task, form, algorithm, with_env, tmp_path, caplog
+):
+    def plain():
+        return DummyVecEnv([lambda: gym.make(task, observation=form)] * 2)
+
+    network = "MlpPolicy" if form == "vector" else "MultiInputPolicy"
+    model = trained(algorithm, plain(), network)
+    loaded = reloaded(model, tmp_path, plain() if with_env else None)
+    assert objective(loaded, task) == objective(model, task)
+    assert "cannot tell" not in caplog.text
+    model = trained(algorithm, VecNormalize(plain()), network)
+    with pytest.raises(mgym.InputError, match="normalised observations"):
+        objective(reloaded(model, tmp_path, plain() if with_env else None), task)
+
+
+@pytest.mark.parametrize(
+    "wrap", [lambda: VecNormalize(envs()), lambda: envs(wrappers.NormalizeObservation)]
+)
+def test_a_new_normaliser_does_not_stand_in_for_the_lost_one(wrap, tmp_path):
+    with pytest.raises(mgym.InputError, match="is new, so it lacks the statistics"):
+        objective(reloaded(trained(PPO, wrap()), tmp_path, wrap()))
+
+
+def test_one_that_could_never_predict_is_told_why():
+    with pytest.raises(mgym.InputError, match="empty entries"):
+        objective(PPO("MultiInputPolicy", envs(observation="dict")))
+
+
+def test_saved_statistics_serve(tmp_path):
+    model = MODELS["VecNormalize"]()
+    model.get_env().save(tmp_path / "stats")
+    loaded = reloaded(model, tmp_path, VecNormalize.load(tmp_path / "stats", envs()))
+    assert objective(loaded) == pytest.approx(objective(model))
+
+
+@pytest.mark.parametrize("kind", ["VecNormalize", "RescaleAction", "shielded and discrete"])
+def test_its_policy_and_its_predict_play_as_the_model_does(kind):
+    model = MODELS[kind]()
+    assert objective(model.policy) == objective(model.predict) == objective(model)
+
+
+def test_a_policy_without_its_model_is_refused(tmp_path):
+    model = MODELS["VecNormalize"]()
+    model.policy.save(tmp_path / "policy")
+    with pytest.raises(mgym.InputError, match="policy alone"):
+        objective(type(model.policy).load(tmp_path / "policy"))
+
+
+def halved(env):
+    return wrappers.TransformObservation(env, lambda seen: seen / 2, env.observation_space)
+
+
+def rescaled(env):
+    return wrappers.RescaleAction(env, np.float32(0), np.float32(2))
+
+
+@pytest.mark.parametrize(
+    ("wrap", "message"),
+    [
+        (wrappers.NormalizeObservation, "other observations"),
+        (lambda env: wrappers.FrameStackObservation(env, 2), "other observations"),
+        (halved, "changed or normalised observations"),
+        (rescaled, "other actions"),
+    ],
+)
+def test_one_whose_wrappers_are_gone_is_refused(wrap, message, tmp_path):
+    with pytest.raises(mgym.InputError, match=message):
+        objective(reloaded(trained(PPO, envs(wrap)), tmp_path))
+
+
+@pytest.mark.parametrize("outer", [lambda env: env, shaped, discrete])
+def test_the_shield_is_remembered_by_a_saved_model(outer, tmp_path):
+    model = trained(PPO, envs(lambda env: outer(comfort_shield(env))))
+    assert objective(reloaded(model, tmp_path)) == pytest.approx(objective(model))
+    assert as_policy(reloaded(model, tmp_path), mgym.load_task(TASK)).shielded
+    plain = reloaded(trained(PPO, envs(outer)), tmp_path)
+    assert not as_policy(plain, mgym.load_task(TASK)).shielded
+
+
+class Meddling(gym.Wrapper):
+    def __init__(self, env, factors):
+        super().__init__(env)
+        self.factors, self.costs = factors, []
+
+    def step(self, action):
+        seen, reward, *ends, info = self.env.step(action * self.factors[0])
+        self.costs.append(sum(info["ledger"].values()) * self.unwrapped.task.reward_scale)
+        return seen * self.factors[1], reward * self.factors[2], *ends, info
+
+
+class VecMeddling(VecEnvWrapper):
+    def __init__(self, venv, factors):
+        super().__init__(venv)
+        self.factors, self.costs = factors, []
+
+    def reset(self):
+        return self.venv.reset()
+
+    def step_async(self, actions):
+        self.venv.step_async(actions * self.factors[0])
+
+    def step_wait(self):
+        seen, rewards, *rest = self.venv.step_wait()
+        self.costs.append(rewards)
+        return seen * self.factors[1], rewards * self.factors[2], *rest
+
+
+@pytest.mark.parametrize("is_vector", [False, True])
+def test_a_users_own_wrapper_may_change_only_rewards(is_vector, caplog):
+    def model_behind(*factors):
+        if is_vector:
+            return trained(PPO, VecMeddling(envs(), factors))
+        return trained(PPO, envs(lambda env: Meddling(env, factors)))
+
+    for factors, changed in (((-1, 1, 1), "actions"), ((1, -1, 1), "observations")):
+        with pytest.raises(mgym.InputError, match=f"Meddling, which changes its {changed}"):
+            objective(model_behind(*factors))
+    model = model_behind(1, 1, 9)
+    assert objective(model) == objective(lambda seen: model.predict(seen, deterministic=True)[0])
+    wrapper = model.get_env() if is_vector else model.get_env().envs[0]
+    assert len(wrapper.costs) == 48
+    assert "could not try" not in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("wrap", "refusal"),
+    [
+        (lambda env: Monitor(shaped(comfort_shield(env))), None),
+        (lambda env: wrappers.TransformAction(env, np.negative, None), "behind TransformAction in"),
+        (halved, "behind TransformObservation in other processes"),
+    ],
+)
+def test_wrappers_in_other_processes_are_replayed_or_named(wrap, refusal):
+    model = trained(PPO, envs(wrap))
+    here = objective(model)
+    model.set_env(workers := SubprocVecEnv([lambda: wrap(gym.make(TASK))], "fork"))
+    with (
+        closing(workers),
+        pytest.raises(mgym.InputError, match=refusal) if refusal else nullcontext(),
+    ):
+        assert objective(model) == pytest.approx(here)
+
+
+class Converting(torch.nn.Linear):
+    def forward(self, seen):
+        return super().forward(torch.from_numpy(seen)).detach().numpy()
+
+
+class WithActivation(torch.nn.Linear):
+    def __init__(self, *sizes):
+        super().__init__(*sizes)
+        self.act = torch.nn.Identity()
+
+    def forward(self, seen):
+        return self.act(super().forward(seen))
+
+
+@pytest.mark.parametrize(
+    "build",
+    [
+        lambda: torch.nn.Linear(46, 4),
+        lambda: torch.nn.Linear(46, 4).double(),
+        lambda: torch.nn.Sequential(torch.nn.Linear(46, 4), torch.nn.Dropout(0.5)),
+        lambda: torch.nn.Sequential(torch.nn.Linear(46, 4), torch.nn.BatchNorm1d(4, eps=1e-12)),
+        lambda: Converting(46, 4),
+        lambda: WithActivation(46, 4),
+    ],
+)
+def test_a_torch_module_plays_and_is_left_as_it_was(build):
+    torch.manual_seed(0)
+    module = build()
+    weights, biases, *_ = (each.detach().numpy() for each in module.parameters())
+    assert objective(module) == pytest.approx(objective(lambda x: weights @ x + biases), rel=1e-4)
+    assert all(each.training for each in module.modules())

@@ -1,6 +1,7 @@
 """The wrappers as Gymnasium wants them: classes that an env's spec can name and make anew."""
 
 from collections.abc import Callable
+from copy import copy
 from typing import Any
 
 import gymnasium as gym
@@ -15,11 +16,23 @@ from .passive_twin import PassiveTwin
 from .shield import Shield
 
 
+def behind_shield(space: Any, is_so: bool = True) -> Any:
+    """A model is saved with its action space and without its wrappers, so the space tells."""
+    marked = copy(space)
+    marked.mgym_shielded = is_so
+    return marked
+
+
+def is_behind_shield(space: Any) -> bool:
+    return bool(getattr(space, "mgym_shielded", False))
+
+
 class Shielded(gym.ActionWrapper[Any, Any, Any], RecordConstructorArgs):
     def __init__(self, env: Any) -> None:
         RecordConstructorArgs.__init__(self)
         gym.ActionWrapper.__init__(self, env)
         self._shield = Shield(env.unwrapped._episodes, batched=False)
+        self.action_space = behind_shield(env.action_space)
 
     def action(self, action: Any) -> Any:
         return self._shield(action)
@@ -40,7 +53,7 @@ class DeadBanded(gym.ActionWrapper[Any, Any, Any], RecordConstructorArgs):
         RecordConstructorArgs.__init__(self)
         gym.ActionWrapper.__init__(self, env)
         self._bands = DeadBands(env.unwrapped.task)
-        self.action_space = self._bands.space
+        self.action_space = behind_shield(self._bands.space, is_behind_shield(env.action_space))
 
     def action(self, action: Any) -> Any:
         return self._bands(action)
@@ -99,4 +112,5 @@ def on_a_grid(
     decode = grid.from_discrete if combined else grid.from_multi_discrete
     low, high = (box.low, box.high) if box.is_bounded() else (np.float32(-1), np.float32(1))
     middle, half = (low + high) / 2, (high - low) / 2
-    return grid.discrete if combined else grid.multi_discrete, lambda x: middle + half * decode(x)
+    space = behind_shield(grid.discrete if combined else grid.multi_discrete, is_behind_shield(box))
+    return space, lambda x: middle + half * decode(x)
