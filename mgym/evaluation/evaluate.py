@@ -33,12 +33,12 @@ def evaluate(
     """Play `policy` in each episode of a split, and score it between `passive` and the bound.
 
     Where the policy raises or runs out of time, `passive` finishes the day, the day counts as
-    failed, and a `FailureWarning` says why.
+    failed, and a `FailureWarning` says why. A policy that fails on every day has no score.
 
     Args:
         task: A task's id. With no version it is `-v0`.
         policy: A name as `mgym evaluate --policy` takes it, a function of the vector observation,
-            a `Policy`, or a Stable-Baselines3 model.
+            a `Policy`, a torch module or a Stable-Baselines3 model.
         site: Another site than the task's own.
         split: `train`, `validation`, `test` or `stress`. Or `sealed`: the test days, with what
             really happens drawn afresh from `seed`. The tasks of many days have only the first

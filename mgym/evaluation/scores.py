@@ -1,5 +1,6 @@
 """The score, its interval, and the figures that stand beside it."""
 
+import math
 from collections.abc import Sequence
 from datetime import date
 from typing import Any, NamedTuple
@@ -12,6 +13,7 @@ from .results import Episode, FeederFigures, Reference
 
 CEILING = ("ceiling", "ceiling_low", "ceiling_high")
 """The fields of a result that hold it."""
+NEVER_PLAYED = "a policy that fails in every episode has no score"
 _RESAMPLES = 10_000
 _FEWEST_DAYS = 14
 _SOLVER_TOLERANCE = 1e-6
@@ -44,15 +46,19 @@ class Gains(NamedTuple):
             return Score(score, note=f"an interval needs at least {_FEWEST_DAYS} {self._unit}")
         if self._unit == "episodes" and len({each.block for each in self.references}) < 2:
             return Score(score, note="an interval needs more than one block of time")
-        return _within(score, self.resampled())
+        return _within(score, self.resampled().mean(axis=0))
 
-    def resampled(self) -> Floats:
-        """Scores on drawn episodes and seeds. NaN where those leave nothing to gain."""
-        chance = np.random.default_rng(0)
+    def by_run(self) -> Floats:
+        """The score of each training seed."""
+        return self.gained.sum(axis=1) / (self.passive - self.bound).sum()
+
+    def resampled(self, stream: int = 0) -> Floats:
+        """Scores by drawn run, on each draw of episodes. NaN where one leaves nothing to gain."""
+        chance = np.random.default_rng(stream)
         sums = self._over_blocks_and_meters if self._unit == "episodes" else self._over_weeks
         *by_seed, possible = sums(np.array([*self.gained, self.passive - self.bound]), chance)
         seeds = chance.integers(len(by_seed), size=(len(by_seed), _RESAMPLES))
-        gained = np.take_along_axis(np.array(by_seed), seeds, axis=0).mean(axis=0)
+        gained = np.take_along_axis(np.array(by_seed), seeds, axis=0)
         return gained / np.where(possible > 0, possible, np.nan)
 
     @property
@@ -111,10 +117,11 @@ def scores_of_runs(
     runs: Sequence[Sequence[Episode]], references: Sequence[Reference]
 ) -> dict[str, Any]:
     """The fields of a result: score and ceiling, and the score on seen and unseen meters."""
-    fields = score_of_runs(runs, references)._asdict()
+    has_played = any(episode.failure is None for run in runs for episode in run)
+    fields = (score_of_runs(runs, references) if has_played else Score(note=NEVER_PLAYED))._asdict()
     ceiling = ceiling_of([each.day for each in runs[0]], references)
     fields |= zip(CEILING, ceiling, strict=False)
-    if any(each.unseen for each in references):
+    if has_played and any(each.unseen for each in references):
         for name, unseen in (("score_seen", False), ("score_unseen", True)):
             if kept := [at for at, each in enumerate(references) if each.unseen == unseen]:
                 own = [[run[at] for at in kept] for run in runs]
@@ -123,17 +130,30 @@ def scores_of_runs(
 
 
 def across_tasks(tasks: Sequence[Gains]) -> Score:
-    """The interquartile mean of their scores. The bootstrap draws within each task, not tasks."""
-    scores = [gains.score() for gains in tasks]
-    mean = float(_interquartile_mean(np.array([each.score for each in scores])))
-    if note := next((each.note for each in scores if each.note), None):
+    """The interquartile mean of the scores of all runs on all tasks (Agarwal et al., 2021).
+
+    The bootstrap draws runs and episodes within each task, and no tasks.
+    """
+    mean = float(interquartile_mean([gains.by_run() for gains in tasks]))
+    if note := next(filter(None, (gains.score().note for gains in tasks)), None):
         return Score(mean, note=note)
-    return _within(mean, _interquartile_mean(np.array([gains.resampled() for gains in tasks])))
+    drawn = [gains.resampled(stream) for stream, gains in enumerate(tasks)]
+    return _within(mean, interquartile_mean(drawn))
 
 
-def _interquartile_mean(scores: Floats) -> Floats:
-    quarter = len(scores) // 4  # SciPy's trim_mean takes a second to import
-    return np.sort(scores, axis=0)[quarter : len(scores) - quarter].mean(axis=0)
+def interquartile_mean(tasks: Sequence[Floats]) -> Floats:
+    """Of each task's scores by run, and by any further axes.
+
+    Where tasks differ in their number of runs, those are repeated until each task has as many.
+    """
+    runs = math.lcm(*map(len, tasks))
+    scores = np.concatenate(tasks)
+    order = np.argsort(scores, axis=0)
+    copies = np.concatenate([np.full(len(each), runs // len(each)) for each in tasks])[order]
+    count = runs * len(tasks)
+    ends, cut = copies.cumsum(axis=0), count // 4  # as SciPy's trim_mean cuts
+    kept = ends.clip(cut, count - cut) - (ends - copies).clip(cut, count - cut)
+    return (kept * np.take_along_axis(scores, order, axis=0)).sum(axis=0) / (count - 2 * cut)
 
 
 def _within(score: float, resampled: Floats) -> Score:

@@ -151,7 +151,8 @@ def _on_the_ceiling(ceiling: Score) -> list[str]:
 
 
 def _place(entry: Entry) -> tuple[object, ...]:
-    return not entry.pooled.sees_future, bool(entry.pooled.teacher), entry.pooled.objective
+    result = entry.pooled
+    return not entry.has_played, not result.sees_future, bool(result.teacher), result.objective
 
 
 def _require_same_days(results: list[Result]) -> None:

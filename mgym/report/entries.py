@@ -23,15 +23,25 @@ class Entry:
         """The first result, with the means over all training seeds as its figures."""
         first, runs = self.results[0], [result.episodes for result in self.results]
         figures: dict[str, object] = {"policy": self.name}
-        if len(runs) > 1:
+        if len(runs) > 1 or not self.has_played:  # earlier versions gave that a score
+            figures |= {"score_seen": None, "score_unseen": None}
             episodes = tuple(episode for run in runs for episode in run)
             figures |= figures_of(episodes, first.references * len(runs))
             figures |= scores_of_runs(runs, first.references)
-            figures |= {"episodes": episodes, "training_seed": None}
+            figures |= {"episodes": episodes}
+        if len(runs) > 1:
+            figures["training_seed"] = None
         return first.model_copy(update=figures)
 
     @cached_property
+    def has_played(self) -> bool:
+        """Whether it has finished any episode itself."""
+        return any(each.failures < len(each.episodes) for each in self.results)
+
+    @cached_property
     def gains(self) -> Gains | None:
+        if not self.has_played:
+            return None
         return gains_of([result.episodes for result in self.results], self.results[0].references)
 
     @property

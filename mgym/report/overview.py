@@ -78,7 +78,8 @@ def _means(boards: list[Board], played: dict[str, _Places]) -> Table:
     rows = [_mean_row(label, places) for label, places in played.items()]
     rows.sort(key=lambda row: -(row["Score"].value or 0))
     notes = [
-        "The interquartile mean of the scores, for the policies that have played all these tasks.",
+        "The interquartile mean of the scores of all runs, for the policies that have played all "
+        "these tasks.",
         _MARKS,
     ]
     if any(board.rival_name != "paper" for board in boards):

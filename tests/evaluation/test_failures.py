@@ -1,3 +1,5 @@
+import json
+
 import numpy as np
 import pytest
 
@@ -50,7 +52,7 @@ def test_passive_finishes_a_failed_day_from_where_it_stood(tmp_path, kind, timeo
     actions = iter([CHARGE] * 40)
     by_hand = objective_of(make(TASK), lambda _: next(actions, [0, 0, 0]), result.episodes[0].day)
     assert (result.failures, result.objective) == (1, pytest.approx(by_hand))
-    assert result.score < 0
+    assert result.objective > result.references[0].passive
     assert "1 failed" in run_command("verify", result.save(tmp_path))
 
 
@@ -70,6 +72,7 @@ def test_one_days_failure_in_a_batch_leaves_the_other_days_alone():
     disliked = make(TASK).reset(seed=0, options={"day": middle})[0]
     together, alone = (mgym.evaluate(TASK, Picky(each), **options) for each in (True, False))
     assert [len(each.actions) for each in together.episodes] == [96, 0, 96]
+    assert together.score < 0
     assert without_timings(together) == without_timings(alone)
 
 
@@ -84,3 +87,18 @@ def test_a_policy_that_cannot_be_sent_to_a_worker_says_how_else_to_give_it():
     endless = (0 for _ in "ab")
     with pytest.raises(mgym.InputError, match="Give a policy as file"):
         mgym.evaluate(TASK, lambda seen: next(endless), days=2, jobs=2)
+
+
+@pytest.mark.filterwarnings("ignore::mgym.FailureWarning")
+@pytest.mark.parametrize("task", [TASK, "HomesMonth"])
+def test_a_policy_that_fails_in_every_episode_has_no_score_and_comes_last(task, tmp_path):
+    result = mgym.evaluate(task, lambda seen: 1 / 0, name="broken", days=14, out=tmp_path)
+    assert (result.score, result.score_low, result.score_seen) == (None, None, None)
+    assert "fails in every episode" in result.note
+    assert "no score" in run_command("verify", tmp_path)
+    mgym.evaluate(task, "random", days=14, out=tmp_path)
+    rows = json.loads(run_command("leaderboard", tmp_path, "--json"))
+    assert [(row["policy"], row["score"] is None) for row in rows] == [
+        ("random", False),
+        ("broken", True),
+    ]

@@ -3,7 +3,7 @@ import pytest
 from scipy.stats import bootstrap, trim_mean
 
 from mgym.evaluation.results import Reference
-from mgym.evaluation.scores import Gains, across_tasks
+from mgym.evaluation.scores import Gains, across_tasks, interquartile_mean
 
 DAYS = np.arange("2021-01-01", "2021-05-21", dtype="datetime64[D]").astype(str).tolist()
 
@@ -71,6 +71,27 @@ def test_the_mean_across_tasks_is_scipys_trimmed_mean_with_its_bootstrap(count):
     across = across_tasks([gains(each.repeat(7)) for each in weekly])
     assert across.score == pytest.approx(trim_mean(weekly.mean(axis=1), 0.25))
     assert (across.score_low, across.score_high) == pytest.approx(expected, abs=0.004)
+
+
+def test_the_interquartile_mean_trims_runs_by_tasks_and_not_the_tasks_means():
+    """Sorted: 0 0 0.1 | 0.2 0.3 0.4 0.5 0.6 0.9 | 0.9 1 1. The tasks' means would give 0.417."""
+    runs = [[0, 0.1, 0.9], [0.2, 0.3, 1], [0, 0.4, 0.5], [0.6, 0.9, 1]]
+    across = across_tasks([gains(np.outer(each, np.ones(140))) for each in runs])
+    assert across.score == pytest.approx(2.9 / 6)
+    expected = bootstrap(
+        runs,
+        lambda *tasks, axis: trim_mean(np.concatenate(tasks, axis), 0.25, axis),
+        method="percentile",
+        rng=0,
+    ).confidence_interval
+    assert (across.score_low, across.score_high) == pytest.approx(expected, abs=0.02)
+
+
+@pytest.mark.parametrize("counts", [(1, 1, 1), (5,) * 7, (3, 3), (1, 3, 3, 2), (2, 5)])
+def test_every_task_weighs_the_same_however_many_runs_it_has(counts):
+    tasks = [np.random.default_rng(seed).normal(size=runs) for seed, runs in enumerate(counts)]
+    repeated = np.concatenate([each.repeat(np.lcm.reduce(counts) // len(each)) for each in tasks])
+    assert interquartile_mean(tasks) == pytest.approx(trim_mean(repeated, 0.25))
 
 
 @pytest.mark.parametrize("varies_by", ["block", "meter"])
