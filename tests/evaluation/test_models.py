@@ -157,7 +157,8 @@ def test_a_loaded_model_plays_unless_its_statistics_are_lost(
     loaded = reloaded(model, tmp_path, plain() if with_env else None)
     assert objective(loaded, task) == objective(model, task)
     assert "cannot tell" not in caplog.text
-    model = trained(algorithm, VecNormalize(plain()), network)
+    keys = None if form == "vector" else ["load_kw"]
+    model = trained(algorithm, VecNormalize(plain(), norm_obs_keys=keys), network)
     with pytest.raises(mgym.InputError, match="normalised observations"):
         objective(reloaded(model, tmp_path, plain() if with_env else None), task)
 

@@ -85,12 +85,10 @@ def _outline(space: Any) -> Any:
 
 
 def _is_raw(observations: Any, names: tuple[str, ...]) -> bool | None:
-    """The time of day lies on a circle, and counts are whole. None if there is neither."""
+    """The time of day lies on a circle. None if it is missing, or is not all that was seen."""
     if isinstance(observations, dict):
-        if "vector" in observations:
-            return _is_raw(observations["vector"], names)
-        whole = observations.get("interval")
-        return None if whole is None else bool((whole == np.round(whole)).all())
+        is_changed = "vector" in observations and _is_raw(observations["vector"], names) is False
+        return False if is_changed else None
     if "time_sin" not in names or observations.shape[-1] != len(names):
         return None
     circle = (observations[..., names.index(name)] for name in ("time_sin", "time_cos"))
