@@ -59,3 +59,13 @@ def test_kernels_run_with_nowhere_to_write_and_leave_the_install_alone(package, 
     assert value == 20
     assert "set MGYM_CACHE" in said
     assert set(package.rglob("*")) == before
+
+
+@pytest.mark.parametrize("suffix", ["nbi", "nbc"])
+def test_a_damaged_kernel_is_compiled_and_stored_anew(package, tmp_path, suffix):
+    run(package, tmp_path / "cache")
+    (file,) = (tmp_path / "cache").rglob(f"*.{suffix}")
+    whole = file.read_bytes()
+    file.write_bytes(whole[: len(whole) // 2])
+    assert run(package, tmp_path / "cache")[0] == 20
+    assert len(file.read_bytes()) > 0.9 * len(whole)

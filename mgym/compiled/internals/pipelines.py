@@ -1,6 +1,7 @@
 """How numba compiles and stores a kernel."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -74,8 +75,16 @@ class _QuickCache(caching.FunctionCache):  # type: ignore[misc]
     """
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
-        with self._guard_against_spurious_io_errors():
+        try:
             return self._load_overload(sig, target_context)
+        except Exception:  # unpickling a damaged file may raise anything
+            with suppress(OSError):
+                self.flush()  # so the kernel is compiled and stored anew
+            return None
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        with suppress(OSError):  # a cache that cannot be written only costs time
+            super().save_overload(sig, data)
 
 
 def cache_in(folder: Path, dispatcher: Any) -> None:

@@ -32,12 +32,15 @@ def shipped_plans(task: Task) -> Path | None:
 
 
 def stored_plan_actions(task: Task) -> PlanActions | None:
-    path = shipped_plans(task) or _cached_plans(task)
-    if not path.exists():
+    """A damaged file in the cache counts as none, and is then written anew."""
+    if path := shipped_plans(task):
+        return _actions_in(path)
+    try:
+        actions = _actions_in(_cached_plans(task))
+    except Exception:  # NumPy, zipfile and zlib each raise their own
         return None
-    with np.load(path) as stored:
-        require_format(path, int(stored["format"]), FORMAT)
-        return np.asarray(stored["actions"])
+    shape = (len(days_of(task.site)), len(task.action_names))
+    return actions if actions.dtype == np.float32 and actions.shape[1:] == shape else None
 
 
 def with_cached_plans(task: Task, actions: PlanActions | None) -> PlanActions | None:
@@ -57,6 +60,12 @@ def store_plan_actions(path: Path, actions: PlanActions) -> None:
 def cache_plan_actions(task: Task, actions: PlanActions) -> None:
     with contextlib.suppress(InputError):  # a cache that cannot be written only costs time
         store_plan_actions(_cached_plans(task), actions)
+
+
+def _actions_in(path: Path) -> PlanActions:
+    with path.open("rb") as file, np.load(file) as stored:
+        require_format(path, int(stored["format"]), FORMAT)
+        return np.asarray(stored["actions"])
 
 
 def _cached_plans(task: Task) -> Path:
