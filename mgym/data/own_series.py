@@ -8,6 +8,7 @@ import numpy as np
 from ..compiled import Floats
 from ..errors import InputError, warn
 from ..site import Site, TimeSeries
+from ..site.parameters import LARGEST
 from ..site.timezones import standard_offset
 from .daily import Daily, Quantity
 from .readers.intervals import DAY, HOUR, Intervals
@@ -82,6 +83,11 @@ def own_steps(source: TimeSeries, quantity: Quantity, setting: Setting, rated_kw
         _fitting_unit(reading, source, quantity, setting),
         reading.intervals,
     )
+    if np.nanmax(np.abs(values)) > LARGEST / max(abs(source.scale or 1), 1):
+        raise InputError(
+            f"'{reading.column}' of {reading.name} reaches {np.nanmax(np.abs(values)):.3g}, so a "
+            "bill would overflow. Empty the cells that stand for missing values."
+        )
     values = (values * unit.factor + unit.offset) * (1.0 if source.scale is None else source.scale)
     if quantity == "exchange" and _turns_sign(source):
         values = -values

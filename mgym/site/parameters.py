@@ -4,7 +4,15 @@ import re
 from collections.abc import Iterator, Mapping
 from typing import Annotated, Any, Self, get_args
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationError,
+    ValidationInfo,
+)
 from pydantic_core import ErrorDetails
 
 from ..errors import InputError, suggestion
@@ -21,7 +29,16 @@ def as_whole(given: object) -> object:
     return int(str(given)) if str(given).isdecimal() else given
 
 
-Number = Annotated[float, BeforeValidator(_no_truth_value)]
+def _not_overflowing(value: float, info: ValidationInfo) -> float:
+    """A limit is only compared with, so it may be as large as it likes."""
+    if abs(value) > LARGEST and not re.search("limit|up_to|ramp", info.field_name or ""):
+        raise ValueError(f"is so large that a bill would overflow. Keep it below {LARGEST:g}")
+    return value
+
+
+LARGEST = 1e100
+"""Of a price, a power or any other number. The product of three such is still finite."""
+Number = Annotated[float, BeforeValidator(_no_truth_value), AfterValidator(_not_overflowing)]
 Positive = Annotated[Number, Field(gt=0)]
 NonNegative = Annotated[Number, Field(ge=0)]
 Share = Annotated[Number, Field(ge=0, le=1)]

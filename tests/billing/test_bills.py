@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import mgym
-from metered import ZONE, billed, blocks
+from metered import ZONE, billed, blocks, drawn_meter, spot_prices
 from support import run_command
 
 FLAT = {"energy": [{"price": 0.1}]}
@@ -161,3 +161,19 @@ def test_the_table_adds_up_the_months(tmp_path):
         "bill", tmp_path / "meter.csv", "--tariff", tmp_path / "tariff.yaml", "--timezone", ZONE
     )
     assert said.split()[-5:] == ["All", "141.60", "0.00", "0.00", "141.60"]
+
+
+@pytest.mark.parametrize(
+    "tariff",
+    [
+        {"energy": [{"price": 1e308}]},
+        {"energy": [{"price": -1e200}]},
+        {"energy": [{"price": 1}], "demand": [{"price": 1e308}]},
+        {"energy": [{"price": 1}], "fixed_per_day": 1e308},
+        {"energy": [{"price": 0, "times_spot": 1}], "spot_price": {"file": "spot.csv"}},
+    ],
+)
+def test_a_price_that_would_overflow_the_bill_is_refused(tariff, tmp_path):
+    (1e307 + 0 * spot_prices()).rename_axis("time").to_csv(tmp_path / "spot.csv")
+    with pytest.raises(mgym.InputError, match="would overflow"):
+        billed(drawn_meter(), tariff, tmp_path)
