@@ -41,6 +41,7 @@ class Agent(Policy):
     def __init__(self, description: dict[str, Any], network: Network) -> None:
         self.description, self.network = description, network
         self.teacher, self.training_seed = description.get("teacher"), description.get("seed")
+        self._trained_head = network.head
         self._checked: Task | None = None
         self._quick: QuickNetwork | None = None
         self.observation = "both" if _looks_ahead(network) else "vector"
@@ -48,10 +49,12 @@ class Agent(Policy):
     def reset(self, task: Task, seed: int) -> None:
         super().reset(task, seed)
         if task is not self._checked:
-            self._require_same_spaces(task)
+            own = spaces_of(task)
+            renamed = self._matched(task, own)
             self._checked = task
-            if isinstance(head := self.network.head, Thresholds):  # the site may have other sizes
-                head = Thresholds.of(task, self.description["observations"], head.output_names)
+            if isinstance(head := self._trained_head, Thresholds):  # sizes and names may differ
+                outputs = [_renamed(name, renamed) for name in head.output_names]
+                head = Thresholds.of(task, own["observations"], outputs)
                 self.network = self.network._replace(head=head)
                 self._quick = self._quickened(head)
             if self.observation == "both":  # so that no timed decision waits for the compiler
@@ -67,7 +70,7 @@ class Agent(Policy):
 
     def save(self, folder: Path) -> None:
         """The description comes last, so a folder that has one has an agent."""
-        write_arrays(folder / WEIGHTS, self.network.arrays())
+        write_arrays(folder / WEIGHTS, self.network._replace(head=self._trained_head).arrays())
         is_plain = self.observation == "vector" and not isinstance(self.network.head, Thresholds)
         needed = 1 if is_plain else FORMAT
         text = json.dumps({"format": needed, **self.description}, indent=2)
@@ -85,15 +88,31 @@ class Agent(Policy):
         quick(np.zeros(len(self.description["observations"])), None)
         return quick
 
-    def _require_same_spaces(self, task: Task) -> None:
-        for kind, names in spaces_of(task).items():
-            if self.description[kind] != names:
+    def _matched(self, task: Task, own: dict[str, list[str]]) -> dict[str, str]:
+        """For each asset that it was trained with, the site's of the same kind and place.
+
+        An entry's last word tells its asset's kind, as in `battery.charge`.
+        """
+        pairs = [
+            pair for kind in own for pair in zip(self.description[kind], own[kind], strict=False)
+        ]
+        assets = {old.rpartition(".")[0]: new.rpartition(".")[0] for old, new in pairs}
+        # An asset that keeps its name keeps its part, so none may move to another's place.
+        renamed = {old: new for old, new in assets.items() if old and new and new not in assets}
+        for kind, names in own.items():
+            if [_renamed(name, renamed) for name in self.description[kind]] != names:
                 differing = sorted(set(names) ^ set(self.description[kind])) or ["their order"]
                 raise InputError(
                     f"The agent was trained on {self.description['task']}, and {task.id} on "
                     f"{task.site.name} has other {kind} ({', '.join(differing[:4])}). "
                     "Train one for it with `mgym train`."
                 )
+        return renamed
+
+
+def _renamed(entry: str, assets: dict[str, str]) -> str:
+    asset, dot, word = entry.rpartition(".")
+    return assets.get(asset, asset) + dot + word
 
 
 def _looks_ahead(network: Network) -> bool:

@@ -19,15 +19,18 @@ from mgym import Clairvoyant, InputError, Site
 from mgym.site import Battery
 from mgym.sizing import DAYS_A_YEAR, economics_of
 from mgym.toolkit import as_policy, progress_bar
+from mgym.wrappers import shaped
 
 from ..figures import save_figure
+from ..per_unit import size_kw
 from .reports import Report
 
 _TASK = "mgym/HomesMonth-v0"
 _RUNGS_TO_DOUBLE = 4
 _STRIDES = (4, 2, 1)
 _LOWEST, _HIGHEST = -3 * _RUNGS_TO_DOUBLE, 6 * _RUNGS_TO_DOUBLE
-"""In rungs from the first size, which is 1.5 times the mean exchange, for three hours."""
+"""In rungs from the first size, which is 1.5 times the usual power, for three hours."""
+_RATINGS_TO_LOAD = 16
 _SEARCHED_EPISODES = 4
 """One for each season. Only the size that is chosen plays them all."""
 _MOVES = [move for move in product((1, 0, -1), repeat=2) if sum(move)]
@@ -39,7 +42,7 @@ Rungs = tuple[int, int]
 def billed_report(site: Site, episodes: int, policy: str, folder: Path) -> Report:
     site = mgym.load_task(_TASK, _with_battery(site, 1.0, 1.0)).site  # at rest, it costs nothing
     economics, days = economics_of(site), _episodes_of(site, episodes)
-    first_kw, sample = 1.5 * _mean_exchange_kw(site, days[0]), _spread(days, _SEARCHED_EPISODES)
+    first_kw, sample = 1.5 * _usual_power_kw(site, days[0]), _spread(days, _SEARCHED_EPISODES)
     without = cache(lambda played: _yearly_cost(site, played, "passive"))
     savings: dict[Rungs, float] = {}
 
@@ -103,10 +106,12 @@ def _spread(days: Sequence[str], most: int) -> tuple[str, ...]:
     return tuple(days[(2 * at + 1) * len(days) // (2 * count)] for at in range(count))
 
 
-def _mean_exchange_kw(site: Site, day: str) -> float:
+def _usual_power_kw(site: Site, day: str) -> float:
+    """The mean fixed load; or where that is little, enough for the search to pass all ratings."""
     env = gym.make(_TASK, site=site, split="test", observation="dict")
     view, _ = env.reset(seed=0, options={"day": day})
-    return float(np.abs(view["load_kw"]).mean()) or 1.0
+    ratings_kw = size_kw(site.model_copy(update={"batteries": (), "loads": ()}))
+    return max(float(np.abs(view["load_kw"]).mean()), ratings_kw / _RATINGS_TO_LOAD) or 1.0
 
 
 def _with_battery(site: Site, power_kw: float, energy_kwh: float) -> Site:
@@ -131,6 +136,7 @@ def _yearly_cost(site: Site, days: Sequence[str], name: str) -> float:
             f"{name} knows the future, so no battery would save as much. Take another."
         )
     env = gym.make(_TASK, site=site, split="test", observation=policy.observation)
+    env = shaped(env) if policy.shaped is True else env  # for its dead bands
     for day in days:
         seen, ended = env.reset(seed=0, options={"day": day})[0], False
         policy.reset(task, 0)

@@ -61,3 +61,25 @@ def test_a_distilled_agent_is_listed_apart():
 def test_an_agent_that_does_not_ship_says_which_do(policy, message):
     with pytest.raises(mgym.InputError, match=message):
         mgym.evaluate("UrbanIntraday", policy, days=1)
+
+
+@pytest.mark.parametrize(
+    ("task", "policy"),
+    [("HomesMonth", "agent"), ("UrbanIntraday", "agent"), ("UrbanIntraday", "ppo")],
+)
+def test_an_agent_matches_assets_by_their_kind_and_not_by_their_names(task, policy):
+    site = mgym.load_task(task).site
+    renamed = site.replace(
+        batteries=[site.batteries[0].replace(name="wall.1")],
+        zones=[zone.replace(name=f"house {at}") for at, zone in enumerate(site.zones)],
+    )
+    own, other = (
+        mgym.evaluate(task, policy, site=each, days=1, bound=False) for each in (site, renamed)
+    )
+    assert other.objective == pytest.approx(own.objective, rel=1e-4)
+
+
+def test_assets_that_have_changed_places_are_refused():
+    site = mgym.load_site("urban")
+    with pytest.raises(mgym.InputError, match="their order"):
+        mgym.evaluate("UrbanDayAhead", "agent", site=site.replace(zones=site.zones[::-1]), days=1)
