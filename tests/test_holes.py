@@ -4,6 +4,7 @@ from itertools import islice
 
 import numpy as np
 import pytest
+from holes.ending import SpendsItsSurplus, StopsAtTheEnd
 from holes.interruption import WithinTheLoad
 from holes.walks import WalkReader
 
@@ -55,3 +56,12 @@ def test_who_contracts_more_than_the_bus_draws(version, kind, beyond):
     *_, (view, _, _) = steps(env, policy.act, day)
     businesses_kw = forecast["load_kw"] * forecast["shares"][:, 1]
     assert (view["plan_capacity_kw"][:, 0] > businesses_kw + 1e-3).any() == beyond
+
+
+def test_stopping_the_generators_at_the_end_gains_only_by_energy_that_was_stored():
+    stops, honest = (
+        mgym.evaluate("IslandWeek", kind) for kind in (StopsAtTheEnd, SpendsItsSurplus)
+    )
+    assert stops.score > 0.01
+    assert stops.score - honest.score < 0.005
+    assert max(each.ledger["battery_deficit"] for each in honest.episodes) < 1e-6

@@ -10,6 +10,7 @@ from collections.abc import Callable
 from functools import cache
 
 import numpy as np
+from holes.ending import SpendsItsSurplus, StopsAtTheEnd
 from holes.interruption import WithinTheLoad
 from holes.lookup import Lookup
 from holes.plans import ChargedCommitter, ChargedPlanner, FreeCommitter, FreePlanner
@@ -36,6 +37,7 @@ DUELS: list[tuple[str, str, Kind, Kind]] = [
     ("shares", "FeederDayAhead", ShareReader, ForecastReader),
     ("plans", "FeederDayAhead", FreeCommitter, ChargedCommitter),
     ("plans", "UrbanFullDay", FreePlanner, ChargedPlanner),
+    ("ending", "IslandWeek", StopsAtTheEnd, SpendsItsSurplus),
 ]
 """A hole, a task, the policy that exploits it, and its honest twin."""
 
