@@ -1,29 +1,29 @@
 """What an installer would set: self-consumption, least laxity first, and load following."""
 
-from typing import Any
-
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from mgym import InputError, Policy, Site, Task
+from mgym import InputError, Policy, Task
+from mgym.sizing import DAYS_A_YEAR
 
 from ..loads.heat_pump import unregulated_kw
 from ..options import require_number, require_shares
 from ..per_unit import binding_limits
 from ..views import Floats, View, column
-from .fleet import Fleet, shared_out, stored_kwh
+from .fleet import Fleet, stored_kwh
+from .forecast import last_days, past_net_kw
 from .least_laxity import shared_by_laxity
-from .load_following import STRATEGIES, dispatched
-from .outages import is_off_grid
+from .load_following import STRATEGIES, beside_generators, dispatched, starting_kw, where_cheaper
+from .outages import is_off_grid, likely_needs_kwh
 from .prices import charging_caps_kw, demand_prices, likely_peaks_kw, marginal_prices, steps_left
+from .self_consumption import Outlook, Reserves, SelfConsumption, feasible_kw, in_merit_order
 
-Mask = NDArray[np.bool_]
-
-_REFILL_HOURS = 6
+_PAST_DAYS, _PEAK_MARGIN = 14, 2
+"""A reserve for peaks is at most so many times the energy above the cap on the worst such day."""
 
 
 class Rule(Policy):
-    """Stores surplus and serves the load from it, and charges from the grid before dear hours.
+    """Runs each battery for self-consumption, the best one first.
 
     Under a demand charge it holds imports below a cap, and keeps a reserve for that. It keeps
     another for outages. Vehicles share what the cap leaves. Generators run for what the grid cannot
@@ -62,7 +62,11 @@ class Rule(Policy):
     def reset(self, task: Task, seed: int) -> None:
         super().reset(task, seed)
         self._fleet, self._grid = Fleet.of(task.site), binding_limits(task).grid
-        self._ageing_cost = _usual_ageing_cost(task.site)
+        self._order = in_merit_order(task.site, task.price_level)
+        needs_backup = bool(task.site.outages and not task.site.generators)
+        self._kept = Reserves(*self._reserves, self._backup * needs_backup)
+        is_covered = starting_kw(task.site) >= task.peak_load_kw
+        self._loss_in_outages = 0.0 if is_covered else task.site.penalties.unserved
 
     def act(self, view: View) -> ArrayLike:
         site, targets = self.task.site, dict[str, Floats]()
@@ -73,95 +77,76 @@ class Rule(Policy):
         limit_kw = 0.0 if off_grid else np.inf if limit_kw is None else limit_kw
         if site.chargers:
             caps_kw = charging_caps_kw(site, view, self._caps[1])
-            cap_kw = caps_kw[view["in_window"][0] > 0].min(initial=limit_kw + self._own_kw())
+            cap_kw = caps_kw[view["in_window"][0] > 0].min(
+                initial=limit_kw + self._own_kw(view, net_kw)
+            )
             targets["vehicle_kw"], drawn_kw = shared_by_laxity(site, view, cap_kw - net_kw[0])
             net_kw[0] += drawn_kw
         else:
             caps_kw = likely_peaks_kw(site, view, self._caps[0])
-        charge_kw = 0.0
-        if site.batteries and not off_grid:
-            charge_kw = self._charge_kw(view, net_kw, caps_kw, limit_kw)
         if site.generators and (off_grid or net_kw[0] > limit_kw):
             beyond_kw = net_kw[0] - limit_kw
-            charge_kw, targets["output_kw"] = dispatched(site, view, beyond_kw, self._charge_to)
-        elif site.generators:
-            targets["output_kw"] = _where_cheaper(site, view, net_kw[0] + charge_kw)
-        return self.task.action_for(view, charge_kw=shared_out(site, view, charge_kw), **targets)
+            total_kw, targets["output_kw"] = dispatched(site, view, beyond_kw, self._charge_to)
+            charge_kw = self._in_turn(view, total_kw)
+        elif off_grid:
+            charge_kw = self._in_turn(view, -net_kw[0])
+        else:
+            if site.generators:
+                targets["output_kw"] = where_cheaper(site, view, net_kw)
+                net_kw[0] -= targets["output_kw"].sum()
+            charge_kw = self._charge_kw(view, net_kw, caps_kw, limit_kw)
+        return self.task.action_for(view, charge_kw=charge_kw, **targets)
 
-    def _own_kw(self) -> float:
-        """What vehicles may count on beyond the grid. In an outage, batteries are for the load."""
-        site = self.task.site
-        return self._fleet.max_discharge_kw * site.grid.island + float(
-            column(site.generators, "max_kw").sum()
-        )
+    def _own_kw(self, view: View, net_kw: Floats) -> float:
+        """What vehicles may count on beyond the grid. In an outage, the load comes first."""
+        site, fleet = self.task.site, self._fleet
+        batteries_kw = fleet.max_discharge_kw * site.grid.island
+        if site.outages and is_off_grid(site, view):
+            usable_kwh = stored_kwh(site, view) * fleet.discharge_efficiency
+            spare_kwh = usable_kwh - likely_needs_kwh(view, net_kw).max()
+            batteries_kw = np.clip(
+                spare_kwh / site.timing.interval_hours, 0, fleet.max_discharge_kw
+            )
+        return float(batteries_kw + column(site.generators, "max_kw").sum())
 
-    def _charge_kw(self, view: View, net_kw: Floats, caps_kw: Floats, limit_kw: float) -> float:
-        site, fleet, left = self.task.site, self._fleet, steps_left(self.task.site, view)
+    def _charge_kw(self, view: View, net_kw: Floats, caps_kw: Floats, limit_kw: float) -> Floats:
+        """Each battery in turn takes what the better ones have left."""
+        site, hours = self.task.site, self.task.site.timing.interval_hours
         buy, sell = (prices[: len(net_kw)] for prices in marginal_prices(site, view))
-        dear = (self._worth(buy) > buy.min()) & (buy > (buy.min() + buy.max()) / 2)
-        held_kwh = stored_kwh(site, view)
         peak_prices = demand_prices(site, view, caps_kw) * view["in_window"][: len(net_kw)]
-        keep_kwh = self._reserve_kwh(view, dear[0], peak_prices.sum(axis=1).max(), buy, sell)
-        if site.outages and not site.generators:
-            keep_kwh = max(keep_kwh, self._backup * fleet.usable_kwh)
-        keep_kwh = (
-            min(keep_kwh, held_kwh) if dear[0] else max(keep_kwh, self._needed_kwh(net_kw, dear))
+        cap_kw = caps_kw[peak_prices[0] > 0].min(initial=limit_kw)
+        export_limit_kw, past_kw = self._grid.export_limit_kw, past_net_kw(view)
+        past_days_kw = last_days(past_kw, _PAST_DAYS, site.timing.intervals_per_day)
+        above_kw = (past_days_kw - self._caps[0] * past_days_kw.max(axis=1).mean()).clip(0)
+        ahead = Outlook(
+            net_kw=net_kw,
+            buy=beside_generators(site, buy),
+            sell=sell,
+            export_limit_kw=np.inf if export_limit_kw is None else export_limit_kw,
+            step_hours=hours,
+            steps_left=steps_left(site, view),
+            period_days=view["period_days"][0],
+            peak_price=peak_prices.sum(axis=1).max(),
+            peak_kwh=_PEAK_MARGIN * hours * above_kw.sum(axis=1).max(),
+            outage_price=self._loss_in_outages * view.get("outages_per_year", [0])[0] / DAYS_A_YEAR,
         )
-        if left * site.timing.interval_hours <= _REFILL_HOURS:
-            keep_kwh = max(keep_kwh, fleet.initial_kwh)
-        missing_kwh = keep_kwh - held_kwh
-        efficiency = 1 / fleet.charge_efficiency if missing_kwh > 0 else fleet.discharge_efficiency
-        charge_kw = -net_kw[0] * self._follows_the_load(net_kw[0], buy, sell, dear)
-        charge_kw = max(charge_kw, missing_kwh * efficiency / site.timing.interval_hours)
-        return min(charge_kw, caps_kw[peak_prices[0] > 0].min(initial=limit_kw) - net_kw[0])
+        charge_kw = np.zeros(len(site.batteries))
+        for index in self._order:
+            battery, stored_kwh = site.batteries[index], view["stored_kwh"][index]
+            store = SelfConsumption(battery, stored_kwh, ahead)
+            shaved_kw = min(max(cap_kw, store.worth_shaving_kw(past_kw)), limit_kw)
+            most_kw = np.clip(0, cap_kw - ahead.net_kw[0], shaved_kw - ahead.net_kw[0])
+            wanted_kw = min(store.charge_kw(self._kept), most_kw)
+            charge_kw[index] = feasible_kw(battery, stored_kwh, wanted_kw, hours)
+            ahead = store.left_over(charge_kw[index])
+        return charge_kw
 
-    def _worth(self, price: Any) -> Any:
-        """Of a kWh that is put into the battery, and later saves one at `price`."""
-        fleet = self._fleet
-        return fleet.round_trip * (price - fleet.wear_cost) - fleet.wear_cost - self._ageing_cost
-
-    def _follows_the_load(self, net_kw: float, buy: Floats, sell: Floats, dear: Mask) -> bool:
-        """Where exports earn nearly what imports cost, the grid is the better store."""
-        if self._grid.export_limit_kw is not None:
-            return True
-        if net_kw < 0:
-            return bool(self._worth(buy[dear].mean() if dear.any() else buy.mean()) > sell[0])
-        return bool(dear[0] or self._worth(buy[0]) > sell.mean())
-
-    def _reserve_kwh(
-        self, view: View, dear: bool, peak_price: float, buy: Floats, sell: Floats
-    ) -> float:
-        """It shrinks where a kWh of self-consumption a day is worth much beside a kW of peak."""
-        cycling = view["period_days"][0] * max(self._worth(buy.min()) - sell.min(), 0.0)
-        share = peak_price and peak_price / (peak_price + cycling)
-        return float(self._fleet.usable_kwh * self._reserves[int(dear)] * share)
-
-    def _needed_kwh(self, net_kw: Floats, dear: Mask) -> float:
-        """To serve the coming dear hours, less the surplus that is expected before them."""
-        fleet, hours = self._fleet, self.task.site.timing.interval_hours
-        needed_kwh = min(
-            hours * net_kw.clip(0) @ dear / fleet.discharge_efficiency, fleet.usable_kwh
-        )
-        return float(needed_kwh + hours * net_kw[: np.argmax(dear)].clip(max=0).sum())
-
-
-def _usual_ageing_cost(site: Site) -> float:
-    """Per kWh stored, in a cycle of full depth."""
-    costs = [battery.replacement_cost * battery.life_per_kwh.mean() for battery in site.batteries]
-    return (
-        float(np.average(costs, weights=column(site.batteries, "capacity_kwh"))) if costs else 0.0
-    )
-
-
-def _where_cheaper(site: Site, view: View, demand_kw: float) -> Floats:
-    """From the cheapest on, each serves the demand where that saves more than a start costs."""
-    output_kw, buy = np.zeros(len(site.generators)), marginal_prices(site, view)[0]
-    for index in np.argsort(column(site.generators, "full_load_cost"), kind="stable"):
-        generator = site.generators[index]
-        kw = np.clip(demand_kw - output_kw.sum(), 0, generator.max_kw)
-        per_kwh = generator.cost_per_kwh + generator.fuel_per_kw2h * kw
-        saved = site.timing.interval_hours * (kw * (buy - per_kwh) - generator.fuel_per_hour)
-        starting = generator.start_cost * (view["output_kw"][index] == 0)
-        pays = saved[0] > 0 and saved[: len(view["load_kw"])].cumsum().max() > starting
-        output_kw[index] = kw * (pays and kw >= generator.min_kw)
-    return output_kw
+    def _in_turn(self, view: View, total_kw: float) -> Floats:
+        """A power that the batteries must take or give, shared out from the best one on."""
+        site, charge_kw = self.task.site, np.zeros(len(self._order))
+        for index in self._order:
+            rest_kw, hours = total_kw - charge_kw.sum(), site.timing.interval_hours
+            charge_kw[index] = feasible_kw(
+                site.batteries[index], view["stored_kwh"][index], rest_kw, hours
+            )
+        return charge_kw
