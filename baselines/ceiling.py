@@ -39,11 +39,12 @@ class Ceiling(Optimiser, Clairvoyant):
         beliefs = self._prices.expected_prices(*prices).repeat(period, axis=1)
         future = future | {"beliefs": beliefs, "baseline_kw": view["baseline_kw"]}
         try:
-            bound = day.solve(Solver("highs", nodes=1), view, future)
+            solution = day.solve(Solver("highs", nodes=1), view, future)
         except SolveError:
             self.fallbacks += 1
             return float("-inf")
-        return bound / self.units.money
+        self.fallbacks += solution.timed_out
+        return solution.lower_bound / self.units.money
 
     def plan(self, view: View) -> None:
         return None

@@ -10,6 +10,7 @@ from mgym import Clairvoyant, Site, Task
 
 from .flexible import unregulated_demand_kw
 from .known_day import USUAL_GAP, KnownDay
+from .looseness import why_loose
 from .model import (
     Commitment,
     DayAheadPlan,
@@ -51,18 +52,22 @@ class Hindsight(Optimiser, Clairvoyant):
 
     def foresee(self, view: View, future: View) -> float:
         view, future = self.units.view(view), self.units.view(future)
-        day = self.once("day", lambda: KnownDay(self.task))
+        site, prices = self.task.site, (future["day_ahead_price"], future["real_time_price"])
+        waste_pays = bool(site.grid.export_limit_kw is not None and np.min(prices) < 0)
+        day = self.once(f"day, {waste_pays=}", lambda: KnownDay(self.task, None, waste_pays))
         own = (name for block in day.real.asset_blocks for name in block.forecast_entries)
         self._schedules, self._future, self._foreseen = {}, future, (*_FORECASTS, *own)
         try:
-            bound = day.solve(self._solver, view, future, self._gap)
+            solution = day.solve(self._solver, view, future, self._gap)
         except SolveError:
             self.fallbacks += 1
             return float("-inf")
+        self.fallbacks += solution.timed_out
+        self.why_loose = why_loose(site, solution, not self.task.operates)
         self._relaxed = day.convex or day.switches
         if not self._relaxed:
             self._schedules = {stage: model.schedule() for stage, model in day.models.items()}
-        return bound / self.units.money
+        return solution.lower_bound / self.units.money
 
     def reset(self, task: Task, seed: int) -> None:
         super().reset(task, seed)

@@ -9,7 +9,8 @@ import numpy as np
 from mgym import Task
 
 from .model import Commitment, DayAheadPlan, Program, RealTimeOperation, SiteModel, Switching
-from .solvers import Solver
+from .model.assets.battery import Batteries
+from .solvers import Solution, Solver
 from .views import View
 
 USUAL_GAP = 1e-4
@@ -24,8 +25,12 @@ class KnownDay:
     """
 
     def __init__(
-        self, task: Task, penalty: Callable[[Task, "KnownDay"], cp.Expression] | None = None
+        self,
+        task: Task,
+        penalty: Callable[[Task, "KnownDay"], cp.Expression] | None = None,
+        waste_pays: bool = False,
     ) -> None:
+        """Where `waste_pays`, it takes binaries to keep batteries from curtailing PV."""
         site, baseline, plan = task.site, None, None
         self.convex = bool(site.feeder or site.timing.hour_ahead_minutes)
         """Then nothing is binary, and the feeder is cones."""
@@ -44,20 +49,25 @@ class KnownDay:
         if plan and not task.operates and not site.timing.hour_ahead_minutes:
             for planned, block in zip(plan.asset_blocks, self.real.asset_blocks, strict=True):
                 constraints += block.following(planned, self.real)
+        for model in self.models.values() if waste_pays and not self.convex else ():
+            if batteries := model.find(Batteries):
+                constraints += model.connection.discharging_within_the_limit(
+                    -batteries.total_kw, batteries.most_supply_kw
+                )
         objective = sum(self.real.costs.values())
         if penalty:
             objective += penalty(task, self)
         inputs = [model.inputs for model in self.models.values()]
         self._program = Program(objective, constraints, inputs)
 
-    def solve(self, solver: Solver, view: View, future: View, gap: float = USUAL_GAP) -> float:
-        """Returns the proven lower bound. A search stops within `gap` of the money at stake."""
+    def solve(self, solver: Solver, view: View, future: View, gap: float = USUAL_GAP) -> Solution:
+        """A search stops within `gap` of the money at stake."""
         horizons = [
             model.horizon(future if model is self.real else view) for model in self.models.values()
         ]
         gap = (max(gap, _RELAXED_GAP) if self.switches else gap) * self._money_at_stake(future)
         solver = Solver("clarabel") if self.convex else replace(solver, gap=gap)
-        return self._program.solve(solver, *horizons).lower_bound
+        return self._program.solve(solver, *horizons)
 
     def _money_at_stake(self, future: View) -> float:
         """What the site's whole range of power is worth over the day."""

@@ -1,7 +1,9 @@
 """Solvers behind one call, which never passes a failed solve off as a plan."""
 
+import time
 import warnings
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import dataclass, replace
 from importlib.metadata import version
 from importlib.util import find_spec
@@ -9,6 +11,7 @@ from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
 import cvxpy as cp
+import highspy
 import numpy as np
 
 from mgym import InputError, Site
@@ -51,6 +54,10 @@ class Solution(NamedTuple):
     value: float
     lower_bound: float
     """Proven. It lies below `value` where the search was cut short."""
+    cut_short: bool = False
+    """The search stopped at a limit before it had closed its gap."""
+    timed_out: bool = False
+    """That was the limit of time, so another machine would end elsewhere."""
 
 
 @dataclass(frozen=True)
@@ -72,11 +79,12 @@ class Solver:
 
     def solve(self, problem: cp.Problem) -> Solution:
         """Raises `SolveError` for a hard problem, and `InstallationError` for a broken solver."""
-        try:
-            return self._solve_again(problem) or self._solve(problem)
-        except Exception:
-            _require_working(self.name, problem.is_mixed_integer())
-            raise
+        with _own_highs_threads() if self.name == "highs" else nullcontext():
+            try:
+                return self._solve_again(problem) or self._solve(problem)
+            except Exception:
+                _require_working(self.name, problem.is_mixed_integer())
+                raise
 
     def _solve_again(self, problem: cp.Problem) -> Solution | None:
         """The quick way, from a problem's second solve on. cvxpy judges whatever fails here."""
@@ -101,6 +109,7 @@ class Solver:
         return self._attempt(problem, last)
 
     def _attempt(self, problem: cp.Problem, options: dict[str, Any]) -> Solution:
+        started = time.perf_counter()
         try:
             with warnings.catch_warnings():
                 warnings.filterwarnings("ignore", "Solution may be inaccurate")  # judged below
@@ -110,7 +119,13 @@ class Solver:
                 )
         except cp.SolverError as error:
             raise SolveError(str(error)) from error
-        return Solution(problem.value, problem.value - self._slack(problem))
+        except ValueError as error:
+            if "Cannot unpack invalid solution" not in str(error):
+                raise
+            raise SolveError(f"{self.name} ended with an unknown status") from error
+        slack, late = self._slack(problem), time.perf_counter() - started >= self.seconds
+        cut_short = bool(problem.is_mixed_integer() and slack > self.gap)
+        return Solution(problem.value, problem.value - slack, cut_short, cut_short and late)
 
     def _options(self) -> dict[str, Any]:
         if self.name == "highs":
@@ -140,6 +155,19 @@ class Solver:
         elif problem.status == cp.OPTIMAL:
             return 0.0 if self.name in MILP_SOLVERS else _INTERIOR_POINT_GAP * abs(problem.value)
         raise SolveError(f"{self.name} ended with the status '{problem.status}'")
+
+
+@contextmanager
+def _own_highs_threads() -> Iterator[None]:
+    """HiGHS keeps the threads of its first solve, and fails any that asks for another number.
+
+    So neither a user's solves before ours, nor those after, may meet the other's.
+    """
+    highspy.Highs.resetGlobalScheduler(True)
+    try:
+        yield
+    finally:
+        highspy.Highs.resetGlobalScheduler(True)
 
 
 def _require_working(name: str, integer: bool) -> None:

@@ -48,10 +48,12 @@ def build_bounds(task: Task, folder: Folder = "bounds") -> None:
     splits = OFFICIAL_SPLITS[: 2 if task.site.tariff else None]  # it has no stress
     missing = [day for split in splits for day in task.days(split) if day not in bounds]
     with Workers(usual_jobs()) as workers:
-        for day, bound in prove_bounds(
+        for day, proof in prove_bounds(
             EpisodeSet.of(task), missing, workers, bool(missing), folder
         ):
-            bounds[day] = bound
+            if not proof.is_final:
+                raise RuntimeError(f"The solve for {day} failed or ran out of time.")
+            bounds[day] = proof.bound
             store_bounds(path, bounds)
 
 

@@ -1,6 +1,7 @@
 """The least bill with the whole episode known: the bound, and the schedule that reaches it."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from itertools import pairwise
 from typing import Any
@@ -11,16 +12,22 @@ from numpy.typing import ArrayLike
 
 from mgym import Clairvoyant, Site
 
+from ..looseness import why_loose
 from ..model import Schedule
+from ..model.assets.battery import Batteries
 from ..options import require_number
 from ..per_unit import PerUnit
-from ..solvers import MILP_SOLVERS, USUAL_SECONDS, SolveError, Solver, solver_named
+from ..solvers import MILP_SOLVERS, USUAL_SECONDS, Solution, SolveError, Solver, solver_named
 from ..views import Floats, View
 from .model import Ahead, MeteredModel
 from .vehicles import known_visits
 
 Rises = list[tuple[float, float]]
 """From what amount on a price is higher, and by how much."""
+_LOOSE = 0.015
+"""The share of the gain by which a bound may lie below the best schedule."""
+_LONGER = 30
+"""So many times the nodes."""
 
 
 class Hindsight(PerUnit, Clairvoyant):
@@ -31,7 +38,10 @@ class Hindsight(PerUnit, Clairvoyant):
         gap: float = 1e-5,
         seconds: float = USUAL_SECONDS,
     ) -> None:
-        """Where the bill is not convex, the search stops after `nodes`, or within `gap` of it."""
+        """Where the bill is not convex, the search stops after `nodes`, or within `gap` of it.
+
+        If that leaves the bound loose on a site without generators, a longer search follows.
+        """
         require_number("gap", gap)
         self._gap = gap
         self._solver = solver_named(
@@ -48,11 +58,30 @@ class Hindsight(PerUnit, Clairvoyant):
             # only its presolve takes out the chargers that stand empty.
             by_simplex = problem.is_mixed_integer() or self.task.site.chargers
             solution = (solver if by_simplex else Solver("clarabel")).solve(problem)
+            self._schedule = known.model.schedule()
+            if solution.cut_short and not (solution.timed_out or self.task.site.generators):
+                solution = self._searched_on(known, solver, solution)
         except SolveError:
             self.fallbacks += 1
             return float("-inf")
-        self._schedule = known.model.schedule()
+        self.fallbacks += solution.timed_out
+        self.why_loose = why_loose(self.task.site, solution)
         return solution.lower_bound / self.units.money
+
+    def _searched_on(self, known: "KnownEpisode", solver: Solver, first: Solution) -> Solution:
+        """The better schedule and the higher bound of both searches."""
+        with suppress(SolveError):  # the first stands
+            allowed = _LOOSE * (solver.solve(known.at_rest()).value - first.lower_bound)
+            if first.value - first.lower_bound > allowed:
+                longer = replace(solver, nodes=_LONGER * solver.nodes, gap=max(allowed, solver.gap))
+                second = longer.solve(known.problem)
+                if second.value < first.value:
+                    self._schedule = known.model.schedule()
+                return second._replace(
+                    value=min(first.value, second.value),
+                    lower_bound=max(first.lower_bound, second.lower_bound),
+                )
+        return first
 
     def decide(self, view: View) -> ArrayLike:
         if self._schedule is None:
@@ -83,10 +112,46 @@ class KnownEpisode:
         self.money_at_stake = float(self._hours * self._most_kw @ highest)
         at_full_load = sum(each.max_kw * each.full_load_cost for each in site.generators)
         self.money_at_stake += steps * self._hours * at_full_load
-        self._constraints = list(model.constraints)
+        self._constraints = [*model.constraints, *(self._no_waste(horizon) if exact else ())]
+        if exact or len(either_way):
+            self._constraints += self._cuts(horizon, either_way)
         self._credit_kwh: Any = np.zeros(len(site.tariff.energy))
         bills = [self._bill(*each) for each in enumerate(pairwise(future["period_edges"]))]
         self.problem = cp.Problem(cp.Minimize(model.cost + sum(bills)), self._constraints)
+
+    def at_rest(self) -> cp.Problem:
+        """The same with idle batteries. It tells how much there is to gain."""
+        batteries = self.model.find(Batteries)
+        idle = [batteries.charge_kw == 0, batteries.discharge_kw == 0] if batteries else []
+        return cp.Problem(self.problem.objective, [*self._constraints, *idle])
+
+    def _no_waste(self, horizon: Ahead) -> list[cp.Constraint]:
+        """At prices below zero, wasting energy pays. The simulator wastes only what it must."""
+        site, connection = self.model.site, self.model.connection
+        batteries, outage = self.model.find(Batteries), np.flatnonzero(horizon.mean("off_grid"))
+        if site.grid.export_limit_kw is None and not len(outage):
+            return []
+        rules = []
+        if batteries:  # where the site balances itself, each yields, and else their sum
+            net_kw, each_kw = -batteries.total_kw, cp.sum(batteries.discharge_kw, axis=1)
+            discharge_kw = each_kw if site.balances_itself else net_kw
+            rules += connection.discharging_within_the_limit(discharge_kw, batteries.most_supply_kw)
+        if site.balances_itself:
+            curtails = cp.Variable(len(horizon.hours), boolean=True)
+            rules += connection.curtailing_at_the_limit(curtails)
+            rules += batteries.filling_first(outage, curtails) if batteries and len(outage) else []
+        return rules
+
+    def _cuts(self, horizon: Ahead, steps: Any) -> list[cp.Constraint]:
+        """They only shorten the search. In `steps`, the meter either buys or sells."""
+        model, batteries = self.model, self.model.find(Batteries)
+        if not batteries or not len(steps):
+            return batteries.cuts() if batteries else []
+        others = [each for each in model.asset_blocks if each is not batteries]
+        least_kw = horizon.net_load_kw - sum(each.most_supply_kw for each in others)
+        selling_kw = cp.multiply(-least_kw[steps], 1 - model.buys)
+        discharge_kw = cp.sum(batteries.discharge_kw, axis=1)[steps]
+        return [*batteries.cuts(), model.sold_kw[steps] <= selling_kw + discharge_kw]
 
     def _bill(self, period: int, edges: tuple[int, int]) -> cp.Expression:
         tariff, steps = self._tariff, slice(*edges)

@@ -96,7 +96,7 @@ class MeteredModel(Model):
             self.sold_kw <= most_sold_kw,
         ]
         if len(either_way):
-            buys = cp.Variable(len(either_way), boolean=True)
+            self.buys = buys = cp.Variable(len(either_way), boolean=True)
             self.constraints += [
                 self.bought_kw[either_way] <= cp.multiply(most_bought_kw[either_way], buys),
                 self.sold_kw[either_way] <= cp.multiply(most_sold_kw[either_way], 1 - buys),

@@ -33,7 +33,7 @@ class Connection:
 
         It `overflows` if some supply does not yield at the export limit.
         """
-        grid, inputs = self._site.grid, self._inputs
+        grid, inputs, self._demand_kw = self._site.grid, self._inputs, demand_kw
         curtailable_kw = inputs.each_step(
             lambda now: self._curtailable_kw(now, self._least_demand_kw(now))
         )
@@ -75,6 +75,7 @@ class Connection:
             return (-self.range_kw(now)[0] - limit_kw(now, grid.export_limit_kw)).clip(0)
 
         shed_kw = cp.Variable(inputs.steps, nonneg=True)
+        self._demand_kw = demand_kw
         price = inputs.each_step(lambda now: now.site.penalties.unserved * now.hours)
         self.unserved_cost = price @ shed_kw
         return [
@@ -83,6 +84,38 @@ class Connection:
             -self.grid_kw <= inputs.each_step(lambda now: limit_kw(now, grid.export_limit_kw)),
             shed_kw <= inputs.each_step(sheddable_kw),
             self.curtailed_kw <= inputs.each_step(surplus_kw),
+        ]
+
+    def discharging_within_the_limit(
+        self, discharge_kw: cp.Expression, most_kw: float
+    ) -> list[cp.Constraint]:
+        """Storage of up to `most_kw` yields at the export limit, before any PV is curtailed.
+
+        Otherwise it could waste its energy, to make room for imports at prices below zero.
+        """
+        inputs, discharges = self._inputs, cp.Variable(self._inputs.steps, boolean=True)
+        limit_kw = inputs.each_step(self._export_limit_kw)
+        beyond_kw = inputs.each_step(
+            lambda now: (-self._least_demand_kw(now) - most_kw - self._export_limit_kw(now)).clip(0)
+        )
+        return [
+            discharge_kw <= most_kw * discharges,
+            self._demand_kw + limit_kw >= -cp.multiply(beyond_kw, 1 - discharges),
+        ]
+
+    def curtailing_at_the_limit(self, curtails: cp.Variable) -> list[cp.Constraint]:
+        """For a site that balances itself. Otherwise it could curtail PV to be paid for imports."""
+        inputs = self._inputs
+        surplus_kw = inputs.each_step(
+            lambda now: (-self._least_demand_kw(now) - self._export_limit_kw(now)).clip(0)
+        )
+        span_kw = inputs.each_step(
+            lambda now: (self._most_demand_kw(now) + self._export_limit_kw(now)).clip(0)
+        )
+        return [
+            self.curtailed_kw <= cp.multiply(surplus_kw, curtails),
+            self.grid_kw + inputs.each_step(self._export_limit_kw)
+            <= cp.multiply(span_kw, 1 - curtails),
         ]
 
     @property
@@ -106,6 +139,16 @@ class Connection:
 
     def _least_demand_kw(self, now: Horizon) -> Floats:
         return now.mean("load_kw") - _renewable_kw(now) - self._ratings_kw()[0]
+
+    def _most_demand_kw(self, now: Horizon) -> Floats:
+        return now.net_load_kw + self._ratings_kw()[1]
+
+    def _export_limit_kw(self, now: Horizon) -> Floats:
+        """By step. It is zero without a grid, and out of reach where there is no limit."""
+        site, ample_kw = self._site, (-self._least_demand_kw(now)).clip(0)
+        limit_kw = np.inf if site.grid.export_limit_kw is None else site.grid.export_limit_kw
+        connected = 1 - now.mean("off_grid") if site.outages else not site.grid.island
+        return np.minimum(ample_kw, limit_kw) * connected
 
     def _beyond(
         self, limit_kw: float, flow_kw: cp.Expression, exact: bool, constraints: list[cp.Constraint]

@@ -29,11 +29,12 @@ def result_of(
         if attempt.day in traced:
             traces[attempt.day] = _rounded(outcome.trace)
     references = episode_set.references(bounds)
+    loose_bound = bounds.loose if bounds else None
     return Result.model_validate(
         {
             **entrant,
             **episode_set.sources,
-            **scores_of_runs([episodes], references),
+            **scores_of_runs([episodes], references, loose_bound),
             **figures_of(episodes, references),
             "bound": float(np.mean(bounds.proved)) if bounds else None,
             "episodes": episodes,

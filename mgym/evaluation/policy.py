@@ -55,6 +55,8 @@ class Clairvoyant(Policy):
     """A policy that is given the realised series. It is reported, but not ranked."""
 
     observation = "dict"
+    why_loose: str | None = None
+    """After `foresee`: what may keep its own actions from reaching its bound."""
 
     @abstractmethod
     def foresee(self, view: View, future: View) -> float:

@@ -2,30 +2,48 @@
 
 import logging
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
+
+import numpy as np
 
 from ..envs.tasks import Task
 from ..errors import InputError
 from ..plugins import plugins
 from ..progress import progress_bar
 from ..workers import Workers
-from .bounds import Bounds, Folder, cache_file, read_bounds, shipped_bounds, store_bounds
+from .bounds import (
+    Bounds,
+    Folder,
+    Proof,
+    cache_proofs,
+    cached_proofs,
+    looseness,
+    shipped_bounds,
+    shipped_looseness,
+)
 from .episode_sets import EpisodeSet
+from .replay import replayed
 from .rollout import RolloutJob
+
+TIGHT = 0.98
+"""A bound is loose if its prover's own actions score less."""
+_LEAST_GAIN = 1e-6
+"""Of the objective. Below it, there is no score."""
 
 
 def bounds_of(
     episodes: EpisodeSet, workers: Workers, progress: bool, ceiling: bool = True
 ) -> Bounds:
-    proved = _known_or_proved(episodes, "bounds", workers, progress)
+    proofs = _known_or_proved(episodes, "bounds", workers, progress)
+    bounds = Bounds([each.bound for each in proofs], loose=_looseness_of(episodes, proofs))
     if ceiling and not has_noise_model(episodes.task):
-        return Bounds(proved, proved)
+        return bounds._replace(penalised=bounds.proved)
     if ceiling:
         try:
-            return Bounds(proved, _known_or_proved(episodes, "ceilings", workers, progress))
+            penalised = _known_or_proved(episodes, "ceilings", workers, progress)
+            return bounds._replace(penalised=[each.bound for each in penalised])
         except InputError as error:
             logging.getLogger("mgym").warning("%s", error)
-    return Bounds(proved)
+    return bounds
 
 
 def has_noise_model(task: Task) -> bool:
@@ -40,10 +58,10 @@ def prove_bounds(
     workers: Workers,
     progress: bool,
     folder: Folder = "bounds",
-) -> Iterator[tuple[str, float]]:
+) -> Iterator[tuple[str, Proof]]:
     with progress_bar(f"Proving {folder}", len(days), progress) as advance:
         for attempt in RolloutJob(episodes, _prover(folder)).attempts(days, workers):
-            if attempt.proved_bound is None or attempt.fallbacks or attempt.failure:
+            if attempt.proved_bound is None or attempt.failure:
                 cause = attempt.failure or "a feeder may be too weak for its load"
                 where = f"{episodes.task.site.name} on {attempt.day}"
                 raise InputError(
@@ -52,7 +70,15 @@ def prove_bounds(
                     if folder == "bounds"
                     else f"No ceiling could be found for {where} ({cause}). The score stands."
                 )
-            yield attempt.day, attempt.proved_bound
+            actions = {attempt.day: attempt.actions}
+            (outcome,) = replayed(episodes.task, episodes.seed, actions, episodes.sealed)
+            proof = Proof(
+                bound=attempt.proved_bound,
+                reached=sum(outcome.ledger.values()),
+                why_loose=attempt.why_loose,
+                is_final=not attempt.fallbacks,
+            )
+            yield attempt.day, proof
             advance(1)
 
 
@@ -66,14 +92,25 @@ def _prover(folder: Folder) -> object:
 
 def _known_or_proved(
     episodes: EpisodeSet, folder: Folder, workers: Workers, progress: bool
-) -> list[float]:
+) -> list[Proof]:
     setting, days = episodes.setting, episodes.days
-    path = cache_file(setting, folder)
-    shipped, cached = shipped_bounds(setting, folder), read_bounds(path)
-    if missing := [day for day in days if day not in shipped and day not in cached]:
-        for day, bound in prove_bounds(episodes, missing, workers, progress, folder):
-            cached[day] = bound
-            with suppress(InputError):  # a cache that cannot be written only costs time
-                store_bounds(path, cached)
-    known = cached | shipped
-    return [known[day] for day in days]
+    shipped, proofs = shipped_bounds(setting, folder), cached_proofs(setting, folder)
+    if missing := [day for day in days if day not in shipped and day not in proofs]:
+        for day, proof in prove_bounds(episodes, missing, workers, progress, folder):
+            proofs[day] = proof
+            cache_proofs(setting, folder, proofs)
+    return [Proof(bound=shipped[day]) if day in shipped else proofs[day] for day in days]
+
+
+def _looseness_of(episodes: EpisodeSet, proofs: list[Proof]) -> str | None:
+    if any(each.reached is None for each in proofs):
+        return shipped_looseness(episodes.task.id)
+    passive = np.array([each.passive for each in episodes.references(None)])
+    bound, reached = np.array([(each.bound, each.reached) for each in proofs]).T
+    if (possible := (passive - bound).sum()) <= _LEAST_GAIN * np.abs(passive).sum():
+        return None
+    score, unfinished = (passive - reached).sum() / possible, [e for e in proofs if not e.is_final]
+    if score >= TIGHT and not unfinished:
+        return None
+    worst = max(unfinished or proofs, key=lambda each: (each.reached or 0.0) - each.bound)
+    return looseness(f"{score:.2f}", worst.why_loose or "its search ended early")

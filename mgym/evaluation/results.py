@@ -51,6 +51,8 @@ class Attempt(_Stored):
     """In total, by stage."""
     proved_bound: float | None = None
     """What a clairvoyant policy returned."""
+    why_loose: str | None = None
+    """What may have kept it from reaching that."""
 
 
 class Episode(Attempt):
@@ -128,7 +130,9 @@ class Result(_Stored):
     score_low: float | None
     score_high: float | None
     note: str | None
-    """Why the score or its interval is missing."""
+    """Why the score or its interval is missing, and then `loose_bound`."""
+    loose_bound: str | None = None
+    """How far and why the best schedule that was found falls short of the bound, if by over 2%."""
     ceiling: float | None = None
     """An upper limit on the expected score of any causal policy. Older results have none."""
     ceiling_low: float | None = None

@@ -35,6 +35,7 @@ class _Move(NamedTuple):
     seconds: float
     fallbacks: int
     bound: float | None
+    why_loose: str | None
 
 
 class RolloutJob:
@@ -100,11 +101,11 @@ class RolloutJob:
         entropy = np.random.SeedSequence([self._seed, int(date.replace("-", "")), *meter.encode()])
         yield Watch()
         policy.reset(self._task, int(entropy.generate_state(1)[0]))
-        bound, seconds = None, 0.0
+        bound, why_loose, seconds = None, None, 0.0
         if isinstance(policy, Clairvoyant):
             observed, started = dict_observer(episodes), time.perf_counter()
             bound = float(policy.foresee(observed.first(), observed.future()))
-            seconds = time.perf_counter() - started
+            why_loose, seconds = policy.why_loose, time.perf_counter() - started
         while not episodes.done:
             first, batch = observer.first(), observer.batch() if policy.batched else None
             yield Watch()
@@ -117,7 +118,7 @@ class RolloutJob:
             asked = bands(asked) if bands else asked
             checked = episodes.checked(shield(asked) if shield else asked, shape)
             actions = checked.clip(-1, 1).astype(np.float32)
-            yield _Move(actions, episodes.stage, seconds, int(policy.fallbacks), bound)
+            yield _Move(actions, episodes.stage, seconds, int(policy.fallbacks), bound, why_loose)
             episodes.step(actions, actions.shape)
             seconds = 0.0
 
@@ -126,7 +127,7 @@ class RolloutJob:
         seconds = dict.fromkeys(self._task.stages, 0.0)
         for move in moves:
             seconds[move.stage] += move.seconds
-        fallbacks, bound = (moves[-1].fallbacks, moves[-1].bound) if moves else (0, None)
+        fallbacks, bound, why_loose = moves[-1][-3:] if moves else (0, None, None)
         for env, day in enumerate(days):
             yield Attempt(
                 day=day,
@@ -135,6 +136,7 @@ class RolloutJob:
                 fallbacks=fallbacks,
                 decision_seconds=seconds,
                 proved_bound=bound if bound is not None and math.isfinite(bound) else None,
+                why_loose=why_loose,
             )
 
 

@@ -114,11 +114,13 @@ def ceiling_of(days: Sequence[str], references: Sequence[Reference]) -> Score:
 
 
 def scores_of_runs(
-    runs: Sequence[Sequence[Episode]], references: Sequence[Reference]
+    runs: Sequence[Sequence[Episode]], references: Sequence[Reference], loose_bound: str | None
 ) -> dict[str, Any]:
     """The fields of a result: score and ceiling, and the score on seen and unseen meters."""
     has_played = any(episode.failure is None for run in runs for episode in run)
     fields = (score_of_runs(runs, references) if has_played else Score(note=NEVER_PLAYED))._asdict()
+    fields["note"] = "; ".join(filter(None, (fields["note"], loose_bound))) or None
+    fields["loose_bound"] = loose_bound
     ceiling = ceiling_of([each.day for each in runs[0]], references)
     fields |= zip(CEILING, ceiling, strict=False)
     if has_played and any(each.unseen for each in references):

@@ -1,14 +1,16 @@
 """Checking a stored result: its actions are replayed, and every figure must come out the same."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Any
 
+from ..data.misreadings import faults_met
 from ..data.site_days import days_of
 from ..envs.episodes.plans import UNCONVERTED
 from ..envs.tasks import Task, load_task
 from ..errors import InputError
+from ..mended import Fault
 from ..registration import task_files
 from ..site import Site
 from ..site.markets import CALM_PRICE
@@ -29,7 +31,17 @@ _TRACE_TOLERANCE = 2e-4
 
 def verify(result: Result, site: Site | None, workers: Workers) -> None:
     """Raises `InputError` with the reason to refuse. `site` serves results that name it."""
-    episode_set = _episodes_of(result, _task_of(result, site))
+    try:
+        task = _task_of(result, site)
+    except InputError:
+        if site and site.name == result.site:
+            _blame(
+                result,
+                faults_met(site),
+                "Its site's files are read otherwise today. If they are unchanged, ",
+            )
+        raise
+    episode_set = _episodes_of(result, task)
     width = len(episode_set.task.action_names)
     for episode in result.episodes:
         if any(len(action) != width or max(map(abs, action)) > 1 for action in episode.actions):
@@ -37,26 +49,47 @@ def verify(result: Result, site: Site | None, workers: Workers) -> None:
     bounds = None if result.bound is None else _bounds(result, episode_set, workers)
     entrant = {name: getattr(result, name) for name in ENTRANT}
     again = result_of(episode_set, result.episodes, bounds, **entrant)
+    pairs = zip(result.references, again.references, strict=True)
+    if again.score is None and result.score is not None and again.failures == len(again.episodes):
+        _blame(result, [Fault.NEVER_PLAYED])
+    if any((a.bound or 0) < (b.bound or 0) - _TOLERANCE * abs(a.passive) for a, b in pairs):
+        _blame(result, [Fault.LOOSE_BOUND])
     for name, stored, found in _differences(result.model_dump(), again.model_dump()):
         raise InputError(f"Its {name} is {stored!r:.60}, but its actions give {found!r:.60}.")
 
 
+def _blame(result: Result, faults: Iterable[Fault], opening: str = "") -> None:
+    """Raises an `InputError` if the version that made `result` had any of those faults."""
+    version = result.versions.get("mgym", "")
+    if wrongs := sorted(each.wrong for each in faults if each.was_in(version)):
+        raise InputError(
+            f"{opening}mgym {version} had a fault that changes this result: "
+            f"{', or '.join(wrongs)}. That is mended, so score it again."
+        )
+
+
 def _bounds(result: Result, episodes: EpisodeSet, workers: Workers) -> Bounds:
-    """Those that do not ship may be as stored, as a search ends elsewhere in another version."""
+    """Those that do not ship may be as stored, as a search ends elsewhere in another version.
+
+    One that the result calls loose may be any lower, as it is then still a bound.
+    """
     has_ceiling = any(each.penalised_bound is not None for each in result.references)
     found = bounds_of(episodes, workers, progress=True, ceiling=has_ceiling)
-    if shipped_bounds(episodes.setting):
+    found = found._replace(loose=result.loose_bound)  # it moves no figure
+    if set(episodes.days) <= shipped_bounds(episodes.setting).keys():
         return found
 
     def accepted(field: str, values: list[float]) -> list[float]:
         chosen = []
         for stored, bound, ours in zip(result.references, found.proved, values, strict=True):
             theirs, slack = getattr(stored, field), _SEARCH_SLACK * (stored.passive - bound)
-            chosen.append(theirs if theirs is not None and abs(theirs - ours) <= slack else ours)
+            is_near = theirs is not None and abs(theirs - ours) <= slack
+            is_admitted = theirs is not None and theirs < ours and result.loose_bound
+            chosen.append(theirs if is_near or is_admitted else ours)
         return chosen
 
     penalised = found.penalised and accepted("penalised_bound", found.penalised)
-    return Bounds(accepted("bound", found.proved), penalised)
+    return Bounds(accepted("bound", found.proved), penalised, found.loose)
 
 
 def _task_of(result: Result, site: Site | None) -> Task:

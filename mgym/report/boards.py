@@ -7,6 +7,7 @@ from typing import Any
 
 from ..data.splits import BLOCK_DAYS
 from ..errors import InputError
+from ..evaluation.bounds import shipped_looseness
 from ..evaluation.results import Result, failure_note
 from ..evaluation.scores import CEILING, Score
 from ..evaluation.shipped import shipped_files, shipped_results
@@ -90,6 +91,9 @@ class Board:
             notes.append(
                 f"Score 0 is passive, and 1 is the bound: an objective of {bounds[0]:.2f}."
             )
+            shipped = shipped_looseness(first.task) if self.official else None
+            if loose := next(filter(None, (each.loose_bound for each in results)), shipped):
+                notes.append(f"{loose[0].upper()}{loose[1:]}.")
         notes += _on_the_ceiling(self.ceiling)
         if (newest := newest_version(first.task)) != first.task:
             notes.append(f"This task has a newer version, {newest}.")
@@ -104,7 +108,8 @@ class Board:
         ]
         if any(entry.timed_elsewhere for entry in self.entries):
             notes.append("The shipped references were timed on another machine.")
-        notes += sorted({f"Left out: {result.note}." for result in results if result.note})
+        missing = ((each.note or "").removesuffix(each.loose_bound or "") for each in results)
+        notes += sorted({f"Left out: {note.removesuffix('; ')}." for note in missing if note})
         notes += [
             f"{result.policy}: {result.feeder.unsolved_flows} power flows had no solution."
             for result in results

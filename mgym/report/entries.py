@@ -27,7 +27,7 @@ class Entry:
             figures |= {"score_seen": None, "score_unseen": None}
             episodes = tuple(episode for run in runs for episode in run)
             figures |= figures_of(episodes, first.references * len(runs))
-            figures |= scores_of_runs(runs, first.references)
+            figures |= scores_of_runs(runs, first.references, first.loose_bound)
             figures |= {"episodes": episodes}
         if len(runs) > 1:
             figures["training_seed"] = None

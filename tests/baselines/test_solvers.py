@@ -91,3 +91,31 @@ def test_a_broken_solver_stops_the_run(solver, error, monkeypatch):
     monkeypatch.setattr(solver, "solve_via_data", broken)
     with pytest.raises(mgym.InputError, match=r"fails even on a trivial problem .*no such option"):
         mgym.evaluate("UrbanFullDay", "paper", split="validation", days=2)
+
+
+def test_a_search_says_whether_nodes_or_the_clock_cut_it_short():
+    by_nodes = Solver("highs", nodes=1).solve(market_split())
+    by_the_clock = Solver("highs", nodes=10**9, seconds=1).solve(market_split())
+    assert (by_nodes.cut_short, by_nodes.timed_out) == (True, False)
+    assert (by_the_clock.cut_short, by_the_clock.timed_out) == (True, True)
+
+
+@pytest.mark.parametrize("threads", [0, 3])
+def test_a_users_own_solves_with_highs_and_ours_leave_each_other_working(threads):
+    share = cp.Variable(bounds=[0, 1])
+    ours = cp.Problem(cp.Minimize(share), [share >= cp.Parameter(value=0.25)])
+    for _ in range(3):  # later solves go the quick way
+        theirs = cp.Problem(cp.Minimize(share), [share >= 0.5])
+        assert theirs.solve(solver="HIGHS", threads=threads) == pytest.approx(0.5)
+        assert Solver("highs").solve(ours).value == pytest.approx(0.25)
+
+
+def test_an_unknown_status_is_a_failed_solve(monkeypatch):
+    solve = HIGHS.solve_via_data
+
+    def unsure(solver, data, *arguments, **options):
+        found = solve(solver, data, *arguments, **options)
+        return found | {"model_status": "kUnknown"} if len(data["c"]) > 9 else found
+
+    monkeypatch.setattr(HIGHS, "solve_via_data", unsure)
+    assert mgym.evaluate("UrbanDayAhead", "paper", split="validation", days=1).fallbacks == 1

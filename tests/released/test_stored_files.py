@@ -10,6 +10,7 @@ import yaml
 
 import mgym
 from mgym.evaluation.results import load_results
+from mgym.mended import Fault
 from mgym.site import save_site
 from mgym_agents import load_agent
 from support import run_command
@@ -89,3 +90,32 @@ def test_an_unfinished_training_resumes(stored):
     assert pd.read_csv(folder / "progress.csv").to_dict("records")[0] == first_round
     assert resumed["steps"] == unbroken["steps"]
     assert resumed["validation"] == pytest.approx(unbroken["validation"], rel=1e-3)
+
+
+MENDED = {
+    "stated_zone": Fault.STATED_ZONE,
+    "cents": Fault.CENTS,
+    "minutes": Fault.DURATIONS,
+    "clock_column": Fault.CLOCK_COLUMN,
+    "spellings": Fault.CHARGER_NAMES,
+    "curtailment": Fault.LOOSE_BOUND,
+    "failed": Fault.NEVER_PLAYED,
+}
+
+
+@pytest.mark.parametrize("stored", ["0.2.0"], indirect=True)
+@pytest.mark.parametrize("name", MENDED)
+def test_a_result_that_a_mended_fault_changes_opens_and_verify_names_it(stored, name, empty_cache):
+    file, site = (stored / "mended" / f"{name}.{suffix}" for suffix in ("result.json", "yaml"))
+    with pytest.raises(mgym.InputError, match=f"{MENDED[name].wrong}.* score it again"):
+        run_command("verify", file, "--site", site)
+    then = mgym.Result.load(file)
+    newer = then.model_copy(update={"versions": {"mgym": "0.3.0"}}).save(stored / "newer")
+    with pytest.raises(mgym.InputError) as refusal:
+        run_command("verify", newer, "--site", site)
+    assert "mended" not in str(refusal.value).replace(str(stored), "")
+
+
+def test_the_manual_lists_every_mended_fault():
+    manual = (Path(__file__).parents[2] / "docs" / "upgrading.md").read_text().lower()
+    assert not [fault for fault in Fault if fault.wrong.lower() not in manual]

@@ -39,6 +39,7 @@ class Batteries(AssetBlock):
         self.constraints = [
             self.stored_kwh == before_kwh + cp.multiply(hours, gained_kw - drawn_kw)
         ]
+        self._moves = before_kwh, hours, gained_kw, drawn_kw
         if exact:
             charging = cp.Variable(shape, boolean=True)
             self.constraints += [
@@ -87,6 +88,28 @@ class Batteries(AssetBlock):
         return [  # a grid limit may cut them back
             self.charge_kw <= model.from_plan(planned.charge_kw),
             self.discharge_kw <= model.from_plan(planned.discharge_kw),
+        ]
+
+    def cuts(self) -> list[cp.Constraint]:
+        """What holds for any battery that does not charge and discharge at once."""
+        each, (before_kwh, hours, gained_kw, drawn_kw) = self._each, self._moves
+        shares = (
+            cp.multiply(1 / each("max_charge_kw"), self.charge_kw),
+            cp.multiply(1 / each("max_discharge_kw"), self.discharge_kw),
+        )
+        return [
+            cp.multiply(hours, gained_kw) <= each("max_kwh") - before_kwh,
+            cp.multiply(hours, drawn_kw) <= before_kwh - each("min_kwh"),
+            sum(shares) <= 1,
+        ]
+
+    def filling_first(self, steps: Any, curtails: cp.Expression) -> list[cp.Constraint]:
+        """In those `steps` without a grid, PV is curtailed only once each takes all that it can."""
+        each, is_full = self._each, cp.Variable((len(steps), len(self.assets)), boolean=True)
+        forced = cp.vstack([curtails[steps]] * len(self.assets)).T
+        return [
+            self.charge_kw[steps] >= cp.multiply(each("max_charge_kw")[steps], forced - is_full),
+            self.stored_kwh[steps] >= cp.multiply(each("max_kwh")[steps], is_full),
         ]
 
     def reserve_kw(self, response_hours: float) -> cp.Expression:

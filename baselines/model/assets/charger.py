@@ -26,13 +26,14 @@ KEY = "chargers"
 
 
 def blocks(model: Model) -> list[AssetBlock]:
-    return [Chargers(model.inputs)]
+    return [Chargers(model.inputs, model.commitment == "exact" and model.inputs.fixed)]
 
 
 class Chargers(AssetBlock):
     """Its cost is the expected one, over the times at which each vehicle may leave."""
 
-    def __init__(self, inputs: Inputs) -> None:
+    def __init__(self, inputs: Inputs, exact: bool) -> None:
+        """Unless it is `exact`, a vehicle may charge and discharge at once."""
         super().__init__()
         self.assets = groups = inputs.site.chargers
         shape = (inputs.steps, len(inputs.now.view["vehicle_given_kwh"]))
@@ -55,6 +56,13 @@ class Chargers(AssetBlock):
             discharge_kw = cp.Variable(shape, nonneg=True)
             most_kw = given(lambda now: now.mean("vehicle_max_discharge_kw"))
             self.constraints.append(discharge_kw <= most_kw)
+            if exact:
+                charging = cp.Variable(shape, boolean=True)
+                self.constraints += [
+                    charge_kw
+                    <= cp.multiply(given(lambda now: now.mean("vehicle_max_kw")), charging),
+                    discharge_kw <= cp.multiply(most_kw, 1 - charging),
+                ]
             self.draw_kw = charge_kw - discharge_kw
             gained_kwh -= cp.multiply(per_kw(-1), discharge_kw)
         stays = given(lambda now: now.at_ends("vehicle_stays"))

@@ -1,0 +1,13 @@
+# The tasks on whose test episodes `hindsight` scores below 0.98: that score, and the cause.
+AirconDayAhead-v0: [0.78, units may be a fraction on in the bound]
+AirconIntraday-v0: [0.76, units may be a fraction on in the bound]
+AirconIntraday-v1: [0.76, units may be a fraction on in the bound]
+Feeder33HourAhead-v0: [0.77, the bound relaxes the feeder and all that is on or off]
+FeederDayAhead-v0: [0.80, the bound relaxes the feeder and all that is on or off]
+FeederDayAhead-v1: [0.77, the bound relaxes the feeder and all that is on or off]
+FeederFullDay-v0: [0.93, the bound relaxes the feeder and all that is on or off]
+FeederFullDay-v1: [0.92, the bound relaxes the feeder and all that is on or off]
+FeederHourAhead-v0: [0.90, the bound relaxes the feeder and all that is on or off]
+FeederRealTime-v0: [0.92, the bound relaxes the feeder and all that is on or off]
+IslandWeek-v0: [0.86, the search for the generators' best commitment stops at its limit of nodes]
+UrbanDayAhead-v0: [0.16, the bound lets real rooms leave their plan]
