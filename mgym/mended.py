@@ -7,6 +7,7 @@ class Fault(Enum):
     """The first release without it, and what went wrong. docs/upgrading.md lists each."""
 
     NET_EXCHANGE = "0.2.0", "a meter's channels were not read as its net exchange"
+    ENEDIS_STAMPS = "0.2.0", "the stamps of Enedis were read as starts"
     STATED_ZONE = "0.3.0", "a time zone that the file states was ignored"
     MARKET_TIME = "0.3.0", "`timezone` replaced the clock that the file's format prescribes"
     CLOCK_COLUMN = "0.3.0", "a column of clock times was dropped or misread"

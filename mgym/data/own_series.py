@@ -7,6 +7,7 @@ import numpy as np
 
 from ..compiled import Floats
 from ..errors import InputError, warn
+from ..mended import Fault
 from ..site import Site, TimeSeries
 from ..site.parameters import LARGEST
 from ..site.timezones import standard_offset
@@ -88,7 +89,7 @@ def own_steps(source: TimeSeries, quantity: Quantity, setting: Setting, rated_kw
             f"'{reading.column}' of {reading.name} reaches {np.nanmax(np.abs(values)):.3g}, so a "
             "bill would overflow. Empty the cells that stand for missing values."
         )
-    values = (values * unit.factor + unit.offset) * (1.0 if source.scale is None else source.scale)
+    values = (values * unit.factor + unit.offset) * _scale_of(source)
     if quantity == "exchange" and _turns_sign(source):
         values = -values
     if unit.accumulates:
@@ -136,12 +137,26 @@ def own_daily(source: TimeSeries, quantity: Quantity, setting: Setting, rated_kw
 
 
 @lru_cache(maxsize=32)
+def _scale_of(source: TimeSeries) -> float:
+    """Sites of version 0.2, which took `cEUR` for euros, may have made up for that."""
+    reading = reading_of(source)
+    if source.scale == 0.01 and Fault.CENTS in reading.notes.mended:
+        warn(reading.name, f"'{reading.column}' is read as cents, so `scale: 0.01` is not applied.")
+        return 1.0
+    return 1.0 if source.scale is None else source.scale
+
+
+@lru_cache(maxsize=32)
 def _turns_sign(source: TimeSeries) -> bool:
     """Exports are below zero in an exchange. The file or the user may have seen to that."""
     reading = reading_of(source)
     if not reading.is_export or (source.scale or 1) < 0 or np.nanmax(reading.intervals.values) <= 0:
         return False
-    warn(reading.name, f"'{reading.column}' is read as exports, which count below zero.")
+    warn(
+        reading.name,
+        f"'{reading.column}' is read as exports, which count below zero. If it holds imports, "
+        "take the word for exports out of its name, or out of the label of its rows.",
+    )
     return True
 
 

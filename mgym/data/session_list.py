@@ -29,6 +29,6 @@ def charger_key(name: str) -> str:
     """Alike for spellings such as `CP-01`, `cp 1` and `CP1`, but not for `1-11` and `11-1`."""
     text = unicodedata.normalize("NFKC", name).casefold().strip()
     text = re.sub(r"^(\d+)\.0$", r"\1", text)  # a spreadsheet's whole number
-    parts = re.findall(r"\d+|[^\W\d_]+|\+", text)
+    parts = re.findall(r"(?:(?<= )-)?\d+|[^\W\d_]+|\+", text)
     joined = " ".join(part.lstrip("0") or "0" for part in parts)
     return re.sub(r"(?<=\D) (?=\D)", "", joined) or text

@@ -147,6 +147,22 @@ def test_the_sockets_of_a_station_are_chargers(tmp_path):
     assert found.stations.tolist() == ["A-1", "A-2"]
 
 
+@pytest.mark.parametrize(
+    ("sockets", "chargers"),
+    [
+        (("1", "2", ""), ["A-1", "A-2"]),
+        (("Type 2", "Type 2", "CCS"), ["A-CCS", "A-Type 2", "A-Type 2 #2"]),
+    ],
+)
+def test_a_column_of_sockets_may_have_gaps_or_only_their_types(sockets, chargers, tmp_path):
+    rows = (
+        f"A,2025-07-{day} 08:00,2025-07-{day} 16:00,{kwh},{socket}"
+        for day, kwh, socket in zip((14, 14, 15), (5, 6, 7), sockets, strict=True)
+    )
+    found = sessions_in("\n".join([f"{HEADER.strip()},Connector", *rows]), tmp_path)
+    assert np.unique(found.stations).tolist() == chargers
+
+
 def test_a_stay_over_a_change_of_the_clocks_has_its_real_length(tmp_path):
     rows = "A,2025-10-25 22:00,2025-10-26 06:00,1\nB,2025-10-26 02:40,2025-10-26 02:10,1"
     found = sessions_in(HEADER + rows, tmp_path)
@@ -172,6 +188,7 @@ def test_a_wrong_row_is_named(row, message, tmp_path):
     [
         ("C,2025-07-14 10:00,,1", "departure"),
         ("C,2025-07-14 10:00,In progress,1", "departure"),
+        ("C,2025-07-14 10:00,1970-01-01 00:00:00,1", "departure"),
         ("C,,2025-07-14 11:00,1", "arrival"),
         ("C,2025-07-14 10:00,2025-07-14 11:00,", "energy"),
         (",2025-07-14 10:00,2025-07-14 11:00,1", "charger"),
@@ -250,12 +267,18 @@ def outages_in(text, folder):
         "Time,Start date,Time,End date\n08:00,2025-07-14,10:30,2025-07-14",
         "Start date,End date,Clock 1,Clock 2\n2025-07-14,2025-07-14,08:00,10:30",
         "Date,Start,Date,End\n2025-07-14,08:00,2025-07-14,10:30",
+        "Start date,Time,Duration (h)\n45852,08:00,2.5",
         "Start date,From,To\n2025-07-14,08:00,10:30",
         "Start date,Klokken,Duration (h)\n2025-07-14,08:00,2.5",
         "Start date,Start hour,Duration (h)\n2025-07-14,8,2.5",
         "Start date,Start time,End date,End time\n2025-07-14,0800,2025-07-14,1030",
         "Start date;Start time;End time\n2025-07-14;8.00;10.30",
         "Start date,Time (UTC),End date,Time (UTC)\n2025-07-14,06:00,2025-07-14,08:30",
+        "Start (UTC),End (local)\n2025-07-14 06:00,2025-07-14 10:30",
+        "Start (UTC),End (UTC),Start (local),End (local)\n"
+        "2025-07-14 06:00,2025-07-14 08:30,2025-07-14 08:00,2025-07-14 10:30",
+        "Début,Durée d'interruption\n2025-07-14 08:00,02:30",
+        "Start date,Outage time,Duration (h)\n2025-07-14,08:00,2.5",
         "Start (UTC),End\n2025-07-14 06:00,2025-07-14 08:30",
         "Start,End,Zone\n2025-07-14 06:00,2025-07-14 08:30,UTC",
         "start,end\n2025-07-14 08:00,2025-07-14 10:30\n2025-07-20 08:00,ongoing",
@@ -283,6 +306,11 @@ def test_every_layout_gives_the_same_outage(text, tmp_path):
         ("Duration", "1 days 02:30:00", 1590),
         ("Duration", "1.02:30:00", 1590),
         ("Duration", "2:30", 150),
+        ("Duration (d.hh:mm:ss)", "02:30:00", 150),
+        ("Duration (d hh:mm)", "1 02:30", 1590),
+        ("Durée d'occupation (min)", "150", 150),
+        ("Total time", "02:30:00", 150),
+        ("Duration", "2h:30m:30s", 150.5),
         ("Duration (days)", "0.25", 360),
         ("Days", "2", 2880),
         ("Duration (ms)", "90000", 1.5),

@@ -5,7 +5,9 @@ import json
 import pytest
 
 import mgym
+from mgym.data.own_series import Setting, own_steps
 from mgym.data.site_days import days_of
+from mgym.site import TimeSeries
 from support import run_command
 
 HOURS = [f"2025-03-01 {hour:02}:00" for hour in range(24)]
@@ -32,6 +34,10 @@ def table(header, *cells):
         *((name, 0.01, "GBP") for name in ("Price (GBp/kWh)", "Rate (pence/kWh)", "p/kWh")),
         *((name, 0.01, None) for name in ("Price (cts/kWh)", "price_cents_per_kwh")),
         ("Price (cEUR/MWh)", 1e-5, "EUR"),
+        *((name, 0.01, "EUR") for name in ("Preis in Cent (EUR/kWh)", "Price ct (EUR/kWh)")),
+        ("Price (AUc/kWh)", 0.01, "AUD"),
+        *((name, 1e-3, "USD") for name in ("LMP_CT_USD_MWh", "price_zone_c_usd_mwh")),
+        ("Price (EUR/kWh) incl. 2 cents fee", 1, "EUR"),
         ("Price (GBP/kWh)", 1, "GBP"),
         ("Price (CHF/kWh)", 1, "CHF"),
         ("Price (CAD/MWh)", 1e-3, "CAD"),
@@ -43,7 +49,7 @@ def test_cents_are_hundredths_of_their_currency(read, name, factor, currency):
     assert (unit.factor, unit.currency) == (pytest.approx(factor), currency)
 
 
-@pytest.mark.parametrize("cents", ["cent", "cts", "pence", "ct"])
+@pytest.mark.parametrize("cents", ["cent", "cts", "pence", "ct", "GBp", "USc"])
 def test_a_column_of_currencies_leaves_cents_cents(read, cents):
     text = table(f"time,Price ({cents}/kWh),Currency", "10,GBP")
     assert read(text, timezone="UTC").unit.factor == 0.01
@@ -87,6 +93,11 @@ def bill(tmp_path):
         (table("time,Import/Export (kWh)", "2"), (), 2),
         (table("time,B1 (kWh),B2 (kWh)", "2,3"), ("--column", "B1"), 2),
         (table("time,Received from grid (kWh),Delivered to grid (kWh)", "3,1"), (), 2),
+        (table("time,Import (kWh),Building", "3,B2"), (), 3),
+        (table("time,Consumption (kWh),Rate,File type", "3,B1,CSV export"), (), 3),
+        (table("time,Load excl. export (kWh)", "3"), (), 3),
+        (table("time,Injection moulding (kWh)", "3"), (), 3),
+        (table("time,Bezug (kWh),Lieferung (kWh)", "3,1"), (), 2),
         (table("time,Direction,kWh", "Export,2"), (), -0.2),
         (table("time,Register,kWh", "Afname,3", "Injectie,2"), ("--where", "Register=Inj*"), -0.2),
         (table("time,Direction,kWh", "A+,3", "A-,1"), (), 2),
@@ -95,7 +106,7 @@ def bill(tmp_path):
         (table("time,Channel,Direction,kWh", "Usage,Import,3", "Usage,Export,1"), (), 2),
         (table("time,Channel,Direction,kWh", "1,In,3", "2,In,2", "1,Out,1"), (), 4),
     ],
-    ids=range(19),
+    ids=range(24),
 )
 def test_a_channel_counts_with_its_direction(bill, text, options, money):
     assert bill(text, *options) == pytest.approx(money)
@@ -123,3 +134,11 @@ def test_a_site_with_a_load_for_each_channel_has_their_net_exchange(scale, tmp_p
     ]
     days = days_of(mgym.load_site("home").replace(timezone="UTC", loads=loads))
     assert days.actual["load_kw"][:, days.measured[0]] == pytest.approx(2)
+
+
+@pytest.mark.parametrize("scale", [None, 0.01])
+def test_a_scale_that_made_up_for_cents_does_not_count_twice(scale, tmp_path):
+    (tmp_path / "p.csv").write_text(table("time (UTC),Price (cUSD/kWh)", "12"))
+    prices = TimeSeries(file=tmp_path / "p.csv", scale=scale)
+    steps = own_steps(prices, "price", Setting("UTC", "USD", 24, 0), 1.0)
+    assert steps.means == pytest.approx(0.12)

@@ -24,18 +24,21 @@ _MEANINGS = {
     "generation": r"generat|generac|produ[ckz]|erzeug|opwek|tuotanto",
     "consumption": r"consum|consomm|verbrauch|verbruik|forbru[gk]|förbrukning|kulutus|\busage\b",
 }
-_METERING_TERMS = {"export": r"received|^b\d\b", "import": r"delivered|^e\d\b"}
+_METERING_TERMS = {"export": r"received|lieferung|abgabe|^b\d\b", "import": r"delivered|^e\d\b"}
 """As a utility sees it. Alone, and outside a meter's own format, these may mean anything."""
 _DIRECTION = r"direction|richt[ui]ng|\b(sens|flow|dir)\b"
 _DIRECTION_CODES = {
-    "export": r"out(flow|going)?|e|exp|reverse|rev|rec|a ?-|-|19|abgabe|lieferung",
+    "export": r"out(flow|going)?|e|exp|reverse|rev|rec|a ?-|-|19",
     "import": r"in(flow|coming)?|i|imp|forward|fwd|del|a ?\+|\+|1",
 }
 """In a column that is named for the direction."""
+_CHANNEL = r"(meter)?(channel|regist(er|re)|kanal|canal|obis|suffix)(id|name|code|type|kennzahl)?"
+_NOT_ITS_OWN = r"\b(excl\w*|without|less|minus|net of|ohne|hors|sans|zonder)\b.*|injection mou?ld"
+"""As in `Load excl. export`."""
 _REGISTER = r"channel|regist|kanal|canal|obis|tari[ef]+|\brate\b"
 _PAIRS = (("import", "export"), ("consumption", "generation"), ("consumption", "export"))
 """Each gives the net exchange. The first that a file has counts."""
-_REACTIVE = r"r[eé]a[ck]ti|va(?:rh?|h)\b|\bk ?va\b|blind|capaciti|inducti"
+_REACTIVE = r"r[eé]a[ck]ti|va(?:rh?|h)\b|\bk ?va\b|blind|power factor|\bpf\b|capaciti|inducti"
 _NO_ENERGY = (
     r"cost|price|preis|prix|prijs|tari[ef]+ ?rate|credit|\b(eur|usd|gbp|aud)\b|co2|qualit|status"
     rf"|var|{_REACTIVE}"
@@ -91,12 +94,18 @@ def channels_by_row(table: Table, layout: Layout, column: str, notes: Notes) -> 
 def counts_exports(table: Table, layout: Layout, column: str, is_meter_format: bool) -> bool:
     """Whether a single channel is that of exports, by its own name or by the label of its rows."""
     both_ways = is_meter_format or any(_meaning_of(name) == "import" for name in table.names)
+    if (own := _meaning_of(column, both_ways)) in ("import", "export"):
+        return own == "export"
     for name, meanings in _labelling_columns(table, layout, column):
-        is_known = both_ways or _tells_direction(name) or re.search(_REGISTER, words(name))
-        found = {meanings[e] if is_known else _meaning_of(e, False) for e in meanings}
-        if found in ({"export"}, {"import"}) and (is_known or re.search("type|entity", key(name))):
+        if _tells_direction(name) or re.fullmatch(_CHANNEL, key(name)):
+            found = set(meanings.values())
+        elif re.fullmatch("((read(ing)?|usage|energy|measurement)?type|entityid)", key(name)):
+            found = {_meaning_of(label, is_meter_format) for label in meanings}
+        else:
+            continue
+        if found in ({"export"}, {"import"}):
             return found == {"export"}
-    return _meaning_of(column, both_ways) == "export"
+    return False
 
 
 def _labelling_columns(
@@ -200,7 +209,7 @@ def _has_a_total(signs: dict[str, int]) -> bool:
 
 def _meaning_of(name: str, metering_terms: bool = True) -> str | None:
     """None for a name that has both directions, as a net exchange's may."""
-    text = words(name)
+    text = re.sub(_NOT_ITS_OWN, "", words(name))
     found = [meaning for meaning, marks in _MEANINGS.items() if re.search(marks, text)]
     if not _is_energy(name) or found[:2] == ["export", "import"]:
         return None

@@ -28,6 +28,7 @@ CHARGER = Role(
     ),
     required=False,
 )
+_PLUGS = "typ|ccs|chademo|j1772|nacs|schuko|combo"
 _MOST_CHARGERS = 2000
 ROUNDING_SECONDS = 60
 """By so much, two sessions on one charger may overlap."""
@@ -43,7 +44,9 @@ def named_chargers(events: Events) -> Names | None:
         return None
     names = _respelt(events, column)
     for socket in _socket_columns(events):
-        names = names + "-" + _respelt(events, socket)
+        sockets = _respelt(events, socket)
+        usual = sockets[~events.is_empty(socket)].mode()[0]
+        names = names + "-" + sockets.mask(events.is_empty(socket), usual)
     return np.array(names.mask(events.is_empty(column), "").tolist(), str)
 
 
@@ -54,9 +57,7 @@ def one_vehicle_each(
     if names is None:
         events.notes.add("It names no chargers, so each session takes the first that is free.")
         names = _first_free(arrival, departure, 0).astype(str)
-    elif not (
-        _socket_columns(events) or re.fullmatch(_ONE_VEHICLE, words(events.columns["charger"]))
-    ):
+    elif not _names_each_socket(events):
         names = _with_sockets(events, names, arrival, departure)
     if (count := len(np.unique(names))) > _MOST_CHARGERS:
         raise InputError(
@@ -67,6 +68,15 @@ def one_vehicle_each(
     return names
 
 
+def _names_each_socket(events: Events) -> bool:
+    """A column of connectors may hold only their types, or have gaps."""
+    for name in _socket_columns(events):
+        is_type = events.table.cells[name].str.contains(_PLUGS, case=False).any()
+        if not (is_type or events.is_empty(name).any()):
+            return True
+    return bool(re.fullmatch(_ONE_VEHICLE, words(events.columns["charger"])))
+
+
 def _socket_columns(events: Events) -> list[str]:
     """Those that tell any sockets apart."""
     return [
@@ -74,7 +84,7 @@ def _socket_columns(events: Events) -> list[str]:
         for name in events.table.names
         if re.fullmatch(_SOCKET, words(name))
         and name != events.columns["charger"]
-        and events.table.cells[name].nunique() > 1
+        and events.table.cells[name][~events.is_empty(name)].nunique() > 1
     ]
 
 

@@ -16,7 +16,9 @@ _ALIASES = {  # pvlib's names, which work for every source of weather
     "temp_air": ("Dry-bulb", "Temperature", "T2m", "temperature_2m", "Ambient Temperature"),
 }
 _LABELS = "(channel|kanal|(flow)?direction)(id|number|no)?"
-_CURRENCY_IN_HEADER = r"(?i)(currency|(?<![a-z])(?!cts|ore|snt)[a-z]{3})(?=/[km]wh)"
+_CURRENCY_IN_HEADER = (
+    r"(?i)(currency|(?<![a-z])(?!cts|ore|snt|(?-i:GBp)|gbx|[a-z]{2}c/)[a-z]{3})(?=/[km]wh)"
+)
 
 
 def spellings_of(wanted: str | None) -> list[str]:

@@ -135,6 +135,11 @@ def days_since_1970(year: Floats, month: Floats, day: Floats) -> Floats:
     return np.where(valid & (first + day <= following), first + day - 1, np.nan)
 
 
+def serial_date(number: str) -> str:
+    """The date that a spreadsheet means by a whole number."""
+    return str(np.datetime64(int(number) - _EXCEL_EPOCH_DAYS, "D"))
+
+
 def calendar_fields(days: Floats) -> Floats:
     """Year, month and day, by field."""
     dates = pd.DatetimeIndex(np.floor(days).astype("datetime64[D]"))

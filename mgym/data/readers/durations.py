@@ -16,7 +16,7 @@ from .tables import Table
 
 _UNITS = {
     "d|dd|days?|tag|tagen?|jours?|dagen|d[ií]as?": DAY,
-    "h|hh|hrs?|hours?|std|stunden?|heures?|uur|horas?": HOUR,
+    "h|u|hh|hrs?|hours?|std|stunden?|heures?|uur|horas?": HOUR,
     "m|mm|mn|mins?|minute[sn]?|minutos?": 60,
     "s|ss|secs?|seconds?|sek|sekunden?|secondes?": 1,
     "ms|milliseconds?": 1e-3,
@@ -36,13 +36,15 @@ def seconds_in(table: Table, name: str, decimal: str | None, notes: Notes) -> Fl
         return units[0] * numbers_in(table, name, decimal, None, notes)
     codes, cells = pd.factorize(table.cells[name].str.strip().str.lower())
     if any(re.fullmatch(r"\d+:\d\d", cell) for cell in cells):
-        if not fields and not _units_named(name):
+        if not fields and _units_named(name) in ([], [DAY]):
             notes.warn(
                 f"'{name}' is read as hours and minutes. If it holds minutes and seconds, add "
                 "(mm:ss) to its name."
             )
-        fields = fields or [each for each in _FIELDS if each <= max(_units_named(name) or [HOUR])]
-        if fields[0] != HOUR:
+        elif not fields and _units_named(name) == [60]:
+            notes.warn(f"'{name}' is read as minutes and seconds. If not, add (h:mm) to its name.")
+        fields = fields or ([60, 1] if _units_named(name) in ([60], [1]) else [HOUR, 60])
+        if fields[0] < HOUR:
             notes.mended.add(Fault.DURATIONS)
     if any(re.fullmatch(r"\d+ s", cell) for cell in cells) or fields[:1] == [DAY]:
         notes.mended.add(Fault.DURATIONS)
@@ -54,7 +56,9 @@ def _unit(word: str) -> float | None:
 
 
 def _units_named(name: str) -> list[float]:
-    return sorted({size for size in map(_unit, words(name).split()) if size})
+    """A lone letter counts only at the end: French has `d'interruption`."""
+    *others, last = words(name).split() or [""]
+    return sorted({size for size in map(_unit, [*(e for e in others if len(e) > 1), last]) if size})
 
 
 def _fields_named(name: str) -> list[float]:
@@ -67,8 +71,9 @@ def _fields_named(name: str) -> list[float]:
 
 
 def _seconds(cell: str, fields: list[float]) -> float:
+    cell = re.sub(r"^[<~] ?|(?<=:\d\d) ?(h|hrs?|std)$|(?<=[a-z]):", "", cell)
     if found := re.fullmatch(
-        rf"(?:(\d+)(?: ?days?,? |d |\.(?=\d+:\d+:)))?(\d+(?::{_AMOUNT})+)", cell
+        rf"(?:(\d+)(?: ?days?,? |d? |\.(?=\d+:\d+:)))?(\d+(?::{_AMOUNT})+)", cell
     ):
         parts = [float(each.replace(",", ".")) for each in found[2].split(":")]
         return DAY * float(found[1] or 0) + _sum_of_fields(parts, [] if found[1] else fields)
@@ -85,6 +90,8 @@ def _seconds(cell: str, fields: list[float]) -> float:
 
 def _sum_of_fields(parts: list[float], fields: list[float]) -> float:
     """A cell with more fields than its header names has the usual ones."""
+    if len(parts) < len(fields) and fields[0] == DAY:  # .NET leaves out days that are zero
+        fields = fields[1:]
     if len(parts) > len(fields):
         fields = list(_FIELDS[len(parts) < len(_FIELDS) :])
     if len(parts) > len(fields):

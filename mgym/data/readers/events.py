@@ -13,7 +13,7 @@ from ...compiled import Floats
 from ...errors import InputError
 from ...mended import Fault
 from ...site.events import EventFile
-from .dates import clocks
+from .dates import clocks, serial_date
 from .durations import seconds_in
 from .intervals import DAY, HOUR
 from .layouts import Layout
@@ -38,7 +38,11 @@ from .zones import (
 
 Mask = NDArray[np.bool_]
 
-_NOT_YET = r"(?i)\s*(in progress|ongoing|active|running|open|(still )?charging|pending|tb[ad])\s*"
+_NOT_YET = (
+    r"(?i)\s*(in progress|ongoing|active|running|open|(still )?charging|pending|tb[ad]|not \w+"
+    r"|läuft|(0000-00-00|0001-01-01|19[07]0-01-01|9999-12-31).*)\s*"
+)
+"""What back offices write for a time that has not come."""
 
 
 class Role(NamedTuple):
@@ -90,7 +94,7 @@ class Events:
         table, named = self.table, getattr(self._asked, role.key)
         found = [table.column(named)] if named else next(self.fitting(role, among), [])
         rivals = [each for each in found[1:] if each != self._times.partners.get(found[0])]
-        if any(stem_of(words(each)) != stem_of(words(found[0])) for each in rivals):
+        if any(_without_zone(each) != _without_zone(found[0]) for each in rivals):
             raise InputError(
                 f"{table.name}: the {role.key} may be {listed(found)}. Name one with `{role.key}`."
             )
@@ -120,7 +124,8 @@ class Events:
             return Moment(duration=name)
         partner = times.partners.get(name)
         if partner and stem_of(partner) != stem_of(name):
-            self.notes.add(f"'{partner}' goes with '{name}'.")
+            is_sure = name in times.clocks or not stem_of(partner).strip("0123456789")
+            (self.notes.add if is_sure else self.notes.warn)(f"'{partner}' goes with '{name}'.")
         if partner and name in times.dates:
             self.notes.mended.add(Fault.CLOCK_COLUMN)
         elif name in times.dates:
@@ -186,6 +191,7 @@ class Events:
         texts = self.table.cells[last].str.strip()
         if date:
             days = self.table.cells[date[0]].str.strip()
+            days = days.str.replace(r"^\d{5}$", lambda found: serial_date(found[0]), regex=True)
             texts = days.str.replace(r"[ T]00:00(:00)?(\.0+)?Z?$", "", regex=True) + " " + texts
         return texts.mask(np.logical_or.reduce([self.is_empty(name) for name in names]), "")
 
@@ -232,7 +238,10 @@ class Events:
     ) -> dict[str, Mask]:
         """The `known` rows, by their zone. What the start's header says holds for the end too."""
         notes, given = self.notes, self._asked.timezone or self._site_timezone
-        stated = zone_in_header(moment.names + first.names, given, notes)
+        is_local = re.search(r"\blo[ck]al", words(" ".join(moment.names)))
+        stated = zone_in_header(moment.names + first.names * (not is_local), given, notes)
+        if stated and not (moment is first or zone_in_header(first.names, given, notes)):
+            notes.warn(f"'{moment.names[0]}' is in {stated}, but '{first.names[0]}' names no zone.")
         stated = stated or zone_in_notes(self.table, given, notes)
         clock, column = stated or given, self._times.zone_of(moment.names[0])
         if column and not (stated and is_fixed(stated)):
@@ -258,3 +267,8 @@ class Events:
         problem = f"'{{}}' under '{name}' is no duration"
         self.refuse(np.isnan(seconds) & ~empty, problem, table.cells[name])
         return seconds
+
+
+def _without_zone(name: str) -> str:
+    """Alike for the columns that give one time in UTC and on the local clock."""
+    return stem_of(re.sub(r"\b(utc|gmt|lo[ck]al)\b", "", words(name)))

@@ -9,11 +9,15 @@ from .names import without_unit, words
 from .tables import Table
 from .zones import zone_columns
 
-DURATION = r"duration|dauer|dur[eé]e|duur|length", r"\b(days|hours|hrs|minutes|mins?|seconds)\b"
+DURATION = (
+    r"duration|dauer|dur[eé]e|duur|length"
+    r"|\b(total|elapsed|connected|parking) ?time|(ausfall|stand)zeit",
+    r"(?<!start )(?<!end )\b(days|hours|hrs|minutes|mins?|seconds)\b",
+)
 """Patterns on the words of a name, the surer one first."""
-_SPAN = r"(charg\w+|idle|total|outage|down|elapsed|parking) ?time"
+_SPAN = r"(charg\w+|idle|down) ?time|ladezeit|time to\b"
 """Such a column may look like a time of day."""
-_DATE, _CLOCK = r"date|datum|day|tag|fecha", r"time|uhrzeit|zeit|heure|tijd|hora|hour|clock"
+_DATE, _CLOCK = r"date|datum|day|tag|fecha", r"time|uhrzeit|zeit|heure|tijd|hora|hours?|clock"
 
 
 class TimeColumns:

@@ -6,7 +6,7 @@ from collections.abc import Collection
 
 _TIME = (
     r"\b(date|time|timestamp|datetime|stamp|datum|zeit\w*|day|ts|epoch|start|end|utc|mtu"
-    r"|arrival|departure)\b"
+    r"|arrival|departure|plug (in|out))\b"
 )
 _END = r"\b(end|ending|ended|ende|bis|to|until|fin|he|tot|hasta|slut|loppuaika)\b"
 _START = (

@@ -15,7 +15,7 @@ START = Role(
 )
 END = Role(
     "end",
-    (r"restor|\b(end|ende|stop|until|to|bis|tot|fin|back|on|up)|end(time|date)?\b",),
+    (r"restor|\b(end|stop|until|bis|fin|back)|\b(to|tot|on(line)?|up)\b|end(time|date)?\b",),
     "estimat",
 )
 

@@ -170,9 +170,10 @@ def zone_in_notes(table: Table, given: str | None, notes: Notes) -> str | None:
         return fixed_zone(3600 * float(hours))
     if fact(r"^dates .* in (lst)") and (longitude := fact(rf"longitude:? *{number}")):
         return fixed_zone(3600 * round(float(longitude) / 15))  # NASA POWER's solar time
-    keyed = r"^\W*(?:time ?zone|tz|zeitzone|tijdzone|fuseau horaire|zona horaria) ?[:=] *(.+)"
+    keyed = r"^\W*(?:time ?zone|tz|zeitzone|tijdzone|fuseau horaire|zona horaria) ?[:=;] *(.+)"
     told = r"\b(?:times|timestamps?|stamps|dates|zeiten|zeitangaben)\b[^\d\n]*?\b(?:in|are) (\D.*)"
-    if not (statement := fact(keyed) or fact(r"^dates .* in +(.+)") or fact(told)):
+    terse = r"^\W*(?:all times|timestamps|zeitstempel in):? ((?:utc|gmt)[^:\n]*(?::\d\d)?)$"
+    if not (statement := fact(keyed) or fact(r"^dates .* in +(.+)") or fact(told) or fact(terse)):
         return None
     return zone_in_header([statement], given, notes) or zone_labelled(statement.strip().lower())
 

@@ -91,6 +91,8 @@ def read_series(asked: TimeSeries) -> Reading:
         sheets_asked(asked), str(asked.file or "The pandas Series"), spellings_of(asked.column)
     )
     provider = provider_of(table)
+    if provider.name == "Enedis":
+        notes.mended.add(Fault.ENEDIS_STAMPS)
     table = current(filtered(table, asked.where), notes)
     if table.cells.empty:
         raise InputError(f"{table.name} has only superseded rows.")

@@ -22,7 +22,8 @@ _STATED = r"stated|estimat|request|planned|expect|desired|geplant|pr[eé]vu|verw
 _NOT_THE_STAY = rf"{_STATED}|done|complete|modif|updat|creat"
 _LEAVING = (
     r"depart|leave|disconnect|unplug|plug ?out|abfahrt|vertrek|salida",
-    r"\b(end|ende|stop|until|to|bis|fin|eind)|(end|stop)(time|date)?\b",
+    r"\b(end|stop|until|bis|fin|eind)|(^|\b(date|time) )to\b(?! full)|\bto$"
+    r"|(end|stop)(time|date)?\b",
 )
 ARRIVAL = Role(
     "arrival",

@@ -64,15 +64,21 @@ _SIGNS = {"€": "EUR", "euro": "EUR", "£": "GBP", "us$": "USD", "a$": "AUD", "
 _SIGNS |= {"₩": "KRW", "원": "KRW", "¥": "¥", "元": "CNY", "円": "JPY", "zł": "PLN", "₹": "INR"}
 _CENT = r"c|cts?|cents?|¢|c[eé]ntim[eo]s?|centesimi|centavos?"
 _COINS = {"snt": "EUR", "p|pence|gbx": "GBP", "[öøo]re": "kr", "rp|rappen": "CHF", "gr": "PLN"}
-_COINS |= {"usc|us¢|uscents?": "USD", "zac": "ZAR", "paise": "INR"}
+_COINS |= {"usc|us¢|uscents?": "USD", "zac": "ZAR", "auc": "AUD", "nzc": "NZD", "paise": "INR"}
 """Hundredths that name their currency."""
 _SHARED_SIGNS = {"$": r"..D|MXN|CLP|COP|ARS", "kr": "SEK|NOK|DKK|ISK", "¥": "JPY|CNY|RMB"}
 _KG_IN = {"g": 1e-3, "kg": 1.0, "t": 1e3, "lb": 0.45359237}
 _CARBON = r"(k?g|t|lb)(?:s|onnes?)?[_ ]?(?:co2[_ -]?(?:eq?)?)?"
 _CODES = "usd|eur|gbp|aud|cad|nzd|chf|sek|nok|dkk|pln|czk|huf|ron|jpy|cny|krw|inr|brl|zar|sgd"
+_MONEY = (
+    rf"(?<![^\W_])(?:{_CENT})(?:{_CODES}|euro)|(?:{_CODES}|euro)(?:{_CENT})?"
+    r"|(?<![a-z])(?:ct|cents?|pence)"
+)
+"""In a name such as `price_ceur_kwh`."""
 _APART = (
-    r"(?i:(?<![^\W_])(?:(?:euro)?cents|centimes|pence|[öø]re)(?![^\W_])|¢)"
-    rf"|(?:(?<![^\W_])(?:c|(?i:cts?|c[eé]nt))|Cent)[_ .]*(?i:{_CODES}|[€$])"
+    r"(?i:(?<![\d.,] )(?<![^\W_])(?:(?:euro)?cents?|c[eé]ntim[eo]s|pence|[öø]re)(?![^\W_])|¢)"
+    r"|Cent[A-Z]"
+    rf"|(?<![^\W_])(?<!-)(?<!zone.)(?:c|cts?|cént)[_ .(]*(?i:{_CODES}|[€$])"
 )
 """Cents in a name that gives the currency elsewhere, as in `Price in cents (EUR/kWh)`."""
 
@@ -109,10 +115,7 @@ def unit_within(text: str) -> Unit | None:
     """The unit in a column's name or a note: in brackets, after `in`, or at the end."""
     brackets = re.findall(r"[(\[]([^()\[\]]+)[)\]]", text)
     after_in = re.findall(r"\bin\s+(\S{2,})", text, re.IGNORECASE)
-    money = (
-        rf"(?<![^\W_])(?:{_CENT})(?:{_CODES}|euro)|(?:{_CODES}|euro)(?:{_CENT})?|ct|cents?|pence"
-    )
-    prices = re.findall(rf"({money})[_ /]*(?:per)?[_ ]*([km]wh)", text, re.IGNORECASE)
+    prices = re.findall(rf"({_MONEY})[_ /]*(?:per)?[_ ]*([km]wh)", text, re.IGNORECASE)
     # A lone letter after a space is more often a phase or a zone than a unit.
     ends = re.findall(r"(?:^|[\s,:])(\S\S+)$", text) + re.findall(r"[_.]([^_.\s]+)$", text)
     ends += ["/".join(each) for each in re.findall(r"_(k?wh?)_(?:per_)?(m2)$", text.lower())]

@@ -43,7 +43,17 @@ _WALL_CLOCKS = {
     for label in "".join(names).split("|")
     if label
 }
-_HOURS_AHEAD = {"z": 0, "utc": 0, "ut": 0, "zulu": 0, "gmt": 0, "sast": 2, "msk": 3, "hst": -10}
+_HOURS_AHEAD = {
+    "z": 0,
+    "utc": 0,
+    "ut": 0,
+    "tu": 0,
+    "zulu": 0,
+    "gmt": 0,
+    "sast": 2,
+    "msk": 3,
+    "hst": -10,
+}
 _HOURS_AHEAD |= {"awst": 8, "hkt": 8, "sgt": 8, "jst": 9, "kst": 9}
 _HOMONYMS = {("cst", 8), ("cst", 9.5), ("pst", 8), ("est", 10), ("bst", 6)}
 """With the hours of the zones that use them too, such as China's and the Philippines'."""
@@ -56,30 +66,51 @@ _OFFSET = r"(?:(?:utc|gmt) ?|\( ?)([+-]) ?(\d\d?)(?::?(\d\d)|[.,](5|75))?(?!\d)"
 def zone_in_header(names: list[str], given: str | None, notes: Notes) -> str | None:
     """`given` is the user's word on the clock, which settles what an abbreviation leaves open."""
     for name in names:
-        if zone := _spelt_out(name):
+        if zone := _spelt_out(name, given):
             return zone
-        # Two letters, or the French `est`, are more often something else, unless in capitals.
-        labels = [
-            each
-            for each in words(name).split()
-            if each.upper() in name or (len(each) > 2 and each not in ("est", "west"))
-        ]
+        labels = [each for each in words(name).split() if _may_be_a_zone(each, name)]
         if zone := _abbreviated(labels, name, given, notes):
             return zone
     return None
 
 
-def _spelt_out(name: str) -> str | None:
+def _may_be_a_zone(word: str, name: str) -> bool:
+    """Short words count only at the name's end, unlike those in `DATE ET HEURE` or `not UTC`."""
+    if re.search(rf"\b(not|nicht|non) (in )?{word}\b", words(name)):
+        return False
+    if len(word) > 2 and word not in ("est", "west"):
+        return True
+    return words(name).endswith(word) and (word.upper() in name or word == "z")
+
+
+def _wall_clock_behind(offset: str, text: str, given: str | None) -> str | None:
+    """Beside a place or a second offset, an offset names only the standard time of a wall clock."""
+    region = next(
+        (zone for name, zone in _WALL_CLOCKS.items() if len(name) > 3 and name in text), None
+    )
+    is_windows_style = re.match(r"\W*\((utc|gmt)[^)]*\) *[a-z]", text)
+    has_seasons = re.search(r"summer|sommer|dst|cest|mesz|\d ?/ ?(utc|gmt)? ?[+-]\d", text)
+    if is_windows_style or has_seasons:
+        return next((each for each in (given, region) if _is_alike(offset, each)), None)
+    return None
+
+
+def _spelt_out(name: str, given: str | None) -> str | None:
     text = unicodedata.normalize("NFKC", name).lower()
     text = re.sub("[_ ]?(?:minus[_ ]?|[\N{HYPHEN}-\N{HORIZONTAL BAR}\N{MINUS SIGN}])", "-", text)
-    if found := re.search(_OFFSET, re.sub("[_ ]?plus[_ ]?", "+", text)):
-        hours = int(found[2]) + int(found[3] or 0) / 60 + float(f"0.{found[4] or 0}")
-        if hours <= 14:
-            return fixed_zone(HOUR * hours * int(f"{found[1]}1"))
     for candidate in re.findall(r"[a-z]+(?:/[a-z_+-]{3,}\d*)+", text):
         with suppress(ValueError):
             return zone_named(candidate)
-    if re.search(r"universal time|greenwich|\bu t c\b|\bg m t\b", words(name)):
+    if found := re.search(_OFFSET, re.sub("[_ ]?plus[_ ]?", "+", text)):
+        hours = int(found[2]) + int(found[3] or 0) / 60 + float(f"0.{found[4] or 0}")
+        if hours <= 14:
+            offset = fixed_zone(HOUR * hours * int(f"{found[1]}1"))
+            return _wall_clock_behind(offset, text, given) or offset
+    if re.match(r"\W*\((utc|gmt)\) *[a-z]", text):
+        return _wall_clock_behind("UTC", text, given) or "UTC"
+    if re.search(
+        r"universal time|temps universel|weltzeit|greenwich|\bu t c\b|\bg m t\b", words(name)
+    ):
         return "UTC"
     return None
 
@@ -110,7 +141,7 @@ def zone_labelled(label: str) -> str | None:
     name = re.sub(r"( standard| daylight| prevailing| summer)?( time)?( \(.*\))?$", "", label)
     if name in _WALL_CLOCKS or re.fullmatch("(coordinated )?universal", name):
         return _WALL_CLOCKS.get(name, "UTC")
-    if re.search(r"[/\d]", label):  # a bare name such as `Poland` is more often a market's
+    if re.search(r"/|[+-]\d", label):  # a bare name such as `Poland` is more often a market's
         with suppress(ValueError):
             return zone_named(re.sub(r"(?<=\d:\d\d):00$", "", label))
     return None
@@ -136,12 +167,15 @@ def labels_in(table: Table, column: str) -> Labels:
     """A plain number is an offset in hours, unless the column's name says otherwise."""
     name = words(column)
     unit = 1 if re.search(r"\b(s|sec\w*)$", name) else 60 if re.search(r"\bmin", name) else HOUR
+    is_offset = not re.search(r"\b(id|code|number)\b|zoneid", name)
 
     def label(cell: str) -> str:
         text = cell.strip().lower().replace("\N{MINUS SIGN}", "-")
         if re.fullmatch(r"[+-]?\d+([.,]\d+)?", text):
             seconds = unit * float(text.replace(",", "."))
-            return fixed_zone(seconds).lower() if abs(seconds) <= 14 * HOUR else text
+            if is_offset and abs(seconds) <= 14 * HOUR:
+                return fixed_zone(seconds).lower()
+            return text if re.fullmatch(r"[+-]\d{4}", text) else f"number {text}"
         return f"+{text}" if re.match(r"\d\d?:", text) else text
 
     codes, cells = pd.factorize(table.cells[column])
