@@ -30,6 +30,8 @@ _FORECASTS = (
     *("outdoor_c", "irradiance_kw_m2", "pv_kw", "wind_kw", "load_kw", "shares", "order_kw"),
     "real_time_price",
 )
+_LONGER = 300
+"""So many times the nodes, on the rare days on which it takes more binaries to bar waste."""
 
 
 class Hindsight(Optimiser, Clairvoyant):
@@ -52,13 +54,19 @@ class Hindsight(Optimiser, Clairvoyant):
 
     def foresee(self, view: View, future: View) -> float:
         view, future = self.units.view(view), self.units.view(future)
-        site, prices = self.task.site, (future["day_ahead_price"], future["real_time_price"])
-        waste_pays = bool(site.grid.export_limit_kw is not None and np.min(prices) < 0)
-        day = self.once(f"day, {waste_pays=}", lambda: KnownDay(self.task, None, waste_pays))
+        site, day = self.task.site, self.once("day", lambda: KnownDay(self.task))
         own = (name for block in day.real.asset_blocks for name in block.forecast_entries)
         self._schedules, self._future, self._foreseen = {}, future, (*_FORECASTS, *own)
         try:
             solution = day.solve(self._solver, view, future, self._gap)
+            if day.wastes_for_pay(future):
+                day = self.once("day without waste", lambda: KnownDay(self.task, may_waste=False))
+                longer = replace(self._solver, nodes=_LONGER * self._solver.nodes)
+                relaxed_bound, solution = (
+                    solution.lower_bound,
+                    day.solve(longer, view, future, self._gap),
+                )
+                solution = solution._replace(lower_bound=max(relaxed_bound, solution.lower_bound))
         except SolveError:
             self.fallbacks += 1
             return float("-inf")

@@ -16,6 +16,7 @@ from .views import View
 USUAL_GAP = 1e-4
 _RELAXED_GAP = 0.02
 """Fractions of on and off are far from any schedule, so a long search would buy little."""
+_TRACE_KW = 1e-3
 
 
 class KnownDay:
@@ -28,9 +29,9 @@ class KnownDay:
         self,
         task: Task,
         penalty: Callable[[Task, "KnownDay"], cp.Expression] | None = None,
-        waste_pays: bool = False,
+        may_waste: bool = True,
     ) -> None:
-        """Where `waste_pays`, it takes binaries to keep batteries from curtailing PV."""
+        """With `may_waste`, batteries may discharge into curtailed PV, which saves binaries."""
         site, baseline, plan = task.site, None, None
         self.convex = bool(site.feeder or site.timing.hour_ahead_minutes)
         """Then nothing is binary, and the feeder is cones."""
@@ -49,7 +50,7 @@ class KnownDay:
         if plan and not task.operates and not site.timing.hour_ahead_minutes:
             for planned, block in zip(plan.asset_blocks, self.real.asset_blocks, strict=True):
                 constraints += block.following(planned, self.real)
-        for model in self.models.values() if waste_pays and not self.convex else ():
+        for model in () if may_waste else self.models.values():
             if batteries := model.find(Batteries):
                 constraints += model.connection.discharging_within_the_limit(
                     -batteries.total_kw, batteries.most_supply_kw
@@ -68,6 +69,21 @@ class KnownDay:
         gap = (max(gap, _RELAXED_GAP) if self.switches else gap) * self._money_at_stake(future)
         solver = Solver("clarabel") if self.convex else replace(solver, gap=gap)
         return self._program.solve(solver, *horizons)
+
+    def wastes_for_pay(self, future: View) -> bool:
+        """Whether its last solution did so, on a day with a price below zero."""
+        limit_kw, prices = (
+            self.real.site.grid.export_limit_kw,
+            ("day_ahead_price", "real_time_price"),
+        )
+        if self.convex or limit_kw is None or min(future[name].min() for name in prices) >= 0:
+            return False
+        wasted_kw = (
+            np.minimum(-batteries.total_kw.value, -limit_kw - model.demand_kw.value)
+            for model in self.models.values()
+            if (batteries := model.find(Batteries))
+        )
+        return any(each.max() > _TRACE_KW for each in wasted_kw)
 
     def _money_at_stake(self, future: View) -> float:
         """What the site's whole range of power is worth over the day."""

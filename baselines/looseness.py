@@ -19,6 +19,7 @@ def why_loose(site: Site, solution: Solution, only_plans: bool = False) -> str:
         "the bound relaxes the generators' fuel curves, or how they take up a mismatch": (
             site.generators
         ),
+        "the search stops within its gap": solution.value > solution.lower_bound + 1e-9,
         "the bound lets heat pumps go beyond their set-points": site.heat_pumps,
     }
     rest = "the bound relaxes some rules of the bill or of the grid's limits"

@@ -113,7 +113,7 @@ class KnownEpisode:
         at_full_load = sum(each.max_kw * each.full_load_cost for each in site.generators)
         self.money_at_stake += steps * self._hours * at_full_load
         self._constraints = [*model.constraints, *(self._no_waste(horizon) if exact else ())]
-        if exact or len(either_way):
+        if (exact or len(either_way)) and not site.generators:  # their search is cut short anyway
             self._constraints += self._cuts(horizon, either_way)
         self._credit_kwh: Any = np.zeros(len(site.tariff.energy))
         bills = [self._bill(*each) for each in enumerate(pairwise(future["period_edges"]))]
