@@ -79,18 +79,28 @@ def as_policy(given: object, task: Task) -> Policy:
         and hasattr(given.__self__, "get_env")
     ):
         given = given.__self__
-    # A module's `act` is often its activation.
+    if is_torch_module(given) and not _has_its_own_way(given):
+        return ModulePolicy(given)
     if hasattr(given, "act") and not is_torch_module(given.act):
         return _Lookalike(given)
     if hasattr(given, "predict"):  # a Stable-Baselines3 model
         return ModelPolicy(given, task)
-    if is_torch_module(given):
-        return ModulePolicy(given)
     if callable(given):
         return FunctionPolicy(given)
     raise InputError(
         f"{given!r} is no policy. Give a name, a function of the observation, an object with an "
         "act method, a torch module or a Stable-Baselines3 model."
+    )
+
+
+def _has_its_own_way(module: Any) -> bool:
+    """Of acting. A module's `act` is often only its activation, and its `predict` a helper."""
+    predict = inspect.signature(getattr(module, "predict", lambda: None)).parameters
+    takes_options = any(each.kind is each.VAR_KEYWORD for each in predict.values())
+    return (
+        inspect.ismethod(getattr(module, "act", None))
+        or "deterministic" in predict
+        or takes_options
     )
 
 

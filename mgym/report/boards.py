@@ -9,7 +9,7 @@ from ..data.splits import BLOCK_DAYS
 from ..errors import InputError
 from ..evaluation.bounds import shipped_looseness
 from ..evaluation.results import Result, failure_note
-from ..evaluation.scores import CEILING, Score
+from ..evaluation.scores import CEILING, Score, scores_of_runs
 from ..evaluation.shipped import shipped_files, shipped_results
 from ..registration import newest_version
 from .entries import Entry, entries_of, plain
@@ -141,8 +141,25 @@ def boards_of(
     for key, own in sorted(groups.items()):
         shipped = shipped_results(*key) if references else []
         _require_same_days([*shipped, *own])
+        own = own if shipped else _against_one_bound(own)
         boards.append(Board(sorted(entries_of(own, shipped), key=_place)))
     return boards
+
+
+def _against_one_bound(results: list[Result]) -> list[Result]:
+    """The tightest. Those of different versions, or of a solve that was cut short, may differ."""
+    bounded = [each for each in results if each.bound is not None]
+    best = max(bounded, key=lambda each: each.bound or 0.0, default=None)
+
+    def rescored(result: Result) -> Result:
+        if best is None or result.bound in (None, best.bound):
+            return result
+        scores = scores_of_runs([result.episodes], best.references, best.loose_bound)
+        return result.model_copy(
+            update={"references": best.references, "bound": best.bound, **scores}
+        )
+
+    return list(map(rescored, results))
 
 
 def _on_the_ceiling(ceiling: Score) -> list[str]:

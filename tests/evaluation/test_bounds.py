@@ -9,6 +9,7 @@ from mgym.evaluation.bounds import shipped_looseness
 from mgym.evaluation.episode_sets import EpisodeSet
 from mgym.evaluation.proofs import TIGHT
 from mgym.evaluation.shipped import shipped_results
+from mgym.report.boards import boards_of
 from mgym.site import save_site
 from mgym_baselines.solvers import Solver
 from support import TASKS, crowded_site, run_command
@@ -53,6 +54,8 @@ def test_a_bound_whose_solve_ran_out_of_time_is_marked_counted_and_not_cached(
     assert hurried.note.endswith("as the search hit its time limit")
     calm = mgym.evaluate("HomesMonth", "passive", site=site, days=1)
     assert (calm.bound > hurried.bound, calm.loose_bound) == (True, None)
+    (both,) = boards_of([hurried, calm])
+    assert both.entries[0].pooled.score == pytest.approx(1, abs=1e-3) != hurried.score
     save_site(site, tmp_path / "site.yaml")
     assert "Verified" in run_command("verify", tmp_path / "out", "--site", tmp_path / "site.yaml")
 

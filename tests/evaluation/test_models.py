@@ -1,5 +1,6 @@
 """A Stable-Baselines3 model is played as it was trained. Its own envs say what that is."""
 
+import threading
 from contextlib import closing, nullcontext
 
 import gymnasium as gym
@@ -230,7 +231,7 @@ def test_the_shield_is_remembered_by_a_saved_model(outer, tmp_path):
 class Meddling(gym.Wrapper):
     def __init__(self, env, factors):
         super().__init__(env)
-        self.factors, self.costs = factors, []
+        self.factors, self.costs, self.lock = factors, [], threading.Lock()  # cannot be copied
 
     def step(self, action):
         seen, reward, *ends, info = self.env.step(action * self.factors[0])
@@ -278,6 +279,7 @@ def test_a_users_own_wrapper_may_change_only_rewards(is_vector, caplog):
         (lambda env: Monitor(shaped(comfort_shield(env))), None),
         (lambda env: wrappers.TransformAction(env, np.negative, None), "behind TransformAction in"),
         (halved, "behind TransformObservation in other processes"),
+        (lambda env: wrappers.ClipReward(halved(env), -9, 9), "behind TransformObservation in"),
     ],
 )
 def test_wrappers_in_other_processes_are_replayed_or_named(wrap, refusal):
@@ -291,6 +293,18 @@ def test_wrappers_in_other_processes_are_replayed_or_named(wrap, refusal):
         assert objective(model) == pytest.approx(here)
 
 
+def test_envs_that_hide_what_they_do_get_a_warning(caplog):
+    class Adapter(gym.Env):
+        action_space, observation_space = (envs().action_space, envs().observation_space)
+
+    objective(PPO("MlpPolicy", Adapter()))
+    assert "Adapter: it is not one of mgym's envs" in caplog.text
+    model = PPO("MlpPolicy", SubprocVecEnv([lambda: gym.make(TASK)], "fork"))
+    model.get_env().close()
+    objective(model)
+    assert "it is closed, so its wrappers cannot be seen" in caplog.text
+
+
 class Converting(torch.nn.Linear):
     def forward(self, seen):
         return super().forward(torch.from_numpy(seen)).detach().numpy()
@@ -299,7 +313,10 @@ class Converting(torch.nn.Linear):
 class WithActivation(torch.nn.Linear):
     def __init__(self, *sizes):
         super().__init__(*sizes)
-        self.act = torch.nn.Identity()
+        self.act = torch.positive
+
+    def predict(self, seen):
+        return self(seen).argmax()
 
     def forward(self, seen):
         return self.act(super().forward(seen))

@@ -10,12 +10,14 @@ import gymnasium as gym
 import numpy as np
 from gymnasium import spaces, wrappers
 
+from ...envs.single import MicrogridEnv
 from ...envs.wrappers.classes import Shielded
-from ...errors import InputError
+from ...errors import InputError, warn
 
 Step = Callable[[Any], Any]
 
 CURE = "Give mgym.evaluate a Policy that does the same."
+_UNSEEN = "The model is played on the task's own observations and actions."
 _WITH_MEMORY = (wrappers.TimeAwareObservation, wrappers.DelayObservation, wrappers.StickyAction)
 _HARMLESS = (
     r"Monitor|OrderEnforcing|PassiveEnvChecker|TimeLimit|Record\w+|Autoreset|ClipAction"
@@ -47,8 +49,12 @@ def layers_of(model: Any) -> Iterator[Any]:
     layer = model.get_env() if hasattr(model, "get_env") else None
     while layer is not None:
         yield layer
-        if "remotes" in vars(layer) and not layer.closed:
+        if "remotes" in vars(layer) and layer.closed:
+            warn(type(layer).__name__, f"it is closed, so its wrappers cannot be seen. {_UNSEEN}")
+        elif "remotes" in vars(layer):
             _require_harmless_workers(layer)
+        elif isinstance(layer, gym.Env) and not isinstance(layer, gym.Wrapper | MicrogridEnv):
+            warn(type(layer).__name__, f"it is not one of mgym's envs. {_UNSEEN}")
         layer = inner_of(layer) or vars(layer).get("envs", [None])[0]
 
 
@@ -86,7 +92,8 @@ def _require_harmless_workers(workers: Any) -> None:
         r"<(\w+)", workers.env_method("__str__", indices=0)[0].split("<mgym/")[0]
     )
     unknown = [name for name in names if not re.fullmatch(_HARMLESS, name)]
-    if len(unknown) > workers.env_is_wrapped(gym.RewardWrapper, 0)[0]:
+    is_explained = any(name.endswith("Reward") for name in set(names) - set(unknown))
+    if len(unknown) > (workers.env_is_wrapped(gym.RewardWrapper, 0)[0] and not is_explained):
         raise InputError(
             f"The model's envs lie behind {' and '.join(unknown)} in other processes, where mgym "
             "cannot see what that does. Save the model, and load it with one such env: "

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from copy import deepcopy
 from typing import Any
+from unittest.mock import MagicMock
 
 import gymnasium as gym
 import numpy as np
@@ -72,8 +73,11 @@ def _copy_over(layer: Any, stand_in: Any) -> Any:
         replaced[id(inner)] = stand_in if inner_of(inner) else stand_in.unwrapped
     own = replaced[id(layer)] = object.__new__(type(layer))
     replaced[id(inner_of(layer))] = stand_in
-    state = vars(layer) | {"class_attributes": {}}  # a VecEnvWrapper's, which cannot be copied
-    vars(own).update(deepcopy(state, replaced))
+    for name, value in vars(layer).items():
+        try:
+            vars(own)[name] = deepcopy(value, replaced)
+        except Exception:  # such as an open log, which should not get the trial's steps anyway
+            vars(own)[name] = MagicMock()
     return own
 
 
