@@ -69,3 +69,16 @@ def test_a_damaged_kernel_is_compiled_and_stored_anew(package, tmp_path, suffix)
     file.write_bytes(whole[: len(whole) // 2])
     assert run(package, tmp_path / "cache")[0] == 20
     assert len(file.read_bytes()) > 0.9 * len(whole)
+
+
+@pytest.mark.parametrize("suffix", ["nbi", "nbc"])
+def test_so_is_a_damaged_loop_of_a_reference_policy(tmp_path, suffix):
+    script = tmp_path / "loop.py"
+    script.write_text(
+        "from mgym_baselines.compiling import compiled\n\n"
+        "@compiled\ndef doubled(value):\n    return 2 * value\n\nprint(doubled(10))"
+    )
+    subprocess.run([sys.executable, script], check=True)
+    (file,) = tmp_path.rglob(f"*.{suffix}")
+    file.write_bytes(file.read_bytes()[:99])
+    assert int(subprocess.check_output([sys.executable, script])) == 20
