@@ -26,6 +26,7 @@ from .reading import sheets_asked
 from .rows import filtered
 from .stamps import stamps_in
 from .tables import listed, table_in
+from .zone_names import zone_in_header
 from .zones import (
     Labels,
     both_readings,
@@ -33,7 +34,6 @@ from .zones import (
     labels_in,
     means_wall_clock,
     rows_by_zone,
-    zone_in_header,
 )
 
 Mask = NDArray[np.bool_]
@@ -121,6 +121,8 @@ class Events:
         if name is None:
             return None
         if name not in timed:
+            if re.search("time|zeit", words(name)):  # `Total time` was taken for a time of day
+                self.notes.mended.add(Fault.DURATIONS)
             return Moment(duration=name)
         partner = times.partners.get(name)
         if partner and stem_of(partner) != stem_of(name):

@@ -8,7 +8,7 @@ from ...site.timezones import fixed_zone
 from .names import key
 from .notes import Notes
 from .tables import Table
-from .zones import zone_in_header, zone_labelled
+from .zone_names import zone_in_header, zone_labelled
 
 
 @dataclass(frozen=True)

@@ -20,7 +20,8 @@ from .notes import Notes
 from .providers import PLAIN, Provider, zone_in_notes
 from .stamps import Stamps
 from .tables import Table
-from .zones import is_fixed, labels_in, means_wall_clock, rows_by_zone, zone_in_header
+from .zone_names import zone_in_header
+from .zones import is_fixed, labels_in, means_wall_clock, rows_by_zone
 
 _COMMON_YEAR, _LEAP_YEAR = 2021, 2020
 """On which a typical year is shown."""
