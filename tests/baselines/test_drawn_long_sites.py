@@ -38,27 +38,29 @@ NOON = np.isin(np.arange(24), range(10, 15))
 
 
 def sunny_home(**changes):
-    """1 kW of load, and for five hours 5 kW of PV at a price of -0.1. It may not export."""
+    """4 kW of load, and for five hours 5 kW of PV at a price of -0.1. It may not export."""
     prices = by_hour(np.where(NOON, -0.1, 0.1)).rename("USD/kWh")
     tariff = {"energy": [{"price": 0, "times_spot": 1}], "spot_price": {"data": prices}}
     parts = {
         "pv": [{"name": "roof", "peak_kw": 6, "profile": {"data": by_hour(5 * NOON)}}],
-        "batteries": [LOSSLESS | {"capacity_kwh": 10, "max_charge_kw": 5, "initial_soc": 0}],
+        "batteries": [LOSSLESS | {"capacity_kwh": 5, "max_charge_kw": 5, "initial_soc": 0}],
         "grid": {"export_limit_kw": 0},
     }
-    return home(tariff, by_hour(1), days=1, **parts | changes)
+    return home(tariff, by_hour(4), days=1, **parts | changes)
 
 
 @pytest.mark.parametrize("changes", [{}, {"outages": {"per_year": 1e-6, "mean_hours": 1}}])
 def test_with_no_exports_a_battery_cannot_waste_energy_to_be_paid_for_more(changes):
-    """Two hours at 5 kW fill it, and import 1 kW each. It then serves the last nine hours."""
+    """One hour at 5 kW fills it, and imports 4 kW. Its 5 kWh then serve the evening."""
     result = first_episode(sunny_home(**changes), "hindsight")
-    assert (result.bound, result.objective) == pytest.approx([1.9 - 0.2 - 0.9] * 2, abs=1e-3)
+    assert (result.bound, result.objective) == pytest.approx([7.6 - 0.4 - 0.5] * 2, abs=1e-3)
 
 
 @pytest.mark.parametrize("task", ["UrbanIntraday", "UrbanFullDay"])
 def test_nor_on_a_site_with_a_day_ahead_market(task, empty_cache):
-    site, times = sunny_home(), stamps(days=8)
+    """There all PV is curtailed at noon. The load's 20 kWh are paid for, and 6.25 to store 5."""
+    lossy = sunny_home().batteries[0].replace(charge_efficiency=0.8, discharge_efficiency=0.8)
+    site, times = sunny_home(batteries=[lossy]), stamps(days=8)
     prices = {"data": pd.Series(np.resize(np.where(NOON, -0.1, 0.1), len(times)), times)}
     prices["unit"] = "USD/kWh"
     values = site.model_dump(include={"name", "currency", "timezone", "grid", "batteries"})
@@ -68,10 +70,8 @@ def test_nor_on_a_site_with_a_day_ahead_market(task, empty_cache):
         "real_time": {"price": prices, "settlement_minutes": 60},
     }
     site = mgym.Site.from_mapping(values, "sunny")
-    best, mpc = (
-        mgym.evaluate(task, name, site=site, split="train", days=1) for name in ("hindsight", "mpc")
-    )
-    assert 1 + 1e-4 > best.score > max(0.98, mpc.score - 1e-3)
+    best = mgym.evaluate(task, "hindsight", site=site, split="train", days=1)
+    assert (best.bound, best.objective) == pytest.approx([7.6 - 2.625 - 0.4] * 2, abs=0.01)
 
 
 @pytest.mark.parametrize("on_an_island", [False, True])
