@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mgym import Site
+from mgym.site import Battery
 
 from ..views import Floats, View, column
 
@@ -40,10 +41,6 @@ class Fleet(NamedTuple):
             *map(mean, cls._fields[4:]),
         )
 
-    @property
-    def round_trip(self) -> float:
-        return self.charge_efficiency * self.discharge_efficiency
-
 
 def least_kwh(site: Site) -> float:
     return sum(battery.min_kwh for battery in site.batteries)
@@ -53,13 +50,17 @@ def stored_kwh(site: Site, view: View) -> float:
     return float(np.sum(view.get("stored_kwh", 0)) - least_kwh(site))
 
 
+def feasible_kw(battery: Battery, stored_kwh: float, charge_kw: float, hours: float) -> float:
+    room_kw = (battery.max_kwh - stored_kwh) / (battery.charge_efficiency * hours)
+    usable_kw = (stored_kwh - battery.min_kwh) * battery.discharge_efficiency / hours
+    most_kw = min(battery.max_charge_kw, room_kw)
+    return max(min(charge_kw, most_kw), -battery.max_discharge_kw, -usable_kw)
+
+
 def shared_out(site: Site, view: View, charge_kw: float) -> Floats:
     """Among the batteries, by what each can take or give in this step."""
-    hours, reach_kw = site.timing.interval_hours, []
-    for battery, kwh in zip(site.batteries, view.get("stored_kwh", ()), strict=True):
-        room_kw = (battery.max_kwh - kwh) / (battery.charge_efficiency * hours)
-        usable_kw = (kwh - battery.min_kwh) * battery.discharge_efficiency / hours
-        charging = min(battery.max_charge_kw, room_kw)
-        reach_kw.append(charging if charge_kw > 0 else -min(battery.max_discharge_kw, usable_kw))
+    hours, utmost_kw = site.timing.interval_hours, np.inf if charge_kw > 0 else -np.inf
+    states = zip(site.batteries, view.get("stored_kwh", ()), strict=True)
+    reach_kw = [feasible_kw(battery, kwh, utmost_kw, hours) for battery, kwh in states]
     total_kw = sum(reach_kw)
     return np.array(reach_kw) * (min(charge_kw / total_kw, 1.0) if total_kw else 0.0)

@@ -10,13 +10,13 @@ from ..loads.heat_pump import unregulated_kw
 from ..options import require_number, require_shares
 from ..per_unit import binding_limits
 from ..views import Floats, View, column
-from .fleet import Fleet, stored_kwh
+from .fleet import Fleet, feasible_kw, stored_kwh
 from .forecast import last_days, past_net_kw
 from .least_laxity import shared_by_laxity
 from .load_following import STRATEGIES, beside_generators, dispatched, starting_kw, where_cheaper
 from .outages import is_off_grid, likely_needs_kwh
 from .prices import charging_caps_kw, demand_prices, likely_peaks_kw, marginal_prices, steps_left
-from .self_consumption import Outlook, Reserves, SelfConsumption, feasible_kw, in_merit_order
+from .self_consumption import Outlook, Reserves, SelfConsumption, in_merit_order
 
 _PAST_DAYS, _PEAK_MARGIN = 14, 2
 """A reserve for peaks is at most so many times the energy above the cap on the worst such day."""

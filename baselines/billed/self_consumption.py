@@ -56,13 +56,6 @@ def worth(battery: Battery, price: Any) -> Any:
     return round_trip * (price - battery.wear_cost) - battery.wear_cost - ageing_cost
 
 
-def feasible_kw(battery: Battery, stored_kwh: float, charge_kw: float, hours: float) -> float:
-    room_kw = (battery.max_kwh - stored_kwh) / (battery.charge_efficiency * hours)
-    usable_kw = (stored_kwh - battery.min_kwh) * battery.discharge_efficiency / hours
-    most_kw = min(battery.max_charge_kw, room_kw)
-    return max(min(charge_kw, most_kw), -battery.max_discharge_kw, -usable_kw)
-
-
 class SelfConsumption:
     """Stores surplus and serves the load from it, and charges from the grid before dear hours.
 

@@ -23,11 +23,10 @@ from .bounds import (
 from .episode_sets import EpisodeSet
 from .replay import replayed
 from .rollout import RolloutJob
+from .scores import Gains
 
 TIGHT = 0.98
 """A bound is loose if its prover's own actions score less."""
-_LEAST_GAIN = 1e-6
-"""Of the objective. Below it, there is no score."""
 
 
 def bounds_of(
@@ -105,12 +104,14 @@ def _known_or_proved(
 def _looseness_of(episodes: EpisodeSet, proofs: list[Proof]) -> str | None:
     if any(each.reached is None for each in proofs):
         return shipped_looseness(episodes.task.id)
-    passive = np.array([each.passive for each in episodes.references(None)])
+    references = episodes.references(None)
+    passive = np.array([each.passive for each in references])
     bound, reached = np.array([(each.bound, each.reached) for each in proofs]).T
-    if (possible := (passive - bound).sum()) <= _LEAST_GAIN * np.abs(passive).sum():
-        return None
-    score, unfinished = (passive - reached).sum() / possible, [e for e in proofs if not e.is_final]
-    if score >= TIGHT and not unfinished:
+    score = (
+        Gains(episodes.days, (passive - reached)[None], passive, bound, references).score().score
+    )
+    unfinished = [each for each in proofs if not each.is_final]
+    if score is None or (score >= TIGHT and not unfinished):
         return None
     worst = max(unfinished or proofs, key=lambda each: (each.reached or 0.0) - each.bound)
     return looseness(f"{score:.2f}", worst.why_loose or "its search ended early")

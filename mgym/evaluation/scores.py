@@ -96,6 +96,11 @@ def gains_of(runs: Sequence[Sequence[Episode]], references: Sequence[Reference])
     return Gains([each.day for each in runs[0]], passive - objectives, passive, bound, references)
 
 
+def has_played(runs: Sequence[Sequence[Episode]]) -> bool:
+    """Whether the policy has finished any episode itself."""
+    return any(episode.failure is None for run in runs for episode in run)
+
+
 def score_of_runs(runs: Sequence[Sequence[Episode]], references: Sequence[Reference]) -> Score:
     gains = gains_of(runs, references)
     return gains.score() if gains else Score(note="no bound was asked for")
@@ -117,13 +122,13 @@ def scores_of_runs(
     runs: Sequence[Sequence[Episode]], references: Sequence[Reference], loose_bound: str | None
 ) -> dict[str, Any]:
     """The fields of a result: score and ceiling, and the score on seen and unseen meters."""
-    has_played = any(episode.failure is None for run in runs for episode in run)
-    fields = (score_of_runs(runs, references) if has_played else Score(note=NEVER_PLAYED))._asdict()
+    played = has_played(runs)
+    fields = (score_of_runs(runs, references) if played else Score(note=NEVER_PLAYED))._asdict()
     fields["note"] = "; ".join(filter(None, (fields["note"], loose_bound))) or None
     fields["loose_bound"] = loose_bound
     ceiling = ceiling_of([each.day for each in runs[0]], references)
     fields |= zip(CEILING, ceiling, strict=False)
-    if has_played and any(each.unseen for each in references):
+    if played and any(each.unseen for each in references):
         for name, unseen in (("score_seen", False), ("score_unseen", True)):
             if kept := [at for at, each in enumerate(references) if each.unseen == unseen]:
                 own = [[run[at] for at in kept] for run in runs]

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from ..evaluation.results import Result
-from ..evaluation.scores import Gains, figures_of, gains_of, scores_of_runs
+from ..evaluation.scores import Gains, figures_of, gains_of, has_played, scores_of_runs
 
 
 @dataclass(frozen=True)
@@ -35,8 +35,7 @@ class Entry:
 
     @cached_property
     def has_played(self) -> bool:
-        """Whether it has finished any episode itself."""
-        return any(each.failures < len(each.episodes) for each in self.results)
+        return has_played([result.episodes for result in self.results])
 
     @cached_property
     def gains(self) -> Gains | None:
