@@ -44,12 +44,12 @@ def named_chargers(events: Events) -> Names | None:
         return None
     names = _respelt(events, column)
     for socket in _socket_columns(events):
-        sockets = _respelt(events, socket)
-        if events.is_empty(socket).any():
+        sockets, empty = _respelt(events, socket), events.is_empty(socket)
+        if empty.any():
             events.notes.warn(f"Sessions with no '{socket}' are put at the most common one.")
             events.notes.mended.add(Fault.CHARGER_NAMES)
-        usual = sockets[~events.is_empty(socket)].mode()[0]
-        names = names + "-" + sockets.mask(events.is_empty(socket), usual)
+        usual = sockets[~empty].mode()[0]
+        names = names + "-" + sockets.mask(empty, usual)
     return np.array(names.mask(events.is_empty(column), "").tolist(), str)
 
 

@@ -27,23 +27,23 @@ _AMOUNT = r"\d+(?:[.,]\d+)?"
 
 def seconds_in(table: Table, name: str, decimal: str | None, notes: Notes) -> Floats:
     """NaN where a cell is empty, or no duration."""
-    fields = _fields_named(name)
+    fields, units = _fields_named(name), _units_named(name)
     if is_numeric(table, name) and not (fields and re.search(r"\w\.\w", name)):
-        if len(units := _units_named(name)) != 1:
+        if len(units) != 1:
             raise InputError(
                 f"{table.name}: '{name}' states no unit. Add (h) or (min) to its name."
             )
         return units[0] * numbers_in(table, name, decimal, None, notes)
     codes, cells = pd.factorize(table.cells[name].str.strip().str.lower())
     if any(re.fullmatch(r"\d+:\d\d", cell) for cell in cells):
-        if not fields and _units_named(name) in ([], [DAY]):
+        if not fields and units in ([], [DAY]):
             notes.warn(
                 f"'{name}' is read as hours and minutes. If it holds minutes and seconds, add "
                 "(mm:ss) to its name."
             )
-        elif not fields and _units_named(name) == [60]:
+        elif not fields and units == [60]:
             notes.warn(f"'{name}' is read as minutes and seconds. If not, add (h:mm) to its name.")
-        fields = fields or ([60, 1] if _units_named(name) in ([60], [1]) else [HOUR, 60])
+        fields = fields or ([60, 1] if units in ([60], [1]) else [HOUR, 60])
         if fields[0] < HOUR:
             notes.mended.add(Fault.DURATIONS)
     if any(re.fullmatch(r"\d+ s", cell) for cell in cells) or fields[:1] == [DAY]:

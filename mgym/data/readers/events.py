@@ -32,7 +32,6 @@ from .zones import (
     both_readings,
     is_fixed,
     labels_in,
-    means_wall_clock,
     rows_by_zone,
 )
 
@@ -248,10 +247,8 @@ class Events:
         clock, column = stated or given, self._times.zone_of(moment.names[0])
         if column and not (stated and is_fixed(stated)):
             labels = np.where(labels == "", labels_in(self.table, column), labels)
-        if known.any() and means_wall_clock(labels[known], local[known], clock, False, notes):
-            labels = np.full(len(labels), "", object)
         zones: dict[str, Mask] = {}
-        for zone, rows in rows_by_zone(labels, clock, notes).items():
+        for zone, rows in rows_by_zone(labels, local, clock, False, notes).items():
             if (rows & known).any():
                 zones[zone or clock] = zones.get(zone or clock, False) | (rows & known)
                 if zone is None:
@@ -261,10 +258,9 @@ class Events:
         return zones
 
     def _seconds(self, name: str) -> Floats:
-        empty = self.is_empty(name)
-        table = replace(
-            self.table, cells=self.table.cells.assign(**{name: self._texts(Moment(duration=name))})
-        )
+        texts = self._texts(Moment(duration=name))
+        empty = (texts == "").to_numpy(bool)
+        table = replace(self.table, cells=self.table.cells.assign(**{name: texts}))
         seconds = seconds_in(table, name, self._asked.decimal, self.notes)
         problem = f"'{{}}' under '{name}' is no duration"
         self.refuse(np.isnan(seconds) & ~empty, problem, table.cells[name])

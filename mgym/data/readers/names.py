@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Collection
+from functools import lru_cache
 
 _TIME = (
     r"\b(date|time|timestamp|datetime|stamp|datum|zeit\w*|day|ts|epoch|start|end|utc|mtu"
@@ -33,6 +34,7 @@ _PARTS = {
 }
 
 
+@lru_cache(maxsize=4096)
 def words(name: str) -> str:
     """In lower case and apart, however they were joined: `HourEnding` is `hour ending`."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", unicodedata.normalize("NFKC", name))

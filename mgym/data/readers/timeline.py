@@ -21,7 +21,7 @@ from .providers import PLAIN, Provider, zone_in_notes
 from .stamps import Stamps
 from .tables import Table
 from .zone_names import zone_in_header
-from .zones import is_fixed, labels_in, means_wall_clock, rows_by_zone
+from .zones import is_fixed, labels_in, rows_by_zone
 
 _COMMON_YEAR, _LEAP_YEAR = 2021, 2020
 """On which a typical year is shown."""
@@ -102,10 +102,8 @@ def _zones_of_rows(
     labels = stamps.zones
     if layout.zones and not (is_stated and is_fixed(str(clock))):
         labels = np.where(labels == "", labels_in(table, layout.zones[0]), labels)
-    if means_wall_clock(labels, stamps.times, clock, True, notes):
-        labels = np.full(len(labels), "", object)
     zones: dict[str, Any] = {}
-    for labelled, rows in rows_by_zone(labels, clock, notes).items():
+    for labelled, rows in rows_by_zone(labels, stamps.times, clock, True, notes).items():
         if (zone := labelled or clock) is None:
             raise InputError(
                 f"{table.name} states no time zone. Give `timezone` (--timezone): a name such as "

@@ -70,6 +70,7 @@ _SHARED_SIGNS = {"$": r"..D|MXN|CLP|COP|ARS", "kr": "SEK|NOK|DKK|ISK", "¥": "JP
 _KG_IN = {"g": 1e-3, "kg": 1.0, "t": 1e3, "lb": 0.45359237}
 _CARBON = r"(k?g|t|lb)(?:s|onnes?)?[_ ]?(?:co2[_ -]?(?:eq?)?)?"
 _CODES = "usd|eur|gbp|aud|cad|nzd|chf|sek|nok|dkk|pln|czk|huf|ron|jpy|cny|krw|inr|brl|zar|sgd"
+_CURRENCY = "|".join([_CODES, *map(re.escape, _SIGNS)])
 _MONEY = (
     rf"(?<![^\W_])(?:{_CENT})(?:{_CODES}|euro)|(?:{_CODES}|euro)(?:{_CENT})?"
     r"|(?<![a-z])(?:ct|cents?|pence)"
@@ -99,11 +100,10 @@ def unit_named(text: str) -> Unit | None:
 
 def _price_unit(money: str, energy: Unit) -> Unit | None:
     """Cents may stand alone, or on either side of their currency: `ct`, `c€`, `EUR cent`."""
-    signs = "|".join([_CODES, *map(re.escape, _SIGNS)])
     for coin, owner in (*_COINS.items(), (_CENT, None)):
         if re.fullmatch(coin, money):
             return Unit(f"{money}/{energy.name}", "price", 0.01 / energy.factor, 0, owner)
-        if found := re.fullmatch(rf"(?:{coin})(?:d')?({signs})|({signs})(?:{coin})", money):
+        if found := re.fullmatch(rf"(?:{coin})(?:d')?({_CURRENCY})|({_CURRENCY})(?:{coin})", money):
             code = _SIGNS.get(sign := found[1] or found[2], sign.upper())
             return Unit(f"c{code}/{energy.name}", "price", 0.01 / energy.factor, 0, code)
     if currency := _SIGNS.get(money, money.upper() if re.fullmatch("[a-z]{3}", money) else None):

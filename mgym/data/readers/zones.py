@@ -57,8 +57,13 @@ def labels_in(table: Table, column: str) -> Labels:
     return np.array([label(each) for each in cells], object)[codes]
 
 
-def rows_by_zone(labels: Labels, clock: str | None, notes: Notes) -> dict[str | None, Any]:
+def rows_by_zone(
+    labels: Labels, times: Floats, clock: str | None, regular: bool, notes: Notes
+) -> dict[str | None, Any]:
     """A mask for each zone that the labels name. None has the rows that are on `clock`."""
+    known = np.isfinite(times)
+    if known.any() and _means_wall_clock(labels[known], times[known], clock, regular, notes):
+        labels = np.full(len(labels), "", object)
     groups: dict[str | None, Any] = {}
     codes, distinct = pd.factorize(labels)
     for code, label in enumerate(distinct):
@@ -69,7 +74,7 @@ def rows_by_zone(labels: Labels, clock: str | None, notes: Notes) -> dict[str | 
     return groups
 
 
-def means_wall_clock(
+def _means_wall_clock(
     labels: Labels, times: Floats, clock: str | None, regular: bool, notes: Notes
 ) -> bool:
     """Whether one abbreviation, written in a season that it does not fit, stands for `clock`.

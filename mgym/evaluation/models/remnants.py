@@ -51,8 +51,10 @@ def require_learned_statistics(model: Any, layer: Any) -> None:
 
 def require_raw_observations(model: Any, task: Task, form: str) -> None:
     """For a model that will be played on them."""
-    names = batch_for(task, "vector", 1)[1].names
     last, original = (getattr(model, name, None) for name in ("_last_obs", "_last_original_obs"))
+    if last is None and original is None:
+        return
+    names = batch_for(task, "vector", 1)[1].names
     is_raw = None if last is None else _is_raw(last, names)
     if is_raw is False:
         raise InputError(
