@@ -10,7 +10,7 @@ from holes.walks import WalkReader
 
 import mgym
 from mgym.envs.observations.dict_form import DictObserver
-from mgym_baselines.mpc import Mpc
+from mgym_baselines.policies.mpc.day import Mpc
 from support import first_day, idle, make, simulator_of, steps
 
 

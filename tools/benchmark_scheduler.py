@@ -14,9 +14,9 @@ import gymnasium as gym
 
 import mgym
 from mgym.evaluation.episode_sets import EpisodeSet
+from mgym_baselines.papers.wang.method import Wang, day_ahead_milp, with_hard_comfort
 from mgym_baselines.scheduling import Scheduler, SearchLimits
-from mgym_baselines.solvers import Solver
-from mgym_baselines.wang import Wang, day_ahead_milp, with_hard_comfort
+from mgym_baselines.solving.solvers import Solver
 
 HIGHS_ALONE = Solver("highs", nodes=10**9, seconds=30)
 

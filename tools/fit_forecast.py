@@ -9,7 +9,7 @@ from mgym.compiled import Floats
 from mgym.data.meter_days import MeterDays
 from mgym.data.site_days import days_of
 from mgym.data.splits import PAST_DAYS
-from mgym_baselines.billed.forecast import WEIGHTS_FILE, predictors_of
+from mgym_baselines.estimates.forecast import WEIGHTS_FILE, predictors_of
 
 
 def cases(days: MeterDays, split: str, name: str) -> tuple[Floats, Floats]:

@@ -22,7 +22,7 @@ from mgym.evaluation.episode_sets import EpisodeSet
 from mgym.evaluation.registry import references_of
 from mgym.evaluation.scores import Gains, gains_of
 from mgym.evaluation.shipped import shipped_results
-from mgym_baselines.mpc import Mpc
+from mgym_baselines.policies.mpc.day import Mpc
 
 PLANNED_FEEDERS = ("FeederDayAhead", "FeederFullDay")
 RUN_FEEDERS = ("FeederHourAhead", "FeederRealTime", "Feeder33HourAhead")

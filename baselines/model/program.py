@@ -6,7 +6,7 @@ from typing import NamedTuple
 import cvxpy as cp
 import numpy as np
 
-from ..solvers import Solution, Solver
+from ..solving.solvers import Solution, Solver
 from .inputs import Horizon, Inputs
 
 

@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 from mgym.physics import thermal_matrices
 from mgym.toolkit import kernel
 
-from ..compiling import compiled
 from ..model import Horizon
+from ..solving.compiling import compiled
 from ..views import Floats
 
 Pattern = NDArray[np.bool_]

@@ -13,7 +13,7 @@ from mgym import Site
 from ..model import Commitment, Horizon, Program, Schedule, SiteModel, Switching
 from ..model.assets.zone import GivenPattern
 from ..model.evaluation import evaluator
-from ..solvers import Solver
+from ..solving.solvers import Solver
 from ..views import Floats, column
 from .pulses import ComfortSettings, Group, Pattern, cheapest_pattern, group_of, own_cost
 

@@ -12,11 +12,11 @@ import mgym
 from metered import TARIFFS, blocks, drawn_meter, home, stamps
 from mgym.report.boards import boards_of
 from mgym.site import save_site
-from mgym_baselines.billed.fleet import Fleet
-from mgym_baselines.billed.forecast import point_forecast_kw
-from mgym_baselines.billed.load_model import State, fitted_load_model
-from mgym_baselines.billed.values import Axes, Grids, Steps, values_to_go
-from mgym_baselines.solvers import SolveError, Solver
+from mgym_baselines.estimates.fleet import Fleet
+from mgym_baselines.estimates.forecast import point_forecast_kw
+from mgym_baselines.policies.stochastic.long.load_model import State, fitted_load_model
+from mgym_baselines.policies.stochastic.long.values import Axes, Grids, Steps, values_to_go
+from mgym_baselines.solving.solvers import SolveError, Solver
 from support import idle, make, run_command, steps
 
 CAUSAL = ("rule", "mpc", "stochastic")

@@ -13,9 +13,9 @@ from mgym.evaluation.scores import gains_of
 from mgym.evaluation.shipped import shipped_results
 from mgym.report.boards import boards_of
 from mgym.toolkit import spread_model
-from mgym_baselines.ceiling import luck
-from mgym_baselines.known_day import KnownDay
 from mgym_baselines.model.assets.battery import Batteries
+from mgym_baselines.policies.hindsight.ceiling import luck
+from mgym_baselines.policies.hindsight.known_day import KnownDay
 from support import TASKS, changed_site, make
 
 PRICE, SIZE, KEPT, WEAR, STEP_KWH, LEVELS = 0.1, 0.2, 0.6, 0.002, 100.0, 4

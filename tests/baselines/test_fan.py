@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 import mgym
-from mgym_baselines.fan import Fan
-from mgym_baselines.fan.real_time import real_time_schedule
-from mgym_baselines.reduction import fast_forward
+from mgym_baselines.papers.fan.method import Fan
+from mgym_baselines.papers.fan.real_time import real_time_schedule
+from mgym_baselines.solving.reduction import fast_forward
 from support import first_day, ledger_of, make, simulator_of
 
 FEEDER = mgym.load_site("feeder")

@@ -3,14 +3,14 @@ import pytest
 
 import mgym
 from mgym.envs.observations.dict_form import DictObserver
-from mgym_baselines.hindsight import Hindsight
 from mgym_baselines.model import Horizon
 from mgym_baselines.model.assets.battery import Batteries
 from mgym_baselines.model.assets.zone import Thermostats
-from mgym_baselines.mpc import Mpc, _edges
-from mgym_baselines.rule import Rule
-from mgym_baselines.solvers import Solver
-from mgym_baselines.sun import PRINTED, Sun, rolling_qp
+from mgym_baselines.papers.sun.method import PRINTED, Sun, rolling_qp
+from mgym_baselines.policies.hindsight.day import Hindsight
+from mgym_baselines.policies.mpc.day import Mpc, _edges
+from mgym_baselines.policies.rule.day import Rule
+from mgym_baselines.solving.solvers import Solver
 from support import (
     changed_site,
     constructed_days,

@@ -3,11 +3,14 @@ import pytest
 
 import mgym
 from mgym.physics import power_flow
-from mgym_baselines.fan import Fan
-from mgym_baselines.replication import fan_losses, sun_cases, wang_cases, wang_sweeps
-from mgym_baselines.replication.findings import Claim
-from mgym_baselines.replication.ranges import Range
-from mgym_baselines.sun import Sun
+from mgym_baselines.papers.fan import losses as fan_losses
+from mgym_baselines.papers.fan.method import Fan
+from mgym_baselines.papers.findings import Claim
+from mgym_baselines.papers.ranges import Range
+from mgym_baselines.papers.sun import cases as sun_cases
+from mgym_baselines.papers.sun.method import Sun
+from mgym_baselines.papers.wang import cases as wang_cases
+from mgym_baselines.papers.wang import sweeps as wang_sweeps
 from support import make
 
 CLAIM = Claim("It saves", "20%", "45%", holds=False)
@@ -141,7 +144,7 @@ def test_four_times_the_impedance_is_the_network_at_half_the_voltage():
 
 def test_losses_settle_in_the_sites_own_kwh(monkeypatch):
     no_errors = np.ones(1), np.zeros((3, 1, 24))
-    monkeypatch.setattr("mgym_baselines.fan.problems.reduced_errors", lambda *_: no_errors)
+    monkeypatch.setattr("mgym_baselines.papers.fan.problems.reduced_errors", lambda *_: no_errors)
     site, day = mgym.load_site("feeder33"), "2021-03-03"
     env, policy = make("FeederFullDay", site=site, observation="dict"), Fan()
     policy.reset(env.task, 0)

@@ -6,11 +6,16 @@ import pytest
 import mgym
 from mgym.site.sizing import BatterySizing
 from mgym.sizing import BatteryCase, StoreCase
-from mgym_baselines.replication import lee, lee_cases, lee_sweep, xie, xie_sweep
-from mgym_baselines.sizing.battery import Size, joint_size
-from mgym_baselines.sizing.benders import SecondStage, papers_orders
-from mgym_baselines.sizing.cases import battery_case, representative_days, store_case
-from mgym_baselines.sizing.sweeps import ranges
+from mgym_baselines.papers.lee import cases as lee_cases
+from mgym_baselines.papers.lee import replication as lee
+from mgym_baselines.papers.lee import sweep as lee_sweep
+from mgym_baselines.papers.lee.benders import SecondStage, papers_orders
+from mgym_baselines.papers.sweeps import ranges
+from mgym_baselines.papers.xie import replication as xie
+from mgym_baselines.papers.xie import sweep as xie_sweep
+from mgym_baselines.papers.xie.method import battery_case
+from mgym_baselines.sizing.cases import representative_days, store_case
+from mgym_baselines.sizing.optimum import Size, joint_size
 
 STORE = mgym.load_site("virtual_store").replace(virtual_store={"scenarios": 12})
 HOMES = mgym.load_site("homes")

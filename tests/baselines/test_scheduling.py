@@ -9,10 +9,10 @@ from scipy.optimize import linprog
 import mgym
 from mgym.physics import thermal_matrices
 from mgym_baselines.model import DayAheadPlan, Horizon
+from mgym_baselines.papers.wang.method import Wang, day_ahead_milp
 from mgym_baselines.scheduling import ComfortSettings, Formulation, Scheduler, SearchLimits
 from mgym_baselines.scheduling.pulses import cheapest_pattern, group_of, own_cost
-from mgym_baselines.solvers import Solver
-from mgym_baselines.wang import Wang, day_ahead_milp
+from mgym_baselines.solving.solvers import Solver
 from support import constructed_days, first_day, ledger_of, make
 
 AIRCON = mgym.load_site("aircon")

@@ -6,8 +6,8 @@ from cvxpy.reductions.solvers.qp_solvers.piqp_qpif import PIQP
 
 import mgym
 from mgym_baselines.model import Horizon
-from mgym_baselines.solvers import MILP_SOLVERS, QP_SOLVERS, SolveError, Solver
-from mgym_baselines.sun import PRINTED, Sun, day_ahead_milp, rolling_qp
+from mgym_baselines.papers.sun.method import PRINTED, Sun, day_ahead_milp, rolling_qp
+from mgym_baselines.solving.solvers import MILP_SOLVERS, QP_SOLVERS, SolveError, Solver
 from support import first_day, idle, make, steps
 
 SITES = ["UrbanIntraday", "ZeroExportIntraday", "NordicIntraday"]
@@ -68,7 +68,7 @@ def test_a_plan_that_times_out_falls_back_to_passive_and_is_counted(name):
 
 def test_each_failed_step_follows_the_plan_and_is_counted(monkeypatch):
     monkeypatch.setattr(Solver, "_options", lambda _: {"max_iter": 1})
-    monkeypatch.setattr("mgym_baselines.solvers._require_working", lambda *_: None)
+    monkeypatch.setattr("mgym_baselines.solving.solvers._require_working", lambda *_: None)
     result = mgym.evaluate("UrbanIntraday", "paper", split="validation", days=1)
     assert (result.fallbacks, result.score) == (96, 0)
 

@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 import mgym
-from mgym_baselines import solvers
 from mgym_baselines.model.evaluation import evaluator
-from mgym_baselines.solvers import SolveError, Solver
+from mgym_baselines.solving import solvers
+from mgym_baselines.solving.solvers import SolveError, Solver
 
 
 def drawn_problem(squares):

@@ -6,9 +6,9 @@ import pytest
 import mgym
 from mgym.envs.observations.dict_form import DictObserver
 from mgym_baselines.model import Horizon
-from mgym_baselines.solvers import SolveError, Solver
-from mgym_baselines.stochastic.stores import BatteryStore, RoomStore
-from mgym_baselines.stochastic.values import exchange_costs, exchange_of
+from mgym_baselines.policies.stochastic.day.stores import BatteryStore, RoomStore
+from mgym_baselines.policies.stochastic.day.values import exchange_costs, exchange_of
+from mgym_baselines.solving.solvers import SolveError, Solver
 from support import changed_site, make, random_actions, simulator_of
 
 ON_THE_DEMAND = (

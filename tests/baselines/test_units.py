@@ -10,7 +10,7 @@ from drawn_sites import drawn_site, in_other_units
 from metered import drawn_meter, home
 from mgym.data.site_days import days_of
 from mgym.evaluation.registry import references_of
-from mgym_baselines import sun
+from mgym_baselines.papers.sun import method as sun
 from support import changed_site
 
 

@@ -96,7 +96,9 @@ def test_replicate_wang_prints_table_2_and_draws_the_units(mgym_says, tmp_path):
 
 def test_replicate_fan_gives_every_claim_a_figure_and_a_verdict(mgym_says, monkeypatch):
     two_scenarios = np.array([0.5, 0.5]), np.full((3, 2, 24), 0.02) * [[1], [-1]]
-    monkeypatch.setattr("mgym_baselines.fan.problems.reduced_errors", lambda *_: two_scenarios)
+    monkeypatch.setattr(
+        "mgym_baselines.papers.fan.problems.reduced_errors", lambda *_: two_scenarios
+    )
     code, output, _ = mgym_says("replicate fan --days 1 --jobs 1 --json")
     claims = json.loads(output)["claims"]
     papers = " ".join(claim["paper"] for claim in claims)

@@ -16,7 +16,7 @@ from mgym.envs.observations.vector_form import VectorObserver
 from mgym.envs.single import MicrogridEnv
 from mgym.physics.thermal import thermal_matrices
 from mgym.simulator.simulator import Simulator
-from mgym_baselines.solvers import Solver
+from mgym_baselines.solving.solvers import Solver
 
 
 def wrapped(owner, name, around):
@@ -109,7 +109,9 @@ def no_terminal_cost():
 def incumbent_as_bound():
     """The search stops at its first schedule, and that is taken for the optimum."""
     with (
-        patch("mgym_baselines.known_day.KnownDay._money_at_stake", lambda *_: 1e12),
+        patch(
+            "mgym_baselines.policies.hindsight.known_day.KnownDay._money_at_stake", lambda *_: 1e12
+        ),
         wrapped(Solver, "_slack", lambda original, *given: 0 * original(*given)),
     ):
         yield

@@ -8,12 +8,12 @@ import pytest
 import mgym
 from contract import faults
 from mgym.envs.observations.dict_form import DictObserver
-from mgym_baselines.hindsight import Hindsight
 from mgym_baselines.model import Program, RealTimeOperation
 from mgym_baselines.model.assets.battery import Batteries
 from mgym_baselines.model.assets.zone import Switches
-from mgym_baselines.solvers import Solver
-from mgym_baselines.sun import Sun
+from mgym_baselines.papers.sun.method import Sun
+from mgym_baselines.policies.hindsight.day import Hindsight
+from mgym_baselines.solving.solvers import Solver
 from support import crowded_site, dates_of, ledger_of, make, simulator_of
 
 

@@ -10,7 +10,7 @@ from mgym.data.site_days import days_of
 from mgym.envs.episodes.plans import prior_plans
 from mgym_baselines.model import Horizon, Inputs, Program
 from mgym_baselines.model.assets.battery import Batteries
-from mgym_baselines.solvers import Solver
+from mgym_baselines.solving.solvers import Solver
 from support import (
     DAY_TASKS,
     constructed_days,

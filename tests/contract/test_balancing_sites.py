@@ -26,7 +26,7 @@ from long_sites import (
 )
 from metered import bills_for_what_was_played
 from mgym.envs.factory import dict_observer
-from mgym_baselines.billed.hindsight import Hindsight
+from mgym_baselines.policies.hindsight.long import Hindsight
 from support import ledger_of, make, random_actions, simulator_of, steps
 
 NAMED = ("IslandWeek", "HomesBackup", "ChargingWeek")

@@ -15,7 +15,7 @@ from contract import faults
 from contract.test_2_balances import assert_physical, entries, env_for
 from metered import TARIFFS, bills_for_what_was_played, drawn_meter, home, spot_prices, stamps
 from mgym.envs.factory import dict_observer
-from mgym_baselines.billed.hindsight import Hindsight
+from mgym_baselines.policies.hindsight.long import Hindsight
 from support import ledger_of, make, random_actions, simulator_of, steps
 
 HOMES = mgym.load_task("HomesMonth")

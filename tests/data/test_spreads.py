@@ -8,7 +8,7 @@ import mgym
 from mgym.data.site_days import days_of
 from mgym.envs.observations.publication import published_intervals
 from mgym.toolkit import spread_model
-from mgym_baselines.publication import periods_known
+from mgym_baselines.estimates.publication import periods_known
 from support import changed_site, first_day, idle, make, simulator_of, steps
 
 EPISODES = 4000

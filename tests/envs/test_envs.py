@@ -16,7 +16,7 @@ from mgym.envs.episodes.plan_files import shipped_plans
 from mgym.envs.episodes.plans import PapersPlans, papers_plans
 from mgym.envs.observations.vector_sources import power_unit_kw
 from mgym.envs.tasks import stage_before
-from mgym_baselines.sun import Sun
+from mgym_baselines.papers.sun.method import Sun
 from support import TASKS, changed_site, crowded_site, idle, make, objective_of, simulator_of, steps
 
 
@@ -162,8 +162,10 @@ def test_another_sites_plans_are_solved_once(empty_cache, monkeypatch):
 
 
 def test_a_failed_solve_is_not_stored_as_a_plan(empty_cache, monkeypatch):
-    monkeypatch.setattr("mgym_baselines.solvers.Solver._options", lambda _: {"time_limit": 0.0})
-    monkeypatch.setattr("mgym_baselines.solvers._require_working", lambda *_: None)
+    monkeypatch.setattr(
+        "mgym_baselines.solving.solvers.Solver._options", lambda _: {"time_limit": 0.0}
+    )
+    monkeypatch.setattr("mgym_baselines.solving.solvers._require_working", lambda *_: None)
     with pytest.raises(mgym.InputError, match="no day-ahead plan for unsolved on 2021-07-06"):
         make("UrbanIntraday", site=crowded_site(name="unsolved")).reset(
             options={"day": "2021-07-06"}

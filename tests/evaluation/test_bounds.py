@@ -11,7 +11,7 @@ from mgym.evaluation.proofs import TIGHT
 from mgym.evaluation.shipped import shipped_results
 from mgym.report.boards import boards_of
 from mgym.site import save_site
-from mgym_baselines.solvers import Solver
+from mgym_baselines.solving.solvers import Solver
 from support import TASKS, crowded_site, run_command
 
 DAMAGE = [b"", b"\0" * 99, b"[]", b'{"format": 1}', b"[" * 100_000, b"PK\x03\x04 cut short"]

@@ -102,7 +102,9 @@ def test_bounds_of_another_seed_are_solved_once(empty_cache, monkeypatch):
 
 
 def test_there_is_no_score_without_a_proven_bound(empty_cache, monkeypatch):
-    monkeypatch.setattr("mgym_baselines.solvers.Solver._options", lambda _: {"time_limit": 0.0})
+    monkeypatch.setattr(
+        "mgym_baselines.solving.solvers.Solver._options", lambda _: {"time_limit": 0.0}
+    )
     with pytest.raises(mgym.InputError, match="No bound could be proved for crowded"):
         mgym.evaluate("UrbanFullDay", "rule", site=crowded_site(), split="train", days=1)
 

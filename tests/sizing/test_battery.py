@@ -7,7 +7,8 @@ from hypothesis import strategies as st
 import mgym
 from mgym.site.sizing import BatterySizing
 from mgym.sizing import BatteryCase
-from mgym_baselines.sizing.battery import evolved_size, initial_size, joint_size
+from mgym_baselines.papers.xie.method import evolved_size, initial_size
+from mgym_baselines.sizing.optimum import joint_size
 
 HOMES = mgym.load_site("homes")
 LOSSLESS = BatterySizing(charge_efficiency=1, discharge_efficiency=1, self_discharge_per_day=0)

@@ -8,7 +8,7 @@ import pytest
 import mgym
 from mgym.data.baselines import customer_baselines
 from mgym.sizing import StoreCase
-from mgym_baselines.sizing.benders import SecondStage, benders, papers_orders
+from mgym_baselines.papers.lee.benders import SecondStage, benders, papers_orders
 from support import constructed_days, idle, ledger_of, make, simulator_of, steps
 
 SITE = mgym.load_site("virtual_store").replace(virtual_store={"scenarios": 12})

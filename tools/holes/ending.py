@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mgym import Policy
-from mgym_baselines.billed.prices import steps_left
+from mgym_baselines.estimates.prices import steps_left
 from mgym_baselines.views import View
 
 

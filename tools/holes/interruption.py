@@ -5,7 +5,7 @@ import numpy as np
 from mgym import Site
 from mgym_baselines.model import Commitment, Horizon, Switching
 from mgym_baselines.model.assets.aggregator import Interruptions
-from mgym_baselines.mpc import Mpc
+from mgym_baselines.policies.mpc.day import Mpc
 from mgym_baselines.scheduling import Formulation
 from mgym_baselines.views import Floats
 

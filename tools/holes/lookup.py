@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 from mgym import Task
 from mgym.envs.factory import dict_observer
 from mgym.evaluation.replay import batch_for
-from mgym_baselines.mpc import Mpc
+from mgym_baselines.policies.mpc.day import Mpc
 from mgym_baselines.views import View
 
 _LOOKED_UP = (

@@ -13,9 +13,9 @@ from mgym_baselines.model import (
     Switching,
 )
 from mgym_baselines.model.markets.reserve import Reserve
-from mgym_baselines.mpc import Mpc
+from mgym_baselines.policies.mpc.day import Mpc
 from mgym_baselines.scheduling import Formulation
-from mgym_baselines.solvers import Solver
+from mgym_baselines.solving.solvers import Solver
 from mgym_baselines.views import View
 
 _LIMITS = ("discomfort", "battery_deficit", "thermal_deficit")

@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 from mgym import Task
 from mgym.data.series import held
 from mgym.data.site_days import days_of
-from mgym_baselines.mpc import Mpc
+from mgym_baselines.policies.mpc.day import Mpc
 from mgym_baselines.views import Floats, View
 
 _ALIKE_DAYS, _THEIR_WEIGHT = 3, 0.1

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from mgym import Task
 from mgym.data.forecasts import intraday_walks
-from mgym_baselines.mpc import Mpc
+from mgym_baselines.policies.mpc.day import Mpc
 from mgym_baselines.views import Floats, View
 
 _RELATIVE = {"load_kw": "load", "pv_kw": "pv", "irradiance_kw_m2": "pv", "wind_kw": "wind"}

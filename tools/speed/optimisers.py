@@ -8,7 +8,7 @@ from cvxpy.reductions.solvers.solving_chain import SolvingChain
 
 import mgym
 from mgym.evaluation.registry import as_policy, references_of
-from mgym_baselines.standard_form import HighsForm, PiqpForm
+from mgym_baselines.solving.standard_form import HighsForm, PiqpForm
 
 from .meters import Meter, print_rows, ratio
 from .timing import seconds_in

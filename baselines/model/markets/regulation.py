@@ -8,7 +8,7 @@ import numpy as np
 
 from mgym.site import PeakRegulation
 
-from ...per_unit import OUT_OF_REACH, size_kw
+from ...solving.per_unit import OUT_OF_REACH, size_kw
 from ...views import Floats
 from ..blocks import MarketBlock, Model
 from ..inputs import Formula, Horizon

@@ -1,0 +1,1 @@
+"""`mgym size` and `mgym replicate`. They load no solver until they run."""

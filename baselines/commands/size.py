@@ -1,0 +1,39 @@
+"""`mgym size`."""
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+import mgym
+
+
+def size(
+    site: Annotated[str, Argument(help="A built-in site or a YAML file.")],
+    days: Annotated[
+        int, Option(help="Representative days for a battery; 1 is a typical day. Or episodes.")
+    ] = 12,
+    out: Annotated[Path, Option(help="The folder for the plot.")] = Path("runs/sizing"),
+    as_json: Annotated[bool, Option("--json", help="Print only JSON on standard output.")] = False,
+    policy: Annotated[
+        str | None, Option(help="Runs the battery under a tariff. Default: stochastic.")
+    ] = None,
+) -> None:
+    """Size a battery for a site, or the virtual store of a site that has one."""
+    from ..papers.lee.report import store_report
+    from ..papers.xie.report import battery_report
+    from ..sizing.long import long_report
+
+    chosen = mgym.load_site(site, to_size=True)
+    if not chosen.tariff:
+        chosen = mgym.load_task("BatterySizing", chosen).site
+    if chosen.tariff:
+        figures, text = long_report(chosen, days, policy or "stochastic", out)
+    elif policy:
+        raise mgym.InputError(f"--policy is for a site under a retail tariff, and {site} has none.")
+    elif chosen.virtual_store:
+        figures, text = store_report(chosen, out)
+    else:
+        figures, text = battery_report(chosen, days, out)
+    print(json.dumps(figures, indent=2) if as_json else text)

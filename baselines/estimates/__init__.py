@@ -1,0 +1,1 @@
+"""What a policy can work out from an observation without a solver."""

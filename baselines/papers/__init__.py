@@ -1,0 +1,1 @@
+"""One folder for each paper: its `method`, and the `replication` of its claims."""

@@ -1,0 +1,1 @@
+"""Fan et al. (2018): day-ahead, hour-ahead and real-time scheduling on a feeder."""

@@ -1,0 +1,1 @@
+"""Sun et al. (2024): an urban microgrid whose buildings serve as storage."""

@@ -1,0 +1,1 @@
+"""Xie et al. (2020): sizing a battery beside controlled air conditioners."""

@@ -1,0 +1,1 @@
+"""The reference policies of no paper. Each has a form for one day, and one for long episodes."""

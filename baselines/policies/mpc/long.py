@@ -1,0 +1,127 @@
+"""Model-predictive control: the cost over the next day, on a point forecast or on scenarios."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mgym import Task
+
+from ...estimates.forecast import scenarios_kw
+from ...estimates.outages import expected_off_grid, likely_needs_kwh, switching_chances
+from ...estimates.prices import charging_caps_kw, demand_prices, likely_peaks_kw, marginal_prices
+from ...estimates.vehicles import expected_visits, waiting
+from ...model import Program
+from ...model.long import Ahead, LongModel
+from ...options import require_number, require_shares
+from ...solving.per_unit import PerUnit
+from ...solving.solvers import MILP_SOLVERS, USUAL_SECONDS, SolveError, solver_named
+from ...views import View
+from .rolling import Form, Reserves, edges_ahead, rolling_problem
+
+_GAP = 1e-4
+"""Of what the generators would cost at full load all day."""
+_RATCHET = 2.0
+"""On a peak's price, with vehicles: a forecast that errs high raises it, and none lowers it."""
+
+
+class Mpc(PerUnit):
+    """A point forecast shows neither the peaks beyond its day nor those that it misses.
+
+    So, as in practice, a peak is free up to a cap, and going below a reserve is priced.
+    """
+
+    _scenarios, _uncertain_departures, _whole_steps = 1, False, 6
+
+    def __init__(
+        self,
+        milp_solver: str = "highs",
+        seconds: float = USUAL_SECONDS,
+        cap: float = 0.3,
+        reserve: float = 1.0,
+        reserve_price: float = 0.00012,
+        charging_cap: float = 1.3,
+        haste: float = 0.02,
+    ) -> None:
+        """The caps and `reserve` are those of `rule`. The defaults were tuned on train splits.
+
+        A kWh below the reserve costs `reserve_price` times the price of a kW of peak, each hour.
+        A vehicle's kWh is worth `haste` times its `missing_price` for each hour that it is early.
+        """
+        require_number("cap", cap)
+        require_number("charging_cap", charging_cap)
+        require_shares(reserve=reserve, reserve_price=reserve_price, haste=haste)
+        self._caps, self._reserves = (cap, charging_cap), Reserves(reserve, reserve_price)
+        self._solver = solver_named("milp_solver", milp_solver, MILP_SOLVERS, seconds=seconds)
+        self._haste = haste
+        self._built: dict[Form, tuple[LongModel, Program]] = {}
+
+    def reset(self, task: Task, seed: int) -> None:
+        before = getattr(self, "task", None)
+        super().reset(task, seed)
+        if self.task != before:
+            self._built = {}
+
+    def decide(self, view: View) -> ArrayLike:
+        site = self.task.site
+        chargers = waiting(site, view) if site.chargers else np.zeros(0, int)
+        if site.controlled == site.chargers and not len(chargers):
+            return self.task.action_for(view)
+        horizons = self._horizons(view)
+        if (form := Form.of(horizons[0])) not in self._built:
+            whole_steps = self._whole_steps + site.timing.intervals_in(60) - 1
+            self._built[form] = rolling_problem(horizons, self._reserves, whole_steps)
+        model, program = self._built[form]
+        solver = replace(self._solver.for_committing(site, _GAP), plain=bool(site.generators))
+        try:
+            program.solve(solver, *horizons)
+        except SolveError:
+            self.fallbacks += 1
+            return self.task.action_for(view)
+        targets = {name: values[0] for name, values in model.schedule().items()}
+        if site.chargers:  # the first slots are theirs
+            vehicle_kw = np.zeros(len(view["plugged"]))
+            vehicle_kw[chargers] = targets["vehicle_kw"][: len(chargers)]
+            targets["vehicle_kw"] = np.where(view["plugged"], vehicle_kw, 1e30)
+        return self.task.action_for(view, **targets)
+
+    def _horizons(self, view: View) -> list[Ahead]:
+        site, edges = self.task.site, edges_ahead(self.task.site, view)
+        (buy, sell), (cap, charging_cap) = marginal_prices(site, view), self._caps
+        if site.chargers:
+            caps_kw = charging_caps_kw(site, view, charging_cap)
+            view = view | expected_visits(site, view, edges[-1], self._uncertain_departures)
+        else:
+            caps_kw = likely_peaks_kw(site, view, cap)
+        expected = {
+            "import_price": buy,
+            "export_price": sell,
+            "cap_kw": caps_kw,
+            "vehicle_haste": self._haste,
+            "demand_price": demand_prices(site, view, caps_kw) * (_RATCHET if site.chargers else 1),
+        }
+        if site.outages:
+            expected |= {
+                "off_grid": expected_off_grid(site, view, edges[-1]),
+                "failing_chance": switching_chances(site, view)[0],
+                "needs_kwh": likely_needs_kwh(
+                    view, view["load_kw"] - view["pv_kw"] - view["wind_kw"]
+                ),
+            }
+        # Copies of every vehicle would take too long, and their departures matter more.
+        scenarios = scenarios_kw(site, view, 1 if site.chargers else self._scenarios)
+        return [Ahead(site, view | expected | each, edges) for each in scenarios]
+
+    def __getstate__(self) -> dict[str, Any]:
+        return self.__dict__ | {"_built": {}}  # solved problems do not pickle
+
+
+class ScenarioMpc(Mpc):
+    """Decides this step, and the generators of the next hours, for the least expected cost."""
+
+    _uncertain_departures, _whole_steps = True, 3
+
+    def __init__(self, scenarios: int, charging_cap: float, haste: float) -> None:
+        super().__init__(charging_cap=charging_cap, haste=haste)
+        self._scenarios = scenarios

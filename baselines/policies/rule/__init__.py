@@ -1,0 +1,1 @@
+"""`rule`: what a sensible installer would programme, with no solver."""

@@ -1,0 +1,5 @@
+"""`rule` in long episodes."""
+
+from .policy import Rule
+
+__all__ = ["Rule"]

@@ -1,0 +1,1 @@
+"""`stochastic`: the optimiser that plans for the errors of its forecasts."""

@@ -1,0 +1,5 @@
+"""`stochastic` in long episodes."""
+
+from .policy import Stochastic
+
+__all__ = ["Stochastic"]

@@ -1,0 +1,209 @@
+"""Bellman's recursion for one battery under a demand charge, compiled."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple, TypeVar, cast
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+from ....estimates.fleet import Fleet
+from ....views import Floats
+
+_PARTS = 80
+"""Into so many a decision divides the range of power."""
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def _compiled(function: Function) -> Function:
+    return cast(Function, numba.njit(function, error_model="numpy"))
+
+
+def _inlined(function: Function) -> Function:
+    """It allocates nothing, so it can skip the slow counting of references to arrays."""
+    return cast(Function, numba.njit(function, error_model="numpy", forceinline=True, _nrt=False))
+
+
+class Axes(NamedTuple):
+    """Values are known at these points, and linear between them."""
+
+    stored_kwh: Floats
+    peaks_kw: Floats
+
+
+class Steps(NamedTuple):
+    """What the exchange with the grid costs, by step."""
+
+    hours: float
+    buy: Floats
+    sell: Floats
+    sets_peak: NDArray[np.bool_]
+    other_prices: Floats
+    """By step and further demand charge, per kW above its cap."""
+    other_caps_kw: Floats
+    import_limit_kw: float
+    export_limit_kw: float
+    unserved_price: float
+
+
+class Grids(NamedTuple):
+    """The grid's states: there, and on a site with outages, gone."""
+
+    steps: tuple[Steps, ...]
+    switching: Floats
+    """The chance of each state, after each."""
+
+    def expected(self, state: int, values: Floats) -> Floats:
+        """Over the next state, which is the first axis of `values`."""
+        return values[0] if len(values) == 1 else np.tensordot(self.switching[state], values, 1)
+
+
+@_inlined
+def _place(points: Floats, value: float) -> tuple[int, float]:
+    """The point below a value, and how far it lies towards the next, or beyond the last."""
+    index = 0
+    while index < len(points) - 2 and points[index + 1] < value:
+        index += 1
+    return index, max((value - points[index]) / (points[index + 1] - points[index]), 0.0)
+
+
+@_inlined
+def _value_at(values: Floats, axes: Axes, stored_kwh: float, peak_kw: float) -> float:
+    (row, down), (at, across) = _row_of(axes, stored_kwh), _place(axes.peaks_kw, peak_kw)
+    upper = values[row, at] + across * (values[row, at + 1] - values[row, at])
+    lower = values[row + 1, at] + across * (values[row + 1, at + 1] - values[row + 1, at])
+    return upper + down * (lower - upper)
+
+
+@_inlined
+def _row_of(axes: Axes, stored_kwh: float) -> tuple[int, float]:
+    """As `_place`, on the one axis that is even."""
+    place = stored_kwh / axes.stored_kwh[1]
+    row = min(max(int(place), 0), len(axes.stored_kwh) - 2)
+    return row, place - row
+
+
+@_inlined
+def _reach_kw(fleet: Fleet, steps: Steps, stored_kwh: float, net_kw: float) -> tuple[float, float]:
+    """The least and the most charging power, within the battery's limits and the grid's."""
+    usable_kw = stored_kwh * fleet.discharge_efficiency / steps.hours
+    room_kw = (fleet.usable_kwh - stored_kwh) / (fleet.charge_efficiency * steps.hours)
+    least_kw = min(fleet.max_discharge_kw, usable_kw, max(net_kw + steps.export_limit_kw, 0.0))
+    return -least_kw, min(fleet.max_charge_kw, room_kw, max(steps.import_limit_kw - net_kw, 0.0))
+
+
+@_inlined
+def _outcome(
+    fleet: Fleet, steps: Steps, step: int, stored_kwh: float, net_kw: float, charge_kw: float
+) -> tuple[float, float, float]:
+    """A step's cost, the energy that it leaves, and the peak that it sets."""
+    wanted_kw = net_kw + charge_kw
+    grid_kw = min(max(wanted_kw, -steps.export_limit_kw), steps.import_limit_kw)
+    gain = fleet.charge_efficiency if charge_kw > 0 else 1 / fleet.discharge_efficiency
+    after_kwh = stored_kwh + gain * charge_kw * steps.hours
+    per_hour = grid_kw * (steps.buy[step] if grid_kw > 0 else steps.sell[step])
+    per_hour += steps.unserved_price * max(wanted_kw - grid_kw, 0.0)
+    per_hour += fleet.wear_cost * abs(charge_kw) + fleet.holding_cost * after_kwh
+    cost = per_hour * steps.hours
+    for other in range(len(steps.other_caps_kw)):
+        cost += steps.other_prices[step, other] * max(grid_kw - steps.other_caps_kw[other], 0.0)
+    return cost, after_kwh, grid_kw if steps.sets_peak[step] else 0.0
+
+
+@_inlined
+def _fill_least_costs(
+    least: Floats,
+    fleet: Fleet,
+    steps: Steps,
+    axes: Axes,
+    after: Floats,
+    step: int,
+    net_kw: float,
+    row: int,
+) -> None:
+    """By peak, the cost of this step and all later ones, from one point of stored energy.
+
+    The best power ends on a point of the axis, follows the load, or draws just the peak.
+    """
+    points, peaks_kw = axes.stored_kwh, axes.peaks_kw
+    low_kw, high_kw = _reach_kw(fleet, steps, points[row], net_kw)
+    least[:], tried_kw = np.inf, np.nan
+    for target in range(len(points) + 1):
+        charge_kw = -net_kw
+        if target < len(points):
+            gain = fleet.charge_efficiency if target > row else 1 / fleet.discharge_efficiency
+            charge_kw = (points[target] - points[row]) / (gain * steps.hours)
+        charge_kw = min(max(charge_kw, low_kw), high_kw)
+        if charge_kw != tried_kw:
+            tried_kw = charge_kw
+            cost, after_kwh, peak_kw = _outcome(fleet, steps, step, points[row], net_kw, charge_kw)
+            raised, (index, share) = (
+                _value_at(after, axes, after_kwh, peak_kw),
+                _row_of(axes, after_kwh),
+            )
+            for at in range(len(least)):  # values rise with the peak, so the higher one counts
+                later = (1 - share) * after[index, at] + share * after[index + 1, at]
+                least[at] = min(least[at], cost + max(later, raised))
+    for at in range(len(least)):
+        charge_kw = peaks_kw[at] - net_kw
+        if low_kw < charge_kw < high_kw:
+            cost, after_kwh, _ = _outcome(fleet, steps, step, points[row], net_kw, charge_kw)
+            index, share = _row_of(axes, after_kwh)
+            later = (1 - share) * after[index, at] + share * after[index + 1, at]
+            least[at] = min(least[at], cost + later)
+
+
+@_compiled
+def _fill_values(
+    values: Floats, after: Floats, fleet: Fleet, steps: Steps, axes: Axes, step: int, net_kw: Floats
+) -> None:
+    for state in range(len(values)):
+        for row in range(len(axes.stored_kwh)):
+            least = values[state, row]
+            _fill_least_costs(least, fleet, steps, axes, after[state], step, net_kw[state], row)
+
+
+def values_to_go(
+    fleet: Fleet, grids: Grids, axes: Axes, net_kw: Floats, transitions: Floats, end_costs: Floats
+) -> Floats:
+    """The expected cost from each step on, by the grid's state, the load's, stored energy and peak.
+
+    `net_kw` goes by time of day and state. The last values are `end_costs`.
+    """
+    count = len(grids.steps[0].buy)
+    values = np.empty((count + 1, len(grids.steps), len(transitions), *end_costs.shape))
+    values[-1] = end_costs
+    for step in reversed(range(count)):
+        for state, steps in enumerate(grids.steps):
+            after = np.tensordot(transitions, grids.expected(state, values[step + 1]), 1)
+            now_kw = net_kw[step % len(net_kw)]
+            _fill_values(values[step, state], after, fleet, steps, axes, step, now_kw)
+    return values
+
+
+@_compiled
+def best_charge_kw(
+    fleet: Fleet,
+    steps: Steps,
+    axes: Axes,
+    after: Floats,
+    step: int,
+    net_kw: float,
+    stored_kwh: float,
+    running_kw: float,
+) -> float:
+    """`after` is the expected cost after this step. Resting wins a tie."""
+    low_kw, high_kw = _reach_kw(fleet, steps, stored_kwh, net_kw)
+    candidates_kw = [0.0, -net_kw, running_kw - net_kw]
+    for cap_kw in steps.other_caps_kw:
+        candidates_kw.append(cap_kw - net_kw)
+    for part in range(_PARTS + 1):
+        candidates_kw.append(low_kw + (high_kw - low_kw) * part / _PARTS)
+    best_kw, least = 0.0, np.inf
+    for wanted_kw in candidates_kw:
+        charge_kw = min(max(wanted_kw, low_kw), high_kw)
+        cost, after_kwh, peak_kw = _outcome(fleet, steps, step, stored_kwh, net_kw, charge_kw)
+        cost += _value_at(after, axes, after_kwh, max(peak_kw, running_kw))
+        if cost < least - 1e-12 * abs(cost):
+            best_kw, least = charge_kw, cost
+    return best_kw

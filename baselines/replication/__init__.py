@@ -1,1 +1,0 @@
-"""Each paper's case study on our data, and whether its claims hold there."""

@@ -1,0 +1,204 @@
+"""Sizing a battery under a retail tariff, by playing a policy with one size after another.
+
+A size that is best with the future known would promise savings that no controller makes.
+"""
+
+from collections.abc import Callable, Sequence
+from functools import cache, partial
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+import gymnasium as gym
+import numpy as np
+from matplotlib import rc_context
+from matplotlib.figure import Figure
+
+import mgym
+from mgym import Clairvoyant, InputError, Site
+from mgym.site import Battery
+from mgym.sizing import DAYS_A_YEAR, economics_of
+from mgym.toolkit import as_policy, progress_bar
+from mgym.wrappers import shaped
+
+from ..figures import save_figure
+from ..solving.per_unit import size_kw
+from .reports import Report
+
+_TASK = "mgym/HomesMonth-v0"
+_RUNGS_TO_DOUBLE = 4
+_STRIDES = (4, 2, 1)
+_LOWEST, _HIGHEST = -3 * _RUNGS_TO_DOUBLE, 6 * _RUNGS_TO_DOUBLE
+"""In rungs from the first size, which is 1.5 times the usual power, for three hours."""
+_RATINGS_TO_LOAD = 16
+_SEARCHED_EPISODES = 4
+"""One for each season. Only the size that is chosen plays them all."""
+_MOVES = [move for move in product((1, 0, -1), repeat=2) if sum(move)]
+
+Rungs = tuple[int, int]
+"""A power and an energy, on a ladder of equal ratios."""
+
+
+def long_report(site: Site, episodes: int, policy: str, folder: Path) -> Report:
+    site = mgym.load_task(_TASK, _with_battery(site, 1.0, 1.0)).site  # at rest, it costs nothing
+    economics, days = economics_of(site), _episodes_of(site, episodes)
+    first_kw, sample = 1.5 * _usual_power_kw(site, days[0]), _spread(days, _SEARCHED_EPISODES)
+    without = cache(lambda played: _yearly_cost(site, played, "passive"))
+    savings: dict[Rungs, float] = {}
+
+    def size_of(rungs: Rungs) -> tuple[float, float]:
+        power_kw, energy_kwh = first_kw * np.array([1, 3]) * 2 ** np.divide(rungs, _RUNGS_TO_DOUBLE)
+        return float(f"{power_kw:.3g}"), float(f"{energy_kwh:.3g}")
+
+    @cache
+    def outcome(rungs: Rungs, played: tuple[str, ...]) -> tuple[float, float, float]:
+        """The present saving, the investment, and the yearly saving after upkeep."""
+        power_kw, energy_kwh = size_of(rungs)
+        cost = _yearly_cost(_with_battery(site, power_kw, energy_kwh), played, policy)
+        upkeep = economics.power_upkeep * power_kw + economics.energy_upkeep * energy_kwh
+        investment = economics.power_cost * power_kw + economics.energy_cost * energy_kwh
+        yearly = without(played) - cost - upkeep
+        return economics.years_worth * yearly - investment, investment, yearly
+
+    def saving(rungs: Rungs) -> float:
+        savings[rungs] = outcome(rungs, sample)[0]
+        return savings[rungs]
+
+    best = _climbed(saving)
+    if max(best) >= _HIGHEST:
+        raise InputError(
+            f"{site.name}: a larger battery always pays, so there is no best size. Limit the "
+            "grid's import and export, or check the costs in battery_sizing."
+        )
+    saved, investment, yearly = outcome(best, days)
+    pays = saved > 0
+    power_kw, energy_kwh = size_of(best) if pays else (0.0, 0.0)
+    tried = np.array([[*size_of(rungs), value] for rungs, value in savings.items()])
+    figures = {
+        "site": site.name,
+        "currency": site.currency,
+        "policy": policy,
+        "days": dict.fromkeys(days, 1 / len(days)),
+        "pays": pays,
+        "power_kw": power_kw,
+        "energy_kwh": energy_kwh,
+        "investment": pays * investment,
+        "present_cost": economics.years_worth * without(days) - max(saved, 0.0),
+        "saving": max(saved, 0.0),
+        "payback_years": investment / yearly if pays else None,
+        "tried": tried.tolist(),
+        "plot": str(_plot(tried, site.currency, folder / "battery.png")),
+    }
+    return figures, _as_text(site, figures)
+
+
+def _episodes_of(site: Site, count: int) -> tuple[str, ...]:
+    """Of all splits, spread evenly."""
+    task = mgym.load_task(_TASK, site)
+    days = sorted(task.days() or task.days("test"))  # which says why there are none
+    if count < 1:
+        raise InputError(f"days must be at least 1, not {count}.")
+    return _spread(days, count)
+
+
+def _spread(days: Sequence[str], most: int) -> tuple[str, ...]:
+    count = min(most, len(days))
+    return tuple(days[(2 * at + 1) * len(days) // (2 * count)] for at in range(count))
+
+
+def _usual_power_kw(site: Site, day: str) -> float:
+    """The mean fixed load; or where that is little, enough for the search to pass all ratings."""
+    env = gym.make(_TASK, site=site, split="test", observation="dict")
+    view, _ = env.reset(seed=0, options={"day": day})
+    ratings_kw = size_kw(site.model_copy(update={"batteries": (), "loads": ()}))
+    return max(float(np.abs(view["load_kw"]).mean()), ratings_kw / _RATINGS_TO_LOAD) or 1.0
+
+
+def _with_battery(site: Site, power_kw: float, energy_kwh: float) -> Site:
+    economics = economics_of(site)
+    shared = ("min_soc", "max_soc", "charge_efficiency", "discharge_efficiency")
+    battery = Battery(
+        name="sized battery",
+        capacity_kwh=energy_kwh,
+        max_charge_kw=power_kw,
+        max_discharge_kw=power_kw,
+        initial_soc=economics.min_soc,
+        **{name: getattr(economics, name) for name in shared},
+    )
+    return site.replace(batteries=[battery])
+
+
+def _yearly_cost(site: Site, days: Sequence[str], name: str) -> float:
+    task = mgym.load_task(_TASK, site)
+    policy, total = as_policy(name, task), 0.0
+    if isinstance(policy, Clairvoyant):
+        raise InputError(
+            f"{name} knows the future, so no battery would save as much. Take another."
+        )
+    env = gym.make(_TASK, site=site, split="test", observation=policy.observation)
+    env = shaped(env) if policy.shaped is True else env  # for its dead bands
+    for day in days:
+        seen, ended = env.reset(seed=0, options={"day": day})[0], False
+        policy.reset(task, 0)
+        while not ended:
+            seen, _, ended, _, info = env.step(np.asarray(policy.act(seen)))
+            total += sum(info["ledger"].values())
+    return total * DAYS_A_YEAR / (len(days) * site.episode_days)
+
+
+def _climbed(saving: Callable[[Rungs], float]) -> Rungs:
+    """A pattern search, which halves its stride where no neighbour is better."""
+
+    def moved(start: Rungs, stride: int, move: tuple[int, ...]) -> Rungs:
+        power, energy = np.clip(np.add(start, stride * np.array(move)), _LOWEST, _HIGHEST)
+        return int(power), int(energy)
+
+    best = (0, 0)
+    with progress_bar("Trying sizes", len(_STRIDES)) as advance:
+        for stride in _STRIDES:
+            while better := next(
+                (
+                    each
+                    for each in map(partial(moved, best, stride), _MOVES)
+                    if saving(each) > saving(best)
+                ),
+                None,
+            ):
+                best = better
+            advance(1)
+    return best
+
+
+def _as_text(site: Site, figures: dict[str, Any]) -> str:
+    policy, years = figures["policy"], economics_of(site).years
+    money, played = f"{{:,.0f}} {site.currency}".format, len(figures["days"]) * site.episode_days
+    lines = [f"{site.name}, under {policy} on {played} days, over {years} years"]
+    if figures["pays"]:
+        size = f"{figures['power_kw']:g} kW and {figures['energy_kwh']:g} kWh"
+        lines += [
+            f"Size:     {size}, for {money(figures['investment'])}",
+            f"Saving:   {money(figures['saving'])} in present value, against no battery",
+            f"Payback:  {figures['payback_years']:.1f} years, undiscounted",
+        ]
+    else:
+        lines.append("No battery pays at these costs.")
+    if played < 300:
+        lines.append("Those days stand for a year, so seasons that they lack are left out.")
+    return "\n".join(
+        [*lines, "Costs and technology are those of battery_sizing.", f"Wrote {figures['plot']}"]
+    )
+
+
+@rc_context({"text.parse_math": False})  # names are no formulas
+def _plot(tried: Any, currency: str, path: Path) -> Path:
+    figure = Figure(figsize=(7, 5), layout="constrained")
+    axes, (power_kw, energy_kwh, savings) = figure.subplots(), tried.T
+    reach = abs(savings.max()) or 1.0
+    dots = axes.scatter(
+        power_kw, energy_kwh, 120, savings, cmap="RdBu", vmin=-reach, vmax=reach, edgecolors="black"
+    )
+    axes.plot(*tried[savings.argmax(), :2], "*", color="gold", markersize=10, label="best tried")
+    axes.set(xlabel="Power, kW", ylabel="Energy, kWh", xlim=0, ylim=0)
+    axes.legend()
+    figure.colorbar(dots, label=f"Present saving, {currency}")
+    return save_figure(figure, path)
