@@ -1,9 +1,7 @@
 """What compiled code is made of: kernels, the records that they work on, and their threads."""
 
-from .chains import Members, chain
-from .internals.arguments import copy_record, prefetch, record_at
-from .kernels import formula, hot_kernel, kernel
-from .packing import Packed
+from .backend import Members, Packed, chain, copy_record, prefetch, record_at
+from .kernels import allocating_kernel, formula, hot_kernel, kernel
 from .records import Floats, Index, Record, Singles, Table
 from .threads import BLOCK, SPARE_COLUMNS, Threads, block_at
 
@@ -18,6 +16,7 @@ __all__ = [
     "Singles",
     "Table",
     "Threads",
+    "allocating_kernel",
     "block_at",
     "chain",
     "copy_record",

@@ -1,21 +1,46 @@
-"""The three ways in which a function is compiled."""
+"""The decorators that compile a function. All share one cache, and work on either backend."""
 
 from collections.abc import Callable
-from functools import cache, partial, wraps
+from functools import cache, wraps
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.extending import overload, register_jitable
 
-from .cache import dispatcher_of
-from .chains import link_up
-from .internals.pipelines import INLINED_OPTIONS
+from . import backend, plain
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that allocates nothing, to be inlined where other kernels call it."""
+    return _compiled(function, backend.dispatcher_of, backend.INLINED_OPTIONS)
+
+
+def allocating_kernel(function: Function) -> Function:
+    """Compile a function that makes arrays or lists. It may call any kernel, but none may call it.
+
+    Like a `kernel`, it is cached until a source of mgym or of its own package changes.
+    """
+    return _compiled(function, plain.dispatcher_of, plain.INLINED_OPTIONS)
+
+
+def hot_kernel(function: Function) -> Function:
+    """A kernel that Python calls at every step, always with the types of its first call.
+
+    Arrays must be C-contiguous: nothing checks that after the first call.
+    """
+    return function if numba.config.DISABLE_JIT else backend.hot_dispatcher_of(function)
+
+
+def formula(function: Function) -> Function:
+    """Plain NumPy when Python calls it on arrays; compiled when a kernel calls it on numbers."""
+    return cast(Function, register_jitable(**backend.INLINED_OPTIONS)(function))
+
+
+def _compiled(
+    function: Function, dispatcher_of: Callable[[Function], Any], options: dict[str, Any]
+) -> Function:
     if numba.config.DISABLE_JIT:
         return function
     for_python = cache(lambda: dispatcher_of(function))
@@ -25,29 +50,5 @@ def kernel(function: Function) -> Function:
         return for_python()(*arguments, **named)
 
     # What only kernels call needs no way in from Python, which would be most of its code.
-    overload(call, INLINED_OPTIONS, strict=False)(wraps(function)(lambda *_, **__: function))
+    overload(call, options, strict=False)(wraps(function)(lambda *_, **__: function))
     return cast(Function, call)
-
-
-def hot_kernel(function: Function) -> Function:
-    """A kernel that Python calls at every step, always with the types of its first call.
-
-    Working out the types of nested tuples takes numba longer than a step does, so it is done once.
-    Arrays must be C-contiguous: nothing checks that after the first call.
-    """
-    if numba.config.DISABLE_JIT:
-        return function
-
-    def first_call(*arguments: Any) -> Any:
-        compiled = dispatcher_of(function).compile(tuple(map(numba.typeof, arguments)))
-        link_up()
-        call.__setstate__((compiled, (), {}, vars(call)))  # from now on, no Python lies between
-        return compiled(*arguments)
-
-    call: Any = wraps(function)(partial(first_call))
-    return cast(Function, call)
-
-
-def formula(function: Function) -> Function:
-    """Plain NumPy when Python calls it on arrays; compiled when a kernel calls it on numbers."""
-    return cast(Function, register_jitable(**INLINED_OPTIONS)(function))

@@ -16,14 +16,20 @@ Item_co = TypeVar("Item_co", covariant=True)
 
 
 class Record:
-    """A row of a structured array, declared by annotations of `float`, `int` or `Index`."""
+    """A row of a structured array, declared by annotations of `float`, `int` or `Index`.
+
+    A field of several floats is `Annotated[Floats, count]`.
+    """
 
     dtype: ClassVar[np.dtype[Any]]
     names: ClassVar[tuple[str, ...]]
 
     def __init_subclass__(cls, floats: type = np.float64) -> None:
         kinds = {float: floats, int: np.int64, Index: np.uint32}
-        fields = [(name, kinds[kind]) for name, kind in inspect.get_annotations(cls).items()]
+        fields = [
+            (name, kinds.get(kind) or (floats, kind.__metadata__))
+            for name, kind in inspect.get_annotations(cls).items()
+        ]
         cls.dtype = np.dtype((np.record, np.dtype(fields, align=True)))
         cls.names = tuple(name for name, _ in fields)
 

@@ -1,4 +1,4 @@
 """All that rests on numba's internals, which may change with any of its minor versions.
 
-pyproject.toml caps numba at the tested one. To lift the cap, mend this folder and no other.
+It is used only on the versions in `choice.TESTED`. To add one, mend this folder and no other.
 """

@@ -23,8 +23,8 @@ from numba.extending import (
     unbox,
 )
 
-from ..packing import Packed
 from ..records import Singles
+from .packing import Packed
 from .pipelines import INLINED_OPTIONS
 
 _OVERLOADED: dict[str, Any] = {"jit_options": INLINED_OPTIONS, "strict": False}

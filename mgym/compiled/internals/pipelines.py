@@ -2,12 +2,14 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from pathlib import Path
 from typing import Any
 
 import numba
 from numba.core import caching, codegen, event
 from numba.core.compiler import Compiler
+from numba.core.compiler_lock import global_compiler_lock
+
+from ..cache import announce, caching_in, folder_for, in_turn
 
 
 class _OptimisedOnce(codegen.JITCodeLibrary):  # type: ignore[misc]
@@ -87,15 +89,20 @@ class _QuickCache(caching.FunctionCache):  # type: ignore[misc]
             super().save_overload(sig, data)
 
 
-def cache_in(folder: Path, dispatcher: Any) -> None:
-    """Keep what `dispatcher` compiles in `folder`, and leave the user's own setting alone."""
-    users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
-    try:
-        dispatcher._cache = _QuickCache(dispatcher.py_func)
-    except RuntimeError:
-        pass  # nowhere to write: compile in every process instead
-    finally:
-        numba.config.CACHE_DIR = users_folder
+def dispatcher_of(function: Callable[..., Any], **options: bool) -> Any:
+    """What compiles `function`, once for all processes that share the cache."""
+    dispatcher = numba.njit(function, nogil=True, **KERNEL_OPTIONS, **options)
+    if folder := folder_for(function):
+        with caching_in(folder):
+            dispatcher._cache = _QuickCache(function)
+    unguarded = dispatcher.compile
+
+    def compile_in_turn(signature: Any) -> Any:
+        with global_compiler_lock, in_turn(function):
+            return unguarded(signature)
+
+    dispatcher.compile = compile_in_turn
+    return dispatcher
 
 
 def on_compiling(callback: Callable[[Any], None]) -> None:
@@ -109,3 +116,6 @@ def on_compiling(callback: Callable[[Any], None]) -> None:
             pass
 
     event.register("numba:compile", Listener())
+
+
+on_compiling(announce)

@@ -5,15 +5,15 @@ addresses joins them, so a site waits only for its own kinds, and nothing is com
 """
 
 from collections.abc import Callable, Iterable
-from functools import partial
+from functools import partial, wraps
 from typing import Any, Self
 
 import numba
 import numpy as np
 
-from .cache import dispatcher_of
-from .internals.linking import address_of, calls_through, compiler_lock, publish, unpacked
+from .linking import address_of, calls_through, compiler_lock, publish, unpacked
 from .packing import Packed
+from .pipelines import dispatcher_of
 
 _chains: dict[str, dict[int, Callable[..., None]]] = {}
 """Each one's links, by position."""
@@ -46,16 +46,20 @@ def chain(name: str, links: Iterable[tuple[int, Callable[..., None]]]) -> Callab
     of what is `Packed`. That of an absent member is skipped.
     """
     kernels = _chains[name] = dict(links)
-
-    def in_python(members: Members, *shared: Any) -> None:
-        opened = [each.contents if type(each) is Packed else each for each in shared]
-        for at, kernel in kernels.items():
-            if len((units := members.contents[at].contents)[0]):
-                kernel(units, *opened)
-
-    if numba.config.DISABLE_JIT:
-        return in_python
     return calls_through(list(kernels), partial(_table_for, name))
+
+
+def hot_dispatcher_of(function: Callable[..., Any]) -> Any:
+    """Working out the types of nested tuples takes longer than a step does, so it is done once."""
+
+    def first_call(*arguments: Any) -> Any:
+        compiled = dispatcher_of(function).compile(tuple(map(numba.typeof, arguments)))
+        link_up()
+        call.__setstate__((compiled, (), {}, vars(call)))  # from now on, no Python lies between
+        return compiled(*arguments)
+
+    call: Any = wraps(function)(partial(first_call))
+    return call
 
 
 def link_up() -> None:
