@@ -14,6 +14,11 @@ def modules_for(site: Site, package: str) -> list[ModuleType]:
     return [by_key[key] for key in Site.model_fields if key in by_key and getattr(site, key)]
 
 
+def keys_in(package: str) -> list[str]:
+    """Of all kinds that `package` has a module for. A method's scope is built from them."""
+    return list(_modules_in(package))
+
+
 @cache
 def _modules_in(package: str) -> dict[str, ModuleType]:
     found = pkgutil.iter_modules(import_module(package).__path__, f"{package}.")

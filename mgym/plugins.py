@@ -4,9 +4,21 @@ from functools import cache
 from importlib.metadata import EntryPoint, entry_points
 from typing import Literal
 
-Kind = Literal["policies", "sizers", "yardsticks", "loaders", "commands"]
+Form = Literal["day", "long", "sizing"]
+"""Of the episodes that a policy plays."""
+_GROUPS: dict[Form, str] = {"day": "policies", "long": "operators", "sizing": "sizers"}
 
 
 @cache
-def plugins(kind: Kind) -> dict[str, EntryPoint]:
+def policies() -> dict[str, dict[Form, EntryPoint]]:
+    """The registry: by name, each form that a policy has. An entry point's group gives its form."""
+    registry: dict[str, dict[Form, EntryPoint]] = {}
+    for form, group in _GROUPS.items():
+        for point in entry_points(group=f"mgym.{group}"):
+            registry.setdefault(point.name, {})[form] = point
+    return registry
+
+
+@cache
+def plugins(kind: Literal["yardsticks", "loaders", "commands"]) -> dict[str, EntryPoint]:
     return {point.name: point for point in entry_points(group=f"mgym.{kind}")}

@@ -7,7 +7,6 @@ import gymnasium as gym
 from gymnasium.spaces import Box, Discrete, MultiDiscrete
 from gymnasium.vector import VectorEnv
 
-from .envs.episodes.days import DayEpisodes
 from .envs.single import MicrogridEnv
 from .envs.vector import MicrogridVectorEnv
 from .envs.wrappers.classes import (
@@ -22,7 +21,7 @@ from .envs.wrappers.classes import (
     on_a_grid,
 )
 from .envs.wrappers.dead_bands import DeadBands
-from .envs.wrappers.shield import Shield
+from .envs.wrappers.shield import Shield, takes_a_shield
 from .errors import InputError
 
 __all__ = ["comfort_shield", "discrete", "multi_discrete", "shaped"]
@@ -86,12 +85,13 @@ def discrete(env: Env, levels: int = 5) -> Env:
 def comfort_shield(env: Env) -> Env:
     """`env`, with any action overruled that would take a room out of its band within the step.
 
+    It guards zones and heat pumps, in episodes of any length. Without rooms it changes nothing.
+
     Raises:
         InputError: If `env` is not from `gym.make` or `gym.make_vec`, or is discrete already.
     """
     _require_own_actions(env)
-    has_rooms = isinstance(_core(env)._episodes, DayEpisodes)
-    return _shielded(env) if has_rooms else env
+    return _shielded(env) if takes_a_shield(_core(env)._episodes) else env
 
 
 def _shaped(env: Any, with_bands: bool) -> Any:

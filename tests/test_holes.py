@@ -9,7 +9,7 @@ from holes.interruption import WithinTheLoad
 from holes.walks import WalkReader
 
 import mgym
-from mgym.envs.observations.dict_form import DictObserver
+from mgym.envs.observations.day_dict import DayDict
 from mgym_baselines.policies.mpc.day import Mpc
 from support import first_day, idle, make, simulator_of, steps
 
@@ -19,7 +19,7 @@ def test_the_walk_reader_recovers_the_real_day(task):
     env, reader = make(task, observation="dict"), WalkReader()
     reader.reset(env.task, 0)
     for step, (view, _, _) in zip(range(60), steps(env, idle(env)), strict=False):
-        corrected, truth = reader.corrected(view), DictObserver(simulator_of(env)).future()
+        corrected, truth = reader.corrected(view), DayDict(simulator_of(env)).future()
         ahead = slice(view["interval"] + 1, view["interval"] + 12)
         assert np.abs(view["load_kw"] - truth["load_kw"])[ahead].max() > 0.1
         for name in ("load_kw", "pv_kw", "wind_kw", "outdoor_c") if step else ():
@@ -30,7 +30,7 @@ def test_it_cannot_take_a_fresh_walk_out():
     env, reader, errors = make("ZeroExportIntraday-v1", observation="dict"), WalkReader(), []
     reader.reset(env.task, 0)
     for view, _, _ in islice(steps(env, idle(env)), 60):
-        truth_kw = DictObserver(simulator_of(env)).future()["load_kw"]
+        truth_kw = DayDict(simulator_of(env)).future()["load_kw"]
         ahead = slice(view["interval"], view["interval"] + 16)
         errors.append(
             [np.std((each["load_kw"] - truth_kw)[ahead]) for each in (view, reader.corrected(view))]

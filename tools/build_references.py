@@ -45,7 +45,7 @@ def build_bounds(task: Task, folder: Folder = "bounds") -> None:
         configs_folder() / folder / f"{task.id.removeprefix('mgym/')}-{fingerprint(task, 0)}.json"
     )
     bounds = shipped_bounds(fingerprint(task, 0), folder)
-    splits = OFFICIAL_SPLITS[: 2 if task.site.tariff else None]  # it has no stress
+    splits = OFFICIAL_SPLITS[: 2 if task.site.has_long_episodes else None]  # it has no stress
     missing = [day for split in splits for day in task.days(split) if day not in bounds]
     with Workers(usual_jobs()) as workers:
         for day, proof in prove_bounds(

@@ -6,13 +6,13 @@ import numpy as np
 
 import mgym
 from mgym.compiled import Floats
-from mgym.data.meter_days import MeterDays
+from mgym.data.long_days import LongDays
 from mgym.data.site_days import days_of
 from mgym.data.splits import PAST_DAYS
 from mgym_baselines.estimates.forecast import WEIGHTS_FILE, predictors_of
 
 
-def cases(days: MeterDays, split: str, name: str) -> tuple[Floats, Floats]:
+def cases(days: LongDays, split: str, name: str) -> tuple[Floats, Floats]:
     """For each hour of the split that has a day of it ahead: the days before, and that day."""
     series = days.in_time(days.actual[f"{name}_kw"]).ravel()
     hours = np.arange(24 * (days.site.episode_days - 1))
@@ -24,7 +24,7 @@ def cases(days: MeterDays, split: str, name: str) -> tuple[Floats, Floats]:
 def fitted_on(task: str, signs: dict[str, int]) -> dict[str, list[list[float]]]:
     """`signs` gives each series' part in the net load."""
     days = days_of(mgym.load_task(task).site)
-    assert isinstance(days, MeterDays)
+    assert isinstance(days, LongDays)
     weights, errors = {}, dict[str, Floats]()
     for name, sign in signs.items():
         (past, real), (later_past, later) = (cases(days, s, name) for s in ("train", "validation"))

@@ -13,7 +13,7 @@ from scipy.stats import skew
 
 from mgym.compiled import Floats
 from mgym.data.prices import model_spiky_prices, price_scale
-from mgym.data.site_days import days_of
+from mgym.data.site_days import single_days_of
 from mgym.site import Site, load_site
 
 DRAWS_PER_DAY = 100
@@ -22,7 +22,7 @@ LEAD_HOURS = (0.25, 1, 2, 4, 12)
 
 def training_prices(site: Site) -> tuple[Floats, Floats]:
     """Day-ahead and real-time prices, by day and interval."""
-    days = days_of(site)
+    days = single_days_of(site)
     rows = days.rows_in("train")
     if days.real_time_price is not None:
         return days.day_ahead_price.T[rows], days.real_time_price.T[rows]

@@ -82,12 +82,14 @@ class DifferentiableEnv:
         self.first_view = recording.start
         start, future = self._series_of(recording.start), self._series_of(recording.future)
         vectors = self._tensor(recording.vectors).transpose(1, 2)
-        plan = None if task.site.tariff else start | {"offer_kw": start["offer_kw"][0]}
+        plan = start | {"offer_kw": start["offer_kw"][0]} if task.site.trades_day_ahead else None
         if task.plans:
             planning = Stage(task.site, start, None, planning=True)
             plan = self._play(planning, vectors[: planning.steps], actor)
             vectors = vectors[planning.steps :]
-        series = future | self._of_the_meter(start, vectors) if task.site.tariff else future
+        series = (
+            future | self._of_the_meter(start, vectors) if task.site.has_long_episodes else future
+        )
         real = Stage(task.site, series, plan, planning=False)
         lines = self._play(real, vectors, actor if task.operates else None)
         return self._ledger(lines, recording)

@@ -22,7 +22,7 @@ class Grid:
         floor_kw = floor_kw.clamp(-export_kw, import_kw)
         self._limits_kw = list(zip(-export_kw, import_kw, strict=True))
         self._floors_kw, self._pv_kw = floor_kw.unbind(), stage.by_step("pv_kw").unbind()
-        self._curtails = self._limited or not site.tariff
+        self._curtails = self._limited or site.trades_day_ahead
         self._off_grid = off_grid.unbind()
         self._wanted_kw, self.exchanges_kw = list[Tensor](), list[Tensor]()
 

@@ -1,14 +1,15 @@
 """What the copy leaves out. It refuses such a site, as its costs would be wrong."""
 
 from mgym import InputError, Task
+from mgym.toolkit import Scope
 
 _LONGEST_PERIOD_DAYS = 31
-_MODELLED = {
-    *("name", "currency", "timezone", "pv", "loads", "meters", "batteries", "zones", "grid"),
-    *("outages", "market", "carbon", "virtual_store", "battery_sizing", "situations", "penalties"),
-    *("weather", "timing", "calendar", "forecast_errors"),
+_SCOPE = Scope("batteries", "zones", "outages", "virtual_store")
+_IN_WORDS = {
+    "grid.island": "islands",
+    "batteries.ageing": "ageing",
+    "carbon.price": "a carbon price",
 }
-"""Of a site's keys. So a new kind of asset is refused until it is added here."""
 
 
 def require_support(task: Task) -> None:
@@ -21,12 +22,10 @@ def require_support(task: Task) -> None:
 
 def _beyond_the_copy(task: Task) -> dict[str, object]:
     site, tariff = task.site, task.site.tariff
-    found: dict[str, object] = {key: value for key, value in site if key not in _MODELLED}
-    found |= {
+    found: dict[str, object] = {
+        "wind": site.wind,
+        **{_IN_WORDS.get(key, key): True for key in _SCOPE.beyond(site)},
         "sizing": task.sizes,
-        "islands": site.grid.island,
-        "ageing": any(battery.ageing for battery in site.batteries),
-        "a carbon price": site.carbon and site.carbon.price,
         "a declared baseline": "baseline" in task.stages,
         "an hour-ahead stage": site.timing.hour_ahead_minutes,
     }

@@ -51,8 +51,8 @@ class Options(Subject):
             self.name = f"island_{given}"
         elif task.site.outages and given == "rule":
             self.name = "backup_rule"
-        elif task.site.tariff:
-            self.name = f"billed_{given}"
+        elif task.site.has_long_episodes:
+            self.name = f"long_{given}"
         self.fixed = {"policy": policy, "days": days}
 
     def check(self, settings: Settings) -> object:

@@ -26,9 +26,10 @@ def size(
     from ..sizing.long import long_report
 
     chosen = mgym.load_site(site, to_size=True)
-    if not chosen.tariff:
-        chosen = mgym.load_task("BatterySizing", chosen).site
-    if chosen.tariff:
+    if not chosen.has_long_episodes:
+        task = "VirtualStorageSizing" if chosen.virtual_store else "BatterySizing"
+        chosen = mgym.load_task(task, chosen).site
+    if chosen.has_long_episodes:
         figures, text = long_report(chosen, days, policy or "stochastic", out)
     elif policy:
         raise mgym.InputError(f"--policy is for a site under a retail tariff, and {site} has none.")

@@ -6,9 +6,11 @@ import numpy as np
 
 from mgym import Site
 
-from ..kinds import modules_for
+from ..kinds import keys_in, modules_for
 from ..views import Floats, View
 from . import loads
+
+LOAD_KINDS = keys_in(loads.__name__)
 
 
 class LoadKind(Protocol):

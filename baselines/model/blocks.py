@@ -1,7 +1,8 @@
 """The parts that a site's model is assembled from, and what each may see of that model."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from types import ModuleType
 from typing import Any, NamedTuple, TypeVar
 
 import cvxpy as cp
@@ -12,6 +13,7 @@ from mgym import Site
 from ..views import Floats
 from .grid import Connection
 from .inputs import Horizon, Inputs
+from .schedule import Schedule
 from .variables import Commitment, Switching
 
 TIE_BREAK = 1e-5
@@ -114,10 +116,26 @@ class Model:
         self.blocks: list[Block] = []
         self.connection = Connection(self.inputs, self._floor_kw, self._ratings_kw)
         self.grid_kw = self.connection.grid_kw
+        self.constraints: list[cp.Constraint] = []
+        self.costs: dict[str, cp.Expression] = {}
+        """By line of the ledger."""
+        self.exchange_costs = cp.Constant(np.zeros(steps))
+        """By step, the costs that depend on the grid's power alone."""
+        self.steering = cp.Constant(0.0)
+        """Costs that are in no ledger: they break ties, and hold a linear feeder to its limits."""
+        self.demand_kw = cp.Constant(np.zeros(steps))
+        """By step, before the grid and curtailment."""
 
     @property
     def plans(self) -> bool:
         return self.stage in ("baseline", "day_ahead")
+
+    @property
+    def rolls(self) -> bool:
+        """Whether it is solved anew at each step, so that speed counts for more than detail."""
+        if self.stage == "operation":
+            return not self.inputs.fixed
+        return self.commitment in ("relaxed", "planned")
 
     @property
     def asset_blocks(self) -> list[AssetBlock]:
@@ -131,9 +149,30 @@ class Model:
         steps = planned.shape[0]
         return planned[np.arange(steps).repeat(self.inputs.steps // steps)]
 
+    def schedule(self) -> Schedule:
+        """The solution, as actions can ask for it."""
+        return Schedule(pair for block in self.blocks for pair in block.targets().items())
+
+    def _add(self, modules: Iterable[ModuleType]) -> None:
+        """The blocks of each module, in turn. Their order breaks ties among optima."""
+        for block in (block for module in modules for block in module.blocks(self)):
+            self.blocks.append(block)
+            self.constraints += block.constraints
+            self._book(**block.costs)
+            if block.steering is not None:
+                self.steering += block.steering
+            if isinstance(block, AssetBlock):
+                self.demand_kw += block.total_kw
+            if isinstance(block, MarketBlock) and block.exchange_costs is not None:
+                self.exchange_costs += block.exchange_costs
+
+    def _book(self, **costs: cp.Expression) -> None:
+        self.costs |= {line: self.costs.get(line, 0.0) + cost for line, cost in costs.items()}
+
     def _floor_kw(self, now: Horizon) -> Floats:
         markets = (block for block in self.blocks if isinstance(block, MarketBlock))
-        return np.max([market.floor_kw(now) for market in markets], axis=0)
+        none = np.full(len(now.hours), -np.inf)
+        return np.max([none, *(market.floor_kw(now) for market in markets)], axis=0)
 
     def _ratings_kw(self) -> tuple[float, float]:
         blocks = self.asset_blocks

@@ -59,6 +59,12 @@ class Horizon:
         """Each step's fixed load less its PV and wind."""
         return self.mean("load_kw") - self.mean("pv_kw") - self.mean("wind_kw")
 
+    @property
+    def carbon_price(self) -> Floats:
+        """What carbon adds to each step's price of a kWh imported."""
+        carbon = self.site.carbon
+        return carbon.price * self.mean("carbon_intensity") if carbon else np.zeros(len(self.hours))
+
     def at_ends(self, name: str) -> Floats:
         return np.asarray(self.view[name])[self.edges[1:] - 1]
 

@@ -1,4 +1,4 @@
-"""A site under a retail tariff, over one horizon, from the same blocks as a day's model."""
+"""A site with long episodes over one horizon, from the same blocks as a day's model."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,9 +12,9 @@ from mgym import Site
 from ..estimates.prices import refill_price, steps_left
 from ..kinds import modules_for
 from ..views import Floats
-from . import Horizon, Schedule, assets
-from .blocks import MarketBlock, Model
-from .markets import ageing, carbon, reserve
+from . import Horizon, assets
+from .blocks import Model
+from .markets import ASSET_MARKETS
 
 
 @dataclass(frozen=True)
@@ -74,22 +74,16 @@ class LongModel(Model):
             self.hours = inputs.each_step(lambda now: now.hours)
         elif example:
             inputs.now = example
-        own = [block for kind in modules_for(site, assets.__name__) for block in kind.blocks(self)]
-        self.blocks = [*own, MarketBlock()]
-        self.blocks += [
-            block for market in (reserve, ageing, carbon) for block in market.blocks(self)
-        ]
-        demand_kw = inputs.each_step(lambda now: now.net_load_kw)
-        demand_kw = demand_kw + sum(block.total_kw for block in own)
+        self.demand_kw = inputs.each_step(lambda now: now.net_load_kw)
+        self._add([*modules_for(site, assets.__name__), *ASSET_MARKETS])
         self.bought_kw, self.sold_kw = (cp.Variable(steps, nonneg=True) for _ in range(2))
         most_bought_kw = inputs.each_step(lambda now: connection.range_kw(now)[1].clip(0))
         most_sold_kw = inputs.each_step(lambda now: -connection.range_kw(now)[0].clip(max=0))
-        self.constraints = [
-            *(each for block in self.blocks for each in block.constraints),
+        self.constraints += [
             *(
-                connection.balancing_itself(demand_kw)
+                connection.balancing_itself(self.demand_kw)
                 if site.balances_itself
-                else connection.balancing(demand_kw, exact, overflows=True)
+                else connection.balancing(self.demand_kw, exact, overflows=True)
             ),
             self.grid_kw == self.bought_kw - self.sold_kw,
             self.bought_kw <= most_bought_kw,
@@ -103,8 +97,3 @@ class LongModel(Model):
             ]
         costs = (cost for block in self.blocks for cost in block.costs.values())
         self.cost = sum(costs, connection.unserved_cost)
-        self.steering = sum(block.steering for block in own if block.steering is not None)
-
-    def schedule(self) -> Schedule:
-        """After a solve."""
-        return Schedule(each for block in self.blocks for each in block.targets().items())

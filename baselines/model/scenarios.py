@@ -9,6 +9,7 @@ from ..views import Floats
 from .assets.generator import Outputs
 from .feeder import Draws, LinearFeeder, sources_kw
 from .inputs import Horizon
+from .markets.carbon import emitted_by
 from .markets.energy import money_per_kw
 from .markets.reserve import Reserve
 from .stages import DayAheadPlan
@@ -67,6 +68,9 @@ class Scenarios:
             )
             bills = cp.multiply(prices, deviation_kw)
             cost = output.costs["fuel"] + cp.sum(bills) + deviation_factor * cp.norm1(bills)
+            if site.carbon and site.carbon.price:  # the plan's own is booked in full
+                price = site.carbon.price
+                cost += emitted_by(output, plan, price) - emitted_by(planned, plan, price)
             if site.reserve:
                 reserve = Reserve(plan, cases[index])
                 cost += reserve.costs["reserve"]

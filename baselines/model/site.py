@@ -1,6 +1,6 @@
-"""A whole site over one horizon, assembled from the blocks of its assets and markets."""
+"""A site with a day-ahead market over one horizon, from its assets' and markets' blocks."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 
 import cvxpy as cp
@@ -11,13 +11,12 @@ from mgym import Site
 from ..kinds import modules_for
 from ..views import Floats, View
 from . import assets
-from .blocks import AssetBlock, Block, MarketBlock, Model
+from .blocks import AssetBlock, Model
 from .cones import ConicFeeder
 from .evaluation import evaluator
 from .feeder import Draws, LinearFeeder
 from .inputs import Horizon
-from .markets import EXCHANGE_MARKETS, reserve
-from .schedule import Schedule
+from .markets import ASSET_MARKETS, DAY_AHEAD_MARKETS
 from .variables import Commitment, Switching
 
 
@@ -40,26 +39,19 @@ class SiteModel(Model):
     ) -> None:
         super().__init__(site, steps, stage, commitment, switching, earlier)
         self.constant_losses, inputs = constant_losses, self.inputs
-        self.constraints: list[cp.Constraint] = []
         imported_kwh = inputs.excess(lambda now: now.hours, self.grid_kw, lambda now: 0.0)
         self.exchange_costs = site.grid.transmission_fee * imported_kwh
-        """By step, the costs that depend on the grid's power alone."""
-        self.costs = {"transmission": cp.sum(self.exchange_costs)}
-        self.steering = cp.Constant(0.0)
-        """Costs that are in no ledger: they break ties, and hold a linear feeder to its limits."""
+        self.costs["transmission"] = cp.sum(self.exchange_costs)
         self.demand_kw = inputs.each_step(lambda now: now.net_load_kw)
         self._book(wear=inputs.given((), _wind_maintenance))
-        for kind in modules_for(site, assets.__name__):
-            self._add(kind.blocks(self))
-        self._add(reserve.blocks(self))
+        self._add([*modules_for(site, assets.__name__), *ASSET_MARKETS])
         if site.feeder:
             self.losses_kw = self._add_feeder()
             self.demand_kw += self.losses_kw
         exact, overflows = commitment == "exact", any(b.overflows for b in self.asset_blocks)
         self.constraints += self.connection.balancing(self.demand_kw, exact, overflows)
         self._book(unserved=self.connection.unserved_cost)
-        for market in EXCHANGE_MARKETS:
-            self._add(market.blocks(self))
+        self._add(DAY_AHEAD_MARKETS)
 
     def horizon(self, view: View) -> Horizon:
         """For a model whose even steps would span a day."""
@@ -70,10 +62,6 @@ class SiteModel(Model):
         """Call it for the value of `demand_kw` in the last solution."""
         return evaluator(self.demand_kw)
 
-    def schedule(self) -> Schedule:
-        """The solution, as actions can ask for it."""
-        return Schedule(pair for block in self.blocks for pair in block.targets().items())
-
     def draws(self, blocks: Sequence[AssetBlock]) -> Draws:
         assert self.site.feeder
         buses = [self.site.feeder.index_of(each.bus) for block in blocks for each in block.assets]
@@ -82,21 +70,6 @@ class SiteModel(Model):
 
     def planned_draws_kw(self, now: Horizon) -> Floats:
         return np.hstack([block.planned_draw_kw(now) for block in self.asset_blocks])
-
-    def _add(self, blocks: Iterable[Block]) -> None:
-        for block in blocks:
-            self.blocks.append(block)
-            self.constraints += block.constraints
-            self._book(**block.costs)
-            if block.steering is not None:
-                self.steering += block.steering
-            if isinstance(block, AssetBlock):
-                self.demand_kw += block.total_kw
-            if isinstance(block, MarketBlock) and block.exchange_costs is not None:
-                self.exchange_costs += block.exchange_costs
-
-    def _book(self, **costs: cp.Expression) -> None:
-        self.costs |= {line: self.costs.get(line, 0.0) + cost for line, cost in costs.items()}
 
     def _add_feeder(self) -> cp.Expression:
         draws = self.draws(self.asset_blocks)

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from mgym import Task
 
-from ..model import Horizon, Schedule
+from ..model import SCOPE, Horizon, Schedule
 from ..solving.per_unit import PerUnit
 from ..solving.solvers import SolveError
 from ..views import View
@@ -23,6 +23,8 @@ class Optimiser(PerUnit):
     Where a solve fails, it counts a fallback and takes the zero action: until it
     decides next.
     """
+
+    scope = SCOPE
 
     def __init__(self) -> None:
         self._built: dict[str, Any] = {}

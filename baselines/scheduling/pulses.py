@@ -6,10 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mgym.physics import thermal_matrices
-from mgym.toolkit import kernel
+from mgym.toolkit import allocating_kernel, kernel
 
 from ..model import Horizon
-from ..solving.compiling import compiled
 from ..views import Floats
 
 Pattern = NDArray[np.bool_]
@@ -74,7 +73,7 @@ def group_of(index: int, now: Horizon, comfort: ComfortSettings) -> Group:
     )
 
 
-@compiled
+@allocating_kernel
 def own_cost(group: Group, pattern: Pattern) -> float:
     """Discomfort, switching and the day's end: all that the group costs but its energy."""
     air_c, mass_c, running, cost = group.start_c[_AIR], group.start_c[_MASS], group.running, 0.0
@@ -85,7 +84,7 @@ def own_cost(group: Group, pattern: Pattern) -> float:
     return cost + _deficit(group, air_c, mass_c)
 
 
-@compiled
+@allocating_kernel
 def cheapest_pattern(group: Group, pulse_costs: Floats, worth: Floats, width: int) -> Pattern:
     """The pattern with the least `own_cost` plus the `pulse_costs` of the steps in which it runs.
 
@@ -165,7 +164,7 @@ def _bin(group: Group, air_c: float, on: int, width: int) -> int:
     return level // 2 * 2 + on if group.per_switch else level
 
 
-@compiled
+@allocating_kernel
 def _worth_per_kelvin(group: Group, worth: Floats) -> Floats:
     """By step and node, what a kelvin more at the step's end saves in later pulses."""
     saved = np.zeros((len(worth), 2))
@@ -202,7 +201,7 @@ def _deficit(group: Group, air_c: float, mass_c: float) -> float:
     return group.per_missing_kelvin[_AIR] * air_k + group.per_missing_kelvin[_MASS] * mass_k
 
 
-@compiled
+@allocating_kernel
 def _response(kept: Floats, push_k: Floats, steps: int) -> Floats:
     """How far the same push in every step has moved the air, by step."""
     moved, air_k, mass_k = np.empty(steps), 0.0, 0.0

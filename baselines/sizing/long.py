@@ -18,11 +18,10 @@ import mgym
 from mgym import Clairvoyant, InputError, Site
 from mgym.site import Battery
 from mgym.sizing import DAYS_A_YEAR, economics_of
-from mgym.toolkit import as_policy, progress_bar
+from mgym.toolkit import Ratings, as_policy, progress_bar
 from mgym.wrappers import shaped
 
 from ..figures import save_figure
-from ..solving.per_unit import size_kw
 from .reports import Report
 
 _TASK = "mgym/HomesMonth-v0"
@@ -110,7 +109,7 @@ def _usual_power_kw(site: Site, day: str) -> float:
     """The mean fixed load; or where that is little, enough for the search to pass all ratings."""
     env = gym.make(_TASK, site=site, split="test", observation="dict")
     view, _ = env.reset(seed=0, options={"day": day})
-    ratings_kw = size_kw(site.model_copy(update={"batteries": (), "loads": ()}))
+    ratings_kw = Ratings.of(site.model_copy(update={"batteries": (), "loads": ()})).size_kw
     return max(float(np.abs(view["load_kw"]).mean()), ratings_kw / _RATINGS_TO_LOAD) or 1.0
 
 

@@ -16,6 +16,7 @@ from ..views import View
 class Sizer(PerUnit):
     """Where a solve fails, it counts a fallback and takes size zero."""
 
+    scope = None
     stages: tuple[str, ...] = ("battery_sizing", "store_sizing")
 
     @abstractmethod

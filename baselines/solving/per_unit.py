@@ -5,37 +5,22 @@ digit. Actions have no unit, so a method can play a converted site on converted 
 its actions hold for the real one.
 """
 
-import re
 from abc import abstractmethod
 from dataclasses import dataclass, fields, replace
 from functools import lru_cache
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, ClassVar, NamedTuple
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from mgym import Policy, Site, Task, load_task
-from mgym.toolkit import Parameters, SpreadModel, spread_model
+from mgym.toolkit import Ratings, Rescaling, Scope, SpreadModel, spread_model
 
-from ..views import Floats, View, column
-
-Value = TypeVar("Value")
+from ..views import View, column
 
 OUT_OF_REACH = 20
 """A limit of so many times a site's size only spoils the numbers that a solver works with."""
 _OVERSHOOT = 1.5
 """Of its rated power, the most that a plant or its forecast gives."""
-_KEPT_BITS = 36
-"""Of 53. Sites that differ only in their units then give the very same numbers."""
-
-_DIMENSIONS = {
-    r"(start|stop|switching)_cost|fuel_per_hour|discomfort|voltage|(fixed|minimum)_per_\w+": (1, 1),
-    r"fuel_per_kw2h": (1, -1),
-    r"(\w+_)?(price|cost|fee|upkeep)|fuel_per_kwh|unserved|overload": (1, 0),
-    r"\w+(k_per_kw|_ohm)": (0, -1),
-    r"(\w+_)?(kw|kwh|kva|kj_per_k)|ramp_kw_per_minute|window_m2|up_to": (0, 1),
-}
-"""By the name of a key or of an observation's entry, the powers of a price and of a kW in it."""
 
 
 class Units(NamedTuple):
@@ -53,38 +38,13 @@ class Units(NamedTuple):
     def view(self, view: View) -> View:
         if not self.converts:
             return view
-        return {name: self.converted(name, values) for name, values in view.items()}
+        return Rescaling(self.price, self.power).view(view)
 
     def spread_model(self, site: Site) -> SpreadModel:
         """Of a site that is not converted, and has uncertain prices."""
         model = spread_model(site)
         assert model
         return replace(model, calm_price=model.calm_price * self.price)
-
-    def converted(self, name: str, value: Value) -> Value:
-        found: Any = value
-        if name == "situations":  # its keys are factors
-            return value
-        if name == "houses":  # they have left their means in the zone's own keys
-            return None  # type: ignore[return-value]
-        if isinstance(found, Parameters):
-            found = found.model_copy(update={key: self.converted(key, each) for key, each in found})
-        elif isinstance(found, tuple) and found and isinstance(found[0], Parameters):
-            found = tuple(self.converted(name, each) for each in found)
-        elif (dimension := _dimension_of(name)) and not isinstance(found, str | None):
-            factor = self.price ** dimension[0] * self.power ** dimension[1]
-            is_schedule = isinstance(found, tuple)
-            found = (
-                tuple((at, _rounded(factor * x)) for at, x in found)
-                if is_schedule
-                else _rounded(factor * found)
-            )
-        return found
-
-
-@lru_cache(maxsize=1024)
-def _dimension_of(name: str) -> tuple[int, int] | None:
-    return next((each for names, each in _DIMENSIONS.items() if re.fullmatch(names, name)), None)
 
 
 class PerUnit(Policy):
@@ -94,7 +54,12 @@ class PerUnit(Policy):
     converts = True
     """The plans that tasks give are made without, where they must stay as they were released."""
 
+    scope: ClassVar[Scope | None]
+    """None where the task has already refused all that the method would ignore."""
+
     def reset(self, task: Task, seed: int) -> None:
+        if self.scope:
+            self.scope.require(task.site, type(self).__name__.lower())
         self.units, converted = per_unit(task) if self.converts else (Units(), task)
         super().reset(converted, seed)
 
@@ -120,43 +85,25 @@ def per_unit(task: Task) -> tuple[Units, Task]:
     beyond_kw = OUT_OF_REACH * max(reach_kw(task))
     site = _without_absurd_limits(binding_limits(task), beyond_kw)
     units = Units(
-        own.price_level / task.price_level, size_kw(own.site) / (size_kw(site) or 1.0), True
+        own.price_level / task.price_level,
+        Ratings.of(own.site).size_kw / (Ratings.of(site).size_kw or 1.0),
+        True,
     )
     same: dict[str, Any] = {field.name: getattr(task, field.name) for field in fields(Task)}
-    same["site"] = units.converted("site", site)
+    same["site"] = Rescaling(units.price, units.power).site(site)
     peak_load_kw = units.power * task.peak_load_kw
     return units, _Converted(**same, price_level=own.price_level, peak_load_kw=peak_load_kw)
 
 
-def size_kw(site: Site) -> float:
-    """Its mean load, and the ratings of all else."""
-    rooms = site.zones + site.heat_pumps
-    ratings_kw = (
-        column(site.pv + site.wind, "peak_kw"),
-        column(site.batteries, "max_charge_kw").clip(column(site.batteries, "max_discharge_kw")),
-        column(site.generators + site.aggregators, "max_kw"),
-        column(rooms, "rooms") * column(rooms, "max_kw"),
-        _of_chargers(site, "max_kw"),
-    )
-    return site.mean_load_kw + float(sum(each.sum() for each in ratings_kw))
-
-
 def reach_kw(task: Task) -> tuple[float, float]:
     """The most that the site can draw, and that it can supply, without losses."""
-    site, rooms = task.site, task.site.zones + task.site.heat_pumps
-    drawn_kw = column(site.batteries, "max_charge_kw").sum() + task.peak_load_kw
-    drawn_kw += _of_chargers(site, "max_kw").sum()
+    site, ratings = task.site, Ratings.of(task.site)
     loads = [load for each in site.meters or (site,) for load in each.loads]
     arrays_kw = [column(each.pv, "peak_kw").sum() for each in site.meters or (site,)]
-    supplied_kw = (
-        _OVERSHOOT * (max(arrays_kw) + column(site.wind, "peak_kw").sum())
-        + column(site.batteries, "max_discharge_kw").sum()
-        + column(site.generators + site.aggregators, "max_kw").sum()
-        + _of_chargers(site, "max_discharge_kw").sum()
-        + task.peak_load_kw
-        * any(not isinstance(each.profile, str) for each in loads)  # if net of PV
-    )
-    return drawn_kw + column(rooms, "rooms") @ column(rooms, "max_kw"), supplied_kw
+    renewable_kw = _OVERSHOOT * (max(arrays_kw) + column(site.wind, "peak_kw").sum())
+    may_be_net = any(not isinstance(each.profile, str) for each in loads)  # of PV
+    supplied_kw = renewable_kw + ratings.supply_kw + task.peak_load_kw * may_be_net
+    return ratings.draw_kw + task.peak_load_kw, supplied_kw
 
 
 def binding_limits(task: Task) -> Site:
@@ -165,16 +112,6 @@ def binding_limits(task: Task) -> Site:
     reached = zip(keys, reach_kw(task), strict=True)
     idle = [key for key, kw in reached if (getattr(grid, key) or 0) > kw and not task.site.feeder]
     return task.site.model_copy(update={"grid": grid.model_copy(update=dict.fromkeys(idle))})
-
-
-def _of_chargers(site: Site, key: str) -> Floats:
-    return column(site.chargers, key) * [len(group.stations) for group in site.chargers]
-
-
-def _rounded(values: Any) -> Any:
-    fractions, exponents = np.frexp(values)
-    rounded = np.ldexp(np.round(np.ldexp(fractions, _KEPT_BITS)), exponents - _KEPT_BITS)
-    return rounded if np.ndim(rounded) else float(rounded)
 
 
 def _without_absurd_limits(site: Site, beyond_kw: float) -> Site:

@@ -13,6 +13,7 @@ from ..core.features import FeatureSources, first_column
 from ..data.series import resampled
 from ..physics.interruption import interruptible_kw
 from ..site import Site
+from ..site.dimensions import SIZE, UNSCALED
 
 _ROUNDING_HOURS = 1e-9
 
@@ -262,6 +263,9 @@ KIND = Kind(
     role="supply",
     units=lambda site: site.aggregators,
     installed_kw=lambda aggregator: 0.0,  # it is part of the load
+    most_draw_kw=lambda aggregator: 0.0,
+    most_supply_kw=lambda aggregator: aggregator.max_kw,
+    stores=lambda aggregator: (),
     parameters=lambda site: unit_table(Aggregator, site, site.aggregators),
     state=AggregatorState,
     tables=_tables,
@@ -289,13 +293,22 @@ KIND = Kind(
     ),
     features=AggregatorFeatures,
     entries=(
-        Entry("hours_contracted", _EACH, "For how long each was contracted", state="hours_used"),
-        Entry("standing_interrupt_kw", _EACH, "What earlier stages have ordered for this step"),
-        Entry("plan_capacity_kw", _ALL_DAY, "Contracted capacity", plan="capacity_kw"),
-        Entry("plan_interrupt_kw", _ALL_DAY, "Ordered interruption", plan="interrupted_kw"),
+        Entry(
+            "hours_contracted",
+            _EACH,
+            UNSCALED,
+            "For how long each was contracted",
+            state="hours_used",
+        ),
+        Entry(
+            "standing_interrupt_kw", _EACH, SIZE, "What earlier stages have ordered for this step"
+        ),
+        Entry("plan_capacity_kw", _ALL_DAY, SIZE, "Contracted capacity", plan="capacity_kw"),
+        Entry("plan_interrupt_kw", _ALL_DAY, SIZE, "Ordered interruption", plan="interrupted_kw"),
         Entry(
             "plan_paid_kw",
             _ALL_DAY,
+            SIZE,
             "Both, weighted by their prices over the capacity price",
             plan="paid_kw",
         ),

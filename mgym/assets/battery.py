@@ -5,12 +5,13 @@ import math
 import numpy as np
 
 from ..compiled import Floats, Record, Singles, Table, kernel, record_at
-from ..core.component import Control, Curves, Entry, Kernels, Kind, Line, by_name, unit_table
+from ..core.component import Control, Curves, Entry, Kernels, Kind, Line, Store, by_name, unit_table
 from ..core.context import StepContext, Units, terminal_price
 from ..core.controls import action_requesting, requested
 from ..core.features import FeatureSources, first_column
 from ..physics.grid import storage_share
 from ..site import Site
+from ..site.dimensions import SIZE
 
 
 class Battery(Record):
@@ -267,6 +268,11 @@ def _encode(battery: Battery, standing_kw: float, follows: bool, charge_kw: floa
     return action_requesting(charge_kw, least_kw, standing_kw, most_kw)
 
 
+def _stores(battery: Battery) -> tuple[Store, ...]:
+    usable_kwh = battery.max_kwh - battery.min_kwh
+    return (Store("soc_over_plan", usable_kwh / 2, usable_kwh),)
+
+
 def _wears(site: Site) -> bool:
     return any(battery.wear_cost + battery.holding_cost for battery in site.batteries)
 
@@ -284,6 +290,9 @@ KIND = Kind(
     role="storage",
     units=lambda site: site.batteries,
     installed_kw=lambda battery: battery.max_charge_kw,
+    most_draw_kw=lambda battery: battery.max_charge_kw,
+    most_supply_kw=lambda battery: battery.max_discharge_kw,
+    stores=_stores,
     parameters=lambda site: unit_table(Battery, site, site.batteries),
     state=BatteryState,
     kernels=Kernels(
@@ -297,7 +306,7 @@ KIND = Kind(
         terminal_cost=terminal_cost,
         standing=standing,
         observe=observe,
-        observe_meter=observe,
+        observe_long=observe,
         take_imbalance=take_imbalance,
     ),
     lines=(Line("wear", applies=_wears), Line("battery_deficit", lump_sum=True)),
@@ -306,12 +315,19 @@ KIND = Kind(
     ),
     features=BatteryFeatures,
     entries=(
-        Entry("stored_kwh", ("battery",), "Energy in each battery", state="stored_kwh"),
-        Entry("standing_charge_kw", ("battery",), "What a zero action asks of each battery"),
-        Entry("plan_charge_kw", ("interval", "battery"), "Planned battery power", plan="charge_kw"),
+        Entry("stored_kwh", ("battery",), SIZE, "Energy in each battery", state="stored_kwh"),
+        Entry("standing_charge_kw", ("battery",), SIZE, "What a zero action asks of each battery"),
+        Entry(
+            "plan_charge_kw",
+            ("interval", "battery"),
+            SIZE,
+            "Planned battery power",
+            plan="charge_kw",
+        ),
         Entry(
             "plan_stored_kwh",
             ("interval", "battery"),
+            SIZE,
             "Planned energy at each interval's end",
             plan="stored_kwh",
         ),

@@ -7,14 +7,25 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..compiled import Floats, Index, Record, Singles, Table, kernel, record_at
-from ..core.component import Control, Curves, Entry, Figures, Forecast, Kernels, Kind, Line, Setup
+from ..core.component import (
+    Control,
+    Curves,
+    Entry,
+    Figures,
+    Forecast,
+    Kernels,
+    Kind,
+    Line,
+    Setup,
+    Store,
+)
 from ..core.context import StepContext, Units
 from ..core.controls import action_requesting
-from ..core.features import HOURS_SHOWN, MeterSources, first_column
-from ..data.meter_days import MeterDays
+from ..core.features import HOURS_SHOWN, LongSources, first_column
 from ..data.sessions import Session
 from ..data.splits import PAST_DAYS
 from ..site import ChargerGroup, Site
+from ..site.dimensions import SIZE, UNSCALED
 
 _SESSIONS_SHOWN = 16
 """For each charger: about as many as a busy one has in the 14 days that a policy sees."""
@@ -189,7 +200,7 @@ def terminal_cost(units: Chargers, context: StepContext, now: int, envs: range) 
 def observe(
     units: Chargers,
     context: StepContext,
-    sources: MeterSources,
+    sources: LongSources,
     rows: Singles,
     now: int,
     envs: range,
@@ -217,15 +228,12 @@ def _stations_in(groups: tuple[ChargerGroup, ...]) -> tuple[Station, ...]:
 
 
 def _tables(setup: Setup) -> ChargerTables:
-    days, count = setup.days, len(_stations(setup.site))
-    sessions, first_steps = Session.zeros(0), np.zeros(0, np.uint32)
-    if isinstance(days, MeterDays):
-        sessions, first_steps = days.sessions, days.first_steps
+    sessions, count = np.asarray(setup.long_days.sessions), len(_stations(setup.site))
     return ChargerTables(
         sessions=sessions,
         first_sessions=np.searchsorted(sessions["charger"], np.arange(count + 1)),
         by_departure=sessions[np.argsort(sessions["departure"], kind="stable")],
-        first_steps=first_steps,
+        first_steps=setup.long_days.first_steps,
         tallies=Tally.zeros(setup.envs),
     )
 
@@ -276,6 +284,12 @@ def _encode(station: Station, standing_kw: float, follows: bool, vehicle_kw: flo
     return action_requesting(vehicle_kw, -station.group.max_discharge_kw, most_kw, most_kw)
 
 
+def _stores(station: Station) -> tuple[Store, ...]:
+    """What a vehicle still wants counts as missing from its store."""
+    group = station.group
+    return (Store("hours_to_charge", -HOURS_SHOWN * group.max_kw * group.efficiency),)
+
+
 def _curves(units: Chargers, context: StepContext, site: Site, env: int) -> Curves:
     return {
         "Power, kW": {"vehicles": units.record["power_kw"][:, env].sum(axis=1)},
@@ -298,9 +312,11 @@ KIND = Kind(
     name="chargers",
     unit_name="charger",
     role="load",
-    long_episodes_only=True,
     units=_stations,
     installed_kw=lambda station: station.group.max_kw,
+    most_draw_kw=lambda station: station.group.max_kw,
+    most_supply_kw=lambda station: station.group.max_discharge_kw,
+    stores=_stores,
     parameters=lambda site: Charger.table(each.group for each in _stations(site)),
     state=ChargerState,
     tables=_tables,
@@ -310,23 +326,36 @@ KIND = Kind(
         take_up=take_up,
         evolve=evolve,
         terminal_cost=terminal_cost,
-        observe_meter=observe,
+        observe_long=observe,
     ),
     lines=(Line("missing", violation=True, lump_sum=True),),
     controls=(Control(lambda each: f"{each.name}.power", ("vehicle_kw",), _encode),),
     features=ChargerFeatures,
     axes=lambda site: {"session": _SESSIONS_SHOWN * len(_stations(site))},
     entries=(
-        Entry("plugged", _EACH, "1 where a charger has a vehicle", state="plugged"),
-        Entry("wanted_kwh", _EACH, "What that vehicle still lacks", state="wanted_kwh"),
-        Entry("given_kwh", _EACH, "What it has been given", state="given_kwh"),
-        Entry("hours_plugged", _EACH, "Since it came"),
-        Entry("hours_to_departure", _EACH, "To the one that its driver stated. Below 0 after it"),
-        Entry("past_arrival_hours", _PAST, "Of the last 14 days' ended sessions, from now"),
-        Entry("past_stay_hours", _PAST, "How long each stayed. Rows that hold none are 0"),
-        Entry("past_stated_hours", _PAST, "How long its driver said"),
-        Entry("past_wish_kwh", _PAST, "What its driver asked for"),
+        Entry("plugged", _EACH, UNSCALED, "1 where a charger has a vehicle", state="plugged"),
+        Entry("wanted_kwh", _EACH, SIZE, "What that vehicle still lacks", state="wanted_kwh"),
+        Entry("given_kwh", _EACH, SIZE, "What it has been given", state="given_kwh"),
+        Entry("hours_plugged", _EACH, UNSCALED, "Since it came"),
+        Entry(
+            "hours_to_departure",
+            _EACH,
+            UNSCALED,
+            "To the one that its driver stated. Below 0 after it",
+        ),
+        Entry(
+            "past_arrival_hours", _PAST, UNSCALED, "Of the last 14 days' ended sessions, from now"
+        ),
+        Entry(
+            "past_stay_hours", _PAST, UNSCALED, "How long each stayed. Rows that hold none are 0"
+        ),
+        Entry("past_stated_hours", _PAST, UNSCALED, "How long its driver said"),
+        Entry("past_wish_kwh", _PAST, SIZE, "What its driver asked for"),
     ),
+    foreseen={
+        **dict.fromkeys(("session_charger", "session_arrival", "session_departure"), UNSCALED),
+        "session_kwh": SIZE,
+    },
     describe=_describe,
     curves=_curves,
     figures=_figures,

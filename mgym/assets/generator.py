@@ -21,8 +21,9 @@ from ..core.component import (
 )
 from ..core.context import OPERATION, StepContext, Units, limits_kw
 from ..core.controls import action_requesting, requested, rounding_kw
-from ..core.features import FeatureSources, MeterSources, first_column
+from ..core.features import FeatureSources, LongSources, first_column
 from ..site import Site
+from ..site.dimensions import SIZE, UNSCALED
 
 _ROUNDING_HOURS = 1e-3
 
@@ -71,7 +72,7 @@ class GeneratorFeatures(Record, floats=np.float32):
     margin: float
 
 
-class OperationFeatures(Record, floats=np.float32):
+class LongPumpFeatures(Record, floats=np.float32):
     output: float
     standing_output: float
     hours_in_state: float
@@ -79,7 +80,7 @@ class OperationFeatures(Record, floats=np.float32):
 
 Generators = Units[Generator, GeneratorState, GeneratorTables]
 _FEATURES, _WIDTH = GeneratorFeatures.dtype, len(GeneratorFeatures.names)
-_OPERATION, _OPERATION_WIDTH = OperationFeatures.dtype, len(OperationFeatures.names)
+_LONG, _LONG_WIDTH = LongPumpFeatures.dtype, len(LongPumpFeatures.names)
 
 
 @kernel
@@ -295,10 +296,10 @@ def observe(
 
 
 @kernel
-def observe_meter(
+def observe_long(
     units: Generators,
     context: StepContext,
-    sources: MeterSources,
+    sources: LongSources,
     rows: Singles,
     now: int,
     envs: range,
@@ -306,9 +307,9 @@ def observe_meter(
     _follow_the_load(units, context, now, envs)
     for index in range(len(units.parameters)):
         per_kw = 1 / units.parameters[index].max_kw
-        column = first_column(units, sources) + _OPERATION_WIDTH * index
+        column = first_column(units, sources) + _LONG_WIDTH * index
         for env in envs:
-            seen: OperationFeatures = record_at(_OPERATION, rows[env], column)
+            seen: LongPumpFeatures = record_at(_LONG, rows[env], column)
             unit = units.state[env][index]
             seen.output, seen.standing_output = unit.power_kw * per_kw, unit.following_kw * per_kw
             seen.hours_in_state = min(unit.hours_in_state / 4, 1.0)
@@ -404,6 +405,9 @@ KIND = Kind(
     role="supply",
     units=lambda site: site.generators,
     installed_kw=lambda generator: generator.max_kw,
+    most_draw_kw=lambda generator: 0.0,
+    most_supply_kw=lambda generator: generator.max_kw,
+    stores=lambda generator: (),
     parameters=lambda site: unit_table(Generator, site, site.generators),
     state=GeneratorState,
     tables=_tables,
@@ -416,7 +420,7 @@ KIND = Kind(
         finish_plan=finish_plan,
         standing=standing,
         observe=observe,
-        observe_meter=observe_meter,
+        observe_long=observe_long,
         add_shortfall=add_shortfall,
         take_imbalance=take_imbalance,
     ),
@@ -425,14 +429,23 @@ KIND = Kind(
         Control(lambda each: f"{each.name}.output", ("output_kw",), _encode, "standing_output_kw"),
     ),
     features=GeneratorFeatures,
-    meter_features=OperationFeatures,
+    long_features=LongPumpFeatures,
     entries=(
-        Entry("output_kw", ("generator",), "Each generator's last power", state="power_kw"),
-        Entry("hours_in_state", ("generator",), "For how long on, or off", state="hours_in_state"),
-        Entry("standing_output_kw", ("generator",), "What a zero action asks of each generator"),
+        Entry("output_kw", ("generator",), SIZE, "Each generator's last power", state="power_kw"),
+        Entry(
+            "hours_in_state",
+            ("generator",),
+            UNSCALED,
+            "For how long on, or off",
+            state="hours_in_state",
+        ),
+        Entry(
+            "standing_output_kw", ("generator",), SIZE, "What a zero action asks of each generator"
+        ),
         Entry(
             "plan_output_kw",
             ("interval", "generator"),
+            SIZE,
             "Planned output; 0 is off, and binds",
             plan="power_kw",
         ),

@@ -1,5 +1,7 @@
 """Rooms under a heating and a cooling set-point, with a COP that follows the weather."""
 
+from collections.abc import Mapping
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,15 +16,17 @@ from ..core.component import (
     Kernels,
     Kind,
     Setup,
+    Store,
     by_name,
     unit_table,
 )
 from ..core.context import OPERATION, STAGES, Stage, StepContext, Units, terminal_price
 from ..core.controls import action_requesting, requested
-from ..core.features import FeatureSources, MeterSources, first_column
+from ..core.features import FeatureSources, LongSources, first_column
 from ..data.days import Conditions
 from ..physics.thermal import NodeStep, advance_room, node_steps, temperature_after
 from ..site import HeatPump, Site
+from ..site.dimensions import SIZE, UNSCALED
 
 HEATING, COOLING = 0, 1
 
@@ -84,7 +88,7 @@ class PumpFeatures(Record, floats=np.float32):
     standing_cooling: float
 
 
-class OperationFeatures(Record, floats=np.float32):
+class LongPumpFeatures(Record, floats=np.float32):
     air: float
     mass: float
     outdoor: float
@@ -94,7 +98,7 @@ class OperationFeatures(Record, floats=np.float32):
 
 Pumps = Units[Pump, PumpState, PumpTables]
 _FEATURES, _WIDTH = PumpFeatures.dtype, len(PumpFeatures.names)
-_OPERATION, _OPERATION_WIDTH = OperationFeatures.dtype, len(OperationFeatures.names)
+_LONG, _LONG_WIDTH = LongPumpFeatures.dtype, len(LongPumpFeatures.names)
 
 
 @kernel
@@ -272,14 +276,14 @@ def observe(
 
 
 @kernel
-def observe_meter(
-    units: Pumps, context: StepContext, sources: MeterSources, rows: Singles, now: int, envs: range
+def observe_long(
+    units: Pumps, context: StepContext, sources: LongSources, rows: Singles, now: int, envs: range
 ) -> None:
     for index in range(len(units.parameters)):
         pump = units.parameters[index]
-        column = first_column(units, sources) + _OPERATION_WIDTH * index
+        column = first_column(units, sources) + _LONG_WIDTH * index
         for env in envs:
-            seen: OperationFeatures = record_at(_OPERATION, rows[env], column)
+            seen: LongPumpFeatures = record_at(_LONG, rows[env], column)
             room = units.state[env][index]
             outside = context.stage.conditions[now][context.episodes[env].day]
             seen.air, seen.mass = _in_band(pump, room.air_c), _in_band(pump, room.mass_c)
@@ -390,6 +394,28 @@ def _encode_cooling(pump: HeatPump, standing_c: float, follows: bool, wanted_c: 
     return action_requesting(wanted_c, pump.setbacks_c[COOLING], standing_c, pump.min_c)
 
 
+def _stores(pump: HeatPump) -> tuple[Store, ...]:
+    kelvins, rooms = pump.rooms * (pump.max_c - pump.min_c), pump.zone
+    air_kwh, mass_kwh = kelvins * rooms.air_kwh_per_k, kelvins * rooms.mass_kwh_per_k
+    capacity_kwh = air_kwh / max(pump.worst_cops)
+    return (
+        Store("air", partial(_electricity_kwh, pump, air_kwh), capacity_kwh, in_rooms=True),
+        Store("mass", partial(_electricity_kwh, pump, mass_kwh), in_rooms=True),
+    )
+
+
+def _electricity_kwh(pump: HeatPump, heat_kwh: float, passive: Mapping[str, Floats]) -> Floats:
+    """What so much more heat in the rooms saves. Where they must be cooled, that is below zero.
+
+    Plain thermostats show which it is: the weather presses their rooms to one edge of the band.
+    In the middle of it, neither heat nor cold is of use.
+    """
+    own = f"{pump.name}.outdoor"
+    outdoor_c = pump.min_c + 10 * passive[own] if own in passive else 20 + 10 * passive["outdoor"]
+    need = (1 - 2 * passive[f"{pump.name}.air"]).clip(-1, 1)
+    return heat_kwh * need / np.where(need > 0, *pump.cops(outdoor_c))
+
+
 def _curves(units: Pumps, context: StepContext, site: Site, env: int) -> Curves:
     return {
         "Power, kW": {"heat pumps": units.record["power_kw"][:, env] @ units.parameters["rooms"]},
@@ -403,6 +429,9 @@ KIND = Kind(
     role="load",
     units=lambda site: site.heat_pumps,
     installed_kw=lambda pump: pump.rooms * pump.max_kw,
+    most_draw_kw=lambda pump: pump.rooms * pump.max_kw,
+    most_supply_kw=lambda pump: 0.0,
+    stores=_stores,
     parameters=_parameters,
     state=PumpState,
     tables=_tables,
@@ -416,7 +445,7 @@ KIND = Kind(
         terminal_cost=terminal_cost,
         standing=standing,
         observe=observe,
-        observe_meter=observe_meter,
+        observe_long=observe_long,
         guard_comfort=guard_comfort,
     ),
     lines=(THERMAL_DEFICIT, DISCOMFORT),
@@ -435,16 +464,27 @@ KIND = Kind(
         ),
     ),
     features=PumpFeatures,
-    meter_features=OperationFeatures,
+    long_features=LongPumpFeatures,
     entries=(
-        Entry("pump_air_c", ("pump",), "Air temperature under each heat pump", state="air_c"),
-        Entry("pump_mass_c", ("pump",), "That of the mass, or else the air", state="mass_c"),
-        Entry("standing_heating_c", ("pump",), "Below what a zero action heats"),
-        Entry("standing_cooling_c", ("pump",), "Above what it cools"),
-        Entry("pump_end_air_c", ("pump",), "Where plain thermostats would leave the air"),
-        Entry("pump_end_mass_c", ("pump",), "The same for the mass"),
-        Entry("pump_mode", ("pump",), "1 if they would mostly heat, -1 if cool, 0 if neither"),
-        Entry("plan_pump_kw", ("interval", "pump"), "Planned power per room", plan="power_kw"),
+        Entry(
+            "pump_air_c", ("pump",), UNSCALED, "Air temperature under each heat pump", state="air_c"
+        ),
+        Entry(
+            "pump_mass_c", ("pump",), UNSCALED, "That of the mass, or else the air", state="mass_c"
+        ),
+        Entry("standing_heating_c", ("pump",), UNSCALED, "Below what a zero action heats"),
+        Entry("standing_cooling_c", ("pump",), UNSCALED, "Above what it cools"),
+        Entry("pump_end_air_c", ("pump",), UNSCALED, "Where plain thermostats would leave the air"),
+        Entry("pump_end_mass_c", ("pump",), UNSCALED, "The same for the mass"),
+        Entry(
+            "pump_mode",
+            ("pump",),
+            UNSCALED,
+            "1 if they would mostly heat, -1 if cool, 0 if neither",
+        ),
+        Entry(
+            "plan_pump_kw", ("interval", "pump"), SIZE, "Planned power per room", plan="power_kw"
+        ),
     ),
     describe=_describe,
     curves=_curves,

@@ -15,6 +15,7 @@ from ..core.component import (
     Kind,
     Line,
     Setup,
+    Store,
     by_name,
     unit_table,
 )
@@ -24,6 +25,7 @@ from ..core.features import FeatureSources, first_column
 from ..data.days import Conditions
 from ..physics.thermal import NodeStep, advance_room, node_steps, temperature_after
 from ..site import Site, ZoneGroup
+from ..site.dimensions import SIZE, UNSCALED
 
 SWITCH_THRESHOLD = 1 / 3
 """An on/off group is switched by an action beyond this, either way."""
@@ -323,6 +325,12 @@ def _encode(
     return action_requesting(wanted_c, zone.setback_c, standing_c, zone.full_c)
 
 
+def _stores(zone: ZoneGroup) -> tuple[Store, ...]:
+    kelvins = zone.rooms * (zone.max_c - zone.min_c)
+    air_kwh, mass_kwh = kelvins * zone.air_kwh_per_k, kelvins * zone.mass_kwh_per_k
+    return Store("air", air_kwh, air_kwh, in_rooms=True), Store("mass", mass_kwh, in_rooms=True)
+
+
 def _curves(units: Zones, context: StepContext, site: Site, env: int) -> Curves:
     return {
         "Power, kW": {"HVAC": units.record["power_kw"][:, env] @ units.parameters["rooms"]},
@@ -336,6 +344,9 @@ KIND = Kind(
     role="load",
     units=lambda site: site.zones,
     installed_kw=lambda zone: zone.rooms * zone.max_kw,
+    most_draw_kw=lambda zone: zone.rooms * zone.max_kw,
+    most_supply_kw=lambda zone: 0.0,
+    stores=_stores,
     parameters=_parameters,
     state=ZoneState,
     tables=_tables,
@@ -365,14 +376,35 @@ KIND = Kind(
     ),
     features=ZoneFeatures,
     entries=(
-        Entry("air_c", ("zone",), "Air temperature of each zone group", state="air_c"),
-        Entry("mass_c", ("zone",), "That of its thermal mass, or else its air", state="mass_c"),
-        Entry("running", ("zone",), "1 if its units ran in the last step"),
-        Entry("standing_setpoint_c", ("zone",), "What a zero action asks of each thermostat"),
-        Entry("end_air_c", ("zone",), "Where plain thermostats would leave the air at midnight"),
-        Entry("end_mass_c", ("zone",), "The same for the mass"),
-        Entry("plan_power_kw", ("interval", "zone"), "Planned power per room", plan="power_kw"),
-        Entry("plan_air_c", ("interval", "zone"), "Planned air, at intervals' ends", plan="air_c"),
+        Entry("air_c", ("zone",), UNSCALED, "Air temperature of each zone group", state="air_c"),
+        Entry(
+            "mass_c",
+            ("zone",),
+            UNSCALED,
+            "That of its thermal mass, or else its air",
+            state="mass_c",
+        ),
+        Entry("running", ("zone",), UNSCALED, "1 if its units ran in the last step"),
+        Entry(
+            "standing_setpoint_c", ("zone",), UNSCALED, "What a zero action asks of each thermostat"
+        ),
+        Entry(
+            "end_air_c",
+            ("zone",),
+            UNSCALED,
+            "Where plain thermostats would leave the air at midnight",
+        ),
+        Entry("end_mass_c", ("zone",), UNSCALED, "The same for the mass"),
+        Entry(
+            "plan_power_kw", ("interval", "zone"), SIZE, "Planned power per room", plan="power_kw"
+        ),
+        Entry(
+            "plan_air_c",
+            ("interval", "zone"),
+            UNSCALED,
+            "Planned air, at intervals' ends",
+            plan="air_c",
+        ),
     ),
     describe=_describe,
     curves=_curves,

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..compiled import Floats, Index, Record, Table
-from ..data.meter_days import MeterDays
-from ..site.tariffs import MINUTES_A_DAY, Charge, Rate, Tariff
+from ..data.long_days import LongDays
+from ..site.tariffs import Charge
 from .rates import StepRates, heirs_of, prices_of, rates_over
 
 AHEAD_DAYS = 7
@@ -68,7 +68,7 @@ class TariffTables(NamedTuple):
 
 
 @lru_cache(maxsize=4)
-def site_rates(days: MeterDays) -> StepRates:
+def site_rates(days: LongDays) -> StepRates:
     """From the first of its dates, to well past the last."""
     site, spot = days.site, _by_step(days, days.day_ahead_price)
     assert site.tariff
@@ -81,14 +81,9 @@ def site_rates(days: MeterDays) -> StepRates:
 
 
 @lru_cache(maxsize=4)
-def tariff_tables(days: MeterDays | None) -> TariffTables:
-    """Without days, they have the same types, for the kernels of a site that has no tariff."""
-    if days is None:
-        free = Tariff(energy=(Rate(price=0),))
-        rates, rows = rates_over(free, "UTC", np.datetime64("2001-01-01"), 1, 60, None), 0
-    else:
-        rates, rows = site_rates(days), len(days)
-    tariff, per_day = rates.tariff, MINUTES_A_DAY // rates.minutes
+def tariff_tables(days: LongDays) -> TariffTables:
+    rates = site_rates(days)
+    tariff = rates.tariff
     steps = TariffStep.zeros(len(rates.clock))
     steps["import_price"], steps["export_price"] = rates.import_price, rates.export_price
     steps["months_before"], steps["days_before"] = map(
@@ -97,9 +92,9 @@ def tariff_tables(days: MeterDays | None) -> TariffTables:
     steps["month"] = rates.months.astype(int) % 12
     steps["next_month"] = np.searchsorted(rates.months, rates.months, "right")
     return TariffTables(
-        first_steps=(np.arange(rows) % (days.span if days else 1) * per_day).astype(np.uint32),
+        first_steps=days.first_steps,
         steps=steps,
-        spot=_spot_table(rates, days) if days and _has_series(days) else Spot.zeros(0),
+        spot=_spot_table(rates, days) if _has_series(days) else Spot.zeros(0),
         import_shares=rates.import_shares,
         export_shares=rates.export_shares,
         in_window=np.ascontiguousarray(rates.in_window, float),
@@ -132,16 +127,16 @@ def prices_ahead(tables: TariffTables, now: Any, leads: Any, per_day: int) -> tu
     )
 
 
-def _has_series(days: MeterDays) -> bool:
+def _has_series(days: LongDays) -> bool:
     return bool(days.export_price.size or (days.site.tariff and days.site.tariff.spot_price))
 
 
-def _by_step(days: MeterDays, prices: Floats) -> Floats:
+def _by_step(days: LongDays, prices: Floats) -> Floats:
     known = days.in_time(prices)[0]
     return np.concatenate([known, *[known[-len(days.actual) :]] * AHEAD_DAYS])
 
 
-def _spot_table(rates: StepRates, days: MeterDays) -> Any:
+def _spot_table(rates: StepRates, days: LongDays) -> Any:
     tariff, table = rates.tariff, Spot.zeros(len(rates.clock))
     table["price"], one = _by_step(days, days.day_ahead_price), np.ones(len(table))
     if days.export_price.size:

@@ -129,7 +129,7 @@ def played(
     description: str | None = None,
     bound: bool = True,
 ) -> "Result":
-    from ..evaluation.registry import is_own_code
+    from ..evaluation.given_policies import is_own_code
     from ..evaluation.results import failure_note
 
     if timeout is None and is_own_code(policy):
@@ -142,7 +142,8 @@ def played(
 
 def _checked_names(task: "Task", policies: list[str], name: str | None) -> dict[str, str]:
     """Every mistake should show before minutes are spent on the first policy."""
-    from ..evaluation.registry import as_policy, is_own_code, label_of, policy_names
+    from ..evaluation.given_policies import as_policy, is_own_code, label_of
+    from ..evaluation.registry import policy_names
 
     labels, seeds = {each: label_of(each) for each in policies}, set()
     for each in labels:

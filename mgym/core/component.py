@@ -5,9 +5,11 @@ from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple, TypeVar
 
 from ..compiled import Floats, Record
-from ..data.days import Days
+from ..data.days import Days, SingleDays
+from ..data.long_days import LongDays
 from ..site import Site
 from ..site.assets import Asset
+from ..site.dimensions import Dimension
 from .context import Stage, StepContext, Units
 
 AnyUnits = Units[Any, Any, Any]
@@ -51,6 +53,7 @@ class Entry(NamedTuple):
     name: str
     axes: tuple[str, ...]
     """Such as `interval`, `one`, or a component's `unit_name`."""
+    dimension: Dimension
     meaning: str
     state: str | None = None
     plan: str | None = None
@@ -65,6 +68,18 @@ class Setup(NamedTuple):
     envs: int
     states: Mapping[str, Any]
     """By component, for one that reads another's."""
+
+    @property
+    def single_days(self) -> SingleDays:
+        """For a component that needs a day-ahead market."""
+        assert isinstance(self.days, SingleDays)
+        return self.days
+
+    @property
+    def long_days(self) -> LongDays:
+        """For one that needs long episodes."""
+        assert isinstance(self.days, LongDays)
+        return self.days
 
 
 class Forecast(NamedTuple):
@@ -90,6 +105,19 @@ class Figures(NamedTuple):
     """Kelvins outside the band by interval and unit, and each unit's number of rooms."""
     totals: Mapping[str, float] = {}
     """By their field of a result."""
+
+
+class Store(NamedTuple):
+    """Energy that a unit holds, as the electricity that it stands for."""
+
+    feature: str
+    """The unit's entry of the vector observation that shows it."""
+    kwh: float | Callable[[Mapping[str, Floats]], Floats]
+    """For 1 of that entry. If it varies, a function of `passive`'s entries, by name and env."""
+    capacity_kwh: float = 0.0
+    """How much of it a policy can fill and empty every day."""
+    in_rooms: bool = False
+    """As heat or cold, which leaks."""
 
 
 class Kernels(NamedTuple):
@@ -126,8 +154,8 @@ class Kernels(NamedTuple):
     laid out."""
     observe: Kernel | None = None
     """`(units, context, sources, rows, now, envs)` fills its `features` in the vector."""
-    observe_meter: Kernel | None = None
-    """The same in a long episode, whose `sources` are `MeterSources`."""
+    observe_long: Kernel | None = None
+    """The same in a long episode, whose `sources` are `LongSources`."""
     guard_comfort: Kernel | None = None
     """`(units, context, weather, actions, now, envs)` overrules actions for the comfort shield."""
     add_shortfall: Kernel | None = None
@@ -148,7 +176,6 @@ class Component:
     name: str
     """A kind's is its key in a site file."""
     unit_name: str = ""
-    long_episodes_only: bool = False
     units: Callable[[Site], tuple[Any, ...]]
     """The site's descriptions of its units."""
     parameters: Callable[[Site], Any]
@@ -160,11 +187,13 @@ class Component:
     controls: tuple[Control, ...] = ()
     features: type[Record] | None = None
     """A unit's entries in the vector observation."""
-    meter_features: type[Record] | None = None
+    long_features: type[Record] | None = None
     """In a long episode, if they are others."""
     axes: Callable[[Site], dict[str, int]] = lambda site: {}
     """The lengths of those that only its `entries` have."""
     entries: tuple[Entry, ...] = ()
+    foreseen: Mapping[str, Dimension] = field(default_factory=dict)
+    """Further entries, of any shape, that it describes to a policy that knows the future."""
     describe: Callable[[AnyUnits, StepContext, Forecast], dict[str, Any]] = lambda *_: {}
     """The values of further `entries`, by env. One that it leaves out is zero."""
     curves: Callable[[AnyUnits, StepContext, Site, int], Curves] = lambda *_: {}
@@ -178,6 +207,11 @@ class Kind(Component):
     """They dispatch in this order, so that storage can yield at the grid's limits."""
     installed_kw: Callable[[Any], float]
     """How much a unit adds to the site's size, which scales the vector observation."""
+    most_draw_kw: Callable[[Any], float]
+    most_supply_kw: Callable[[Any], float]
+    """A unit's reach either way. Optimisers drop a limit of the grid that the site cannot reach."""
+    stores: Callable[[Any], tuple[Store, ...]]
+    """What a unit holds. `shaped` pays for it as it is stored."""
 
 
 def unit_table(record: type[Record], site: Site, assets: tuple[Asset, ...], **columns: Any) -> Any:

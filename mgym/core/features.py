@@ -101,7 +101,7 @@ class PriceFeatures(Record, floats=np.float32):
     hours_to_demand_window: float
 
 
-class MeterSources(NamedTuple):
+class LongSources(NamedTuple):
     meter: Table[Table[MeterFeatures]]
     """By interval and row of the days."""
     prices: Table[Table[PriceFeatures]]
@@ -143,7 +143,7 @@ def site_features(row: Singles) -> SiteFeatures:
 
 
 @kernel
-def first_column(units: Units[Any, Any, Any], sources: FeatureSources | MeterSources) -> int:
+def first_column(units: Units[Any, Any, Any], sources: FeatureSources | LongSources) -> int:
     return int(sources.columns[units.position])
 
 

@@ -4,18 +4,18 @@ from collections.abc import Iterator
 
 from ..errors import warn
 from ..site.events import OutageFile
-from .meter_days import MeterDays
+from .long_days import LongDays
 from .outages import recorded_outages
 from .readers.intervals import HOUR
 from .sessions import in_steps, recorded_sessions
 
 
-def warn_of_events(days: MeterDays) -> None:
+def warn_of_events(days: LongDays) -> None:
     for message in remarks_on_events(days, bundled=False):
         warn(days.site.name, message)
 
 
-def remarks_on_events(days: MeterDays, bundled: bool) -> Iterator[str]:
+def remarks_on_events(days: LongDays, bundled: bool) -> Iterator[str]:
     site, minutes = days.site, days.site.timing.intraday_minutes
     for group in (each for each in site.chargers if bundled or not isinstance(each.sessions, str)):
         played, found = (

@@ -70,7 +70,7 @@ def _quantity_of(site: Site, load: Load) -> Quantity:
     """A load may be all that a meter shows, exports included: under a tariff, or if it says so."""
     reading = reading_of(load.profile) if isinstance(load.profile, TimeSeries) else None
     is_metered = reading and (reading.is_net or reading.is_export)
-    return "exchange" if site.tariff or is_metered else "load"
+    return "load" if site.trades_day_ahead and not is_metered else "exchange"
 
 
 def _bundled(name: str, quantity: Quantity, mean_kw: float) -> Daily:

@@ -19,6 +19,8 @@ if TYPE_CHECKING:
     from .readers.reading import Reading
 
 _MOST_DAYS = 50 * 366
+_ALWAYS_CENTS = ("c", "ct", "cent", "cents", "¢", "snt", "p", "öre", "øre", "ore", "rp")
+"""Spellings that no version took for anything else."""
 _POWERS = ("power", "energy", "share")
 _KINDS = {
     "price": (("price",), "EUR/MWh"),
@@ -140,7 +142,8 @@ def own_daily(source: TimeSeries, quantity: Quantity, setting: Setting, rated_kw
 def _scale_of(source: TimeSeries) -> float:
     """Sites of version 0.2, which took `cEUR` for euros, may have made up for that."""
     reading = reading_of(source)
-    if source.scale == 0.01 and Fault.CENTS in reading.notes.mended:
+    coin = reading.unit.name.partition("/")[0] if reading.unit else ""
+    if source.scale == 0.01 and Fault.CENTS in reading.notes.mended and coin not in _ALWAYS_CENTS:
         warn(reading.name, f"'{reading.column}' is read as cents, so `scale: 0.01` is not applied.")
         return 1.0
     return 1.0 if source.scale is None else source.scale

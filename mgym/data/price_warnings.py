@@ -42,7 +42,7 @@ def _cheap_violations(site: Site) -> Iterator[str]:
 
 def _blurred_times(site: Site) -> Iterator[str]:
     minutes = site.market.real_time.settlement_minutes
-    for key in () if site.tariff else ("tariff", "export_price"):
+    for key in ("tariff", "export_price") if site.trades_day_ahead else ():
         if isinstance(schedule := getattr(site.market, key), tuple):
             prices = means_over(schedule, 24 * 60)[:, None]
             if not np.allclose(held(prices, minutes), prices, atol=0):

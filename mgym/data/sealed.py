@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from ..compiled import Floats
 from ..site import Site
-from .days import Conditions, Days
+from .days import Conditions, SingleDays
 from .forecasts import day_ahead_errors, hour_ahead_errors, with_relative_error
 from .noise import Stream, normals
 from .series import held, resampled
@@ -26,7 +26,7 @@ _MIXED_DAYS = 16
 Keys = NDArray[np.int64]
 
 
-def sealed_days(site: Site, days: Days, rows: Keys, keys: Keys, kept: str) -> Days:
+def sealed_days(site: Site, days: SingleDays, rows: Keys, keys: Keys, kept: str) -> SingleDays:
     """Those `rows` of `days`, each with the real day of its key.
 
     `kept` is the last stage whose forecast stays: `day_ahead`, or `hour_ahead`.
@@ -59,6 +59,7 @@ def sealed_days(site: Site, days: Days, rows: Keys, keys: Keys, kept: str) -> Da
         day_ahead_price=chosen(days.day_ahead_price),
         real_time_price=_prices(site, days, rows, keys),
         export_price=chosen(days.export_price),
+        carbon=chosen(days.carbon),
         order_terms=chosen(days.order_terms),
     )
 
@@ -94,7 +95,7 @@ def _vary_within_steps(drawn: Any, real: Any, keys: Keys, minutes: int) -> None:
             drawn[name][:, env] += ripple
 
 
-def _prices(site: Site, days: Days, rows: Keys, keys: Keys) -> Floats | None:
+def _prices(site: Site, days: SingleDays, rows: Keys, keys: Keys) -> Floats | None:
     """Modelled ones are left to the simulator, which draws them by the key."""
     if days.real_time_price is None:
         return None

@@ -70,7 +70,8 @@ class SiteSeries:
         elif daily.filled_hours:
             self.modelled[f"{label} ({daily.filled_hours:g} h of gaps filled)"] = None
         steps = self._site.timing.intervals_per_day
-        if len(values.T) % steps and daily.quantity in _FLICKER and not self._site.tariff:
+        # Drawn forecasts need a real day that moves within their steps.
+        if len(values.T) % steps and daily.quantity in _FLICKER and self._site.draws_forecasts:
             if not daily.modelled:
                 self.modelled[f"{label} (its five-minute fluctuations)"] = None
             return resampled(_flickering(values.T, self.dates, _FLICKER[daily.quantity]), steps)

@@ -1,71 +1,61 @@
 """A site's series, cut into the days that it plays."""
 
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..compiled import Floats
 from ..site import Site
-from ..site.assets import PvModule
 from ..site.markets import CALM_PRICE
 from ..site.schedules import Schedule, means_over
 from .baselines import customer_baselines
-from .days import Conditions, Days, OrderTerms
+from .conditions import WEATHER_FORECASTS, Source, read_carbon, read_conditions
+from .days import Conditions, Days, OrderTerms, SingleDays
 from .event_warnings import warn_of_events
 from .forecasts import day_ahead_errors, hour_ahead_errors, with_relative_error
-from .meter_days import MeterDays, meter_days
+from .long_days import LongDays, long_days
 from .named_series import EXPORT_PRICE
 from .noise import Stream
 from .price_warnings import warn_of_prices
-from .renewables import pv_output
 from .scales import calm_price, completed
 from .series import SiteSeries, held, resampled
-
-_GIVEN = {
-    "outdoor_c": "weather.temperature_forecast",
-    "irradiance_kw_m2": "weather.irradiance_forecast",
-}
-
-
-class _Source(NamedTuple):
-    field: str
-    """Of `Conditions`."""
-    actual_kw: Floats
-    given_kw: Floats | None
-    """Its day-ahead forecast, where the site has one."""
 
 
 @lru_cache(maxsize=16)
 def days_of(site: Site) -> Days:
     site = completed(site)
-    days = meter_days(site) if site.tariff else _single_days(site)
+    days = long_days(site) if site.has_long_episodes else _single_days(site)
     warn_of_prices(site, days.day_ahead_price)
-    if isinstance(days, MeterDays):
+    if isinstance(days, LongDays):
         warn_of_events(days)
     return days
 
 
-def _single_days(site: Site) -> Days:
+def single_days_of(site: Site) -> SingleDays:
+    """Of a site that is known to have a day-ahead market."""
+    days = days_of(site)
+    assert isinstance(days, SingleDays)
+    return days
+
+
+def _single_days(site: Site) -> SingleDays:
     series = SiteSeries(site)
     day_ahead_price, real_time_price = _prices(site, series)
-    export_price, sources = _export_price(site, series), _sources(site, series)
-    actual = Conditions.zeros(site.timing.intervals_per_day, len(series.dates))
-    for source in sources:
-        actual[source.field] += source.actual_kw
-    if site.weather:
-        actual["outdoor_c"], actual["irradiance_kw_m2"] = series.weather()
+    export_price = _export_price(site, series)
+    actual, sources = read_conditions(site, series, ("pv", "loads", "wind", "weather"))
     day_ahead_forecast = _forecast(site, series, actual, "day_ahead", sources)
     hour_ahead_forecast = actual
     if site.timing.hour_ahead_minutes:
         hour_ahead_forecast = _forecast(site, series, actual, "hour_ahead", [])
     on_feeder = sources if site.feeder else []
     expected_kw = [each.actual_kw if each.given_kw is None else each.given_kw for each in on_feeder]
+    carbon = read_carbon(site, series)
     series.report_gaps()
     if (calm := calm_price(site)) != CALM_PRICE:
         series.digest.update(f"{calm:.9g}".encode())
-    return Days(
+    return SingleDays(
         dates=series.dates,
         splits=series.splits,
         actual=actual,
@@ -79,6 +69,7 @@ def _single_days(site: Site) -> Days:
         real_time_price=real_time_price,
         calm_price=calm,
         export_price=export_price,
+        carbon=carbon,
         modelled=(*series.modelled, *(["real-time prices"] if real_time_price is None else [])),
         site_fingerprint=series.site_fingerprint,
         fingerprint=series.digest.hexdigest()[:16],
@@ -143,33 +134,8 @@ def _every_day(schedule: Schedule, site: Site, series: SiteSeries) -> Floats:
     return means_over(schedule, site.timing.intervals_per_day)[:, None].repeat(len(series.dates), 1)
 
 
-def _sources(site: Site, series: SiteSeries) -> list[_Source]:
-    """In the order of `Site.sources`."""
-
-    def source(field: str, path: str, size_kw: float, module: PvModule | None = None) -> _Source:
-        profile = pv_output(module, *series.weather()) if module else series.read(f"{path}.profile")
-        given = series.read(f"{path}.forecast") if f"{path}.forecast" in series.named else None
-        if module and given is None and _GIVEN["irradiance_kw_m2"] in series.named:
-            warmth = "weather.temperature" + "_forecast" * (_GIVEN["outdoor_c"] in series.named)
-            given = pv_output(module, series.read(warmth), series.read(_GIVEN["irradiance_kw_m2"]))
-        return _Source(field, size_kw * profile, None if given is None else size_kw * given)
-
-    # PV is read first, as the order is part of every fingerprint.
-    pv = [
-        source("pv_kw", f"pv[{at}]", each.peak_kw, each.module) for at, each in enumerate(site.pv)
-    ]
-    return [
-        *(
-            source("load_kw", f"loads[{at}]", each.mean_kw or 0)
-            for at, each in enumerate(site.loads)
-        ),
-        *pv,
-        *(source("wind_kw", f"wind[{at}]", each.peak_kw) for at, each in enumerate(site.wind)),
-    ]
-
-
 def _forecast(
-    site: Site, series: SiteSeries, actual: Any, stage: str, sources: list[_Source]
+    site: Site, series: SiteSeries, actual: Any, stage: str, sources: list[Source]
 ) -> Any:
     """What a planning stage runs on, held over each of its steps.
 
@@ -192,7 +158,7 @@ def _forecast(
     if site.weather:
         forecast["outdoor_c"] += errors("temperature")
         forecast["irradiance_kw_m2"] = with_relative_error(actual["irradiance_kw_m2"], errors("pv"))
-    for field, path in _GIVEN.items():
+    for field, path in WEATHER_FORECASTS.items():
         if stage == "day_ahead" and path in series.named:
             forecast[field] = series.read(path)
     for name in Conditions.names:

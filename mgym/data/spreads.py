@@ -9,9 +9,9 @@ from numpy.polynomial.hermite_e import hermegauss
 from ..compiled import Floats
 from ..site import Site
 from ..site.markets import PriceError
-from .days import Days
+from .days import SingleDays
 from .prices import LOWEST_SPIKY_SHOCK, price_scale, spiky_correlations, spiky_spread
-from .site_days import days_of
+from .site_days import single_days_of
 
 _NODES, _WEIGHTS = hermegauss(24)
 _HIGHEST_SHOCK = 9.0
@@ -73,9 +73,9 @@ def spread_model(site: Site) -> SpreadModel | None:
     It is None where a tariff leaves no doubt of them.
     """
     market = site.market.real_time
-    if site.tariff or site.market.tariff_is_final:
+    if not site.trades_day_ahead or site.market.tariff_is_final:
         return None
-    days, lags = days_of(site), np.arange(24 * 60 / market.settlement_minutes)
+    days, lags = single_days_of(site), np.arange(24 * 60 / market.settlement_minutes)
     if market.price:
         return _fitted(days, site.timing.intervals_in(market.settlement_minutes))
     if error := market.price_error:
@@ -94,7 +94,7 @@ def _normal_correlations(error: PriceError, lags: Floats) -> Floats:
     return covariances / covariances[0]
 
 
-def _fitted(days: Days, period: int) -> SpreadModel:
+def _fitted(days: SingleDays, period: int) -> SpreadModel:
     """A Gaussian copula: the measured spreads, with the correlations of their normal scores."""
     from scipy.stats import norm, rankdata  # slow to import, and seldom needed
 

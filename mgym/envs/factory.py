@@ -6,27 +6,27 @@ from typing import Any
 from ..data.splits import SEALED
 from ..errors import require_choice
 from .episodes.days import DayEpisodes
-from .episodes.operation import LongEpisodes
+from .episodes.long import LongEpisodes
 from .episodes.plans import prior_plans
 from .episodes.sealed import SealedEpisodes
 from .episodes.sizing import SizingEpisodes
 from .observations.both_forms import BothForms
-from .observations.dict_form import DictObserver
-from .observations.meter_dict import MeterDict
-from .observations.meter_vector import MeterVector
+from .observations.day_dict import DayDict
+from .observations.day_vector import DayVector
+from .observations.long_dict import LongDict
+from .observations.long_vector import LongVector
 from .observations.sealed import SealedObserver
 from .observations.sizing import SituationDict, SituationVector
-from .observations.vector_form import VectorObserver
 from .tasks import Task
 
 Episodes = DayEpisodes | LongEpisodes | SizingEpisodes
 Observer = (
-    VectorObserver
+    DayVector
     | BothForms
-    | DictObserver
+    | DayDict
     | SealedObserver
-    | MeterVector
-    | MeterDict
+    | LongVector
+    | LongDict
     | SituationVector
     | SituationDict
 )
@@ -49,7 +49,7 @@ def set_up(
         episodes = SealedEpisodes(task, size, prior_plans(task), recording, drawn_for or task)
     elif task.sizes:
         episodes = SizingEpisodes(task, split, size)
-    elif task.site.tariff:
+    elif task.site.has_long_episodes:
         episodes = LongEpisodes(task, split, size, recording, threads)
     else:
         episodes = DayEpisodes(task, split, size, prior_plans(task), recording, threads)
@@ -60,22 +60,24 @@ def observer_of(episodes: Episodes, form: str) -> Observer:
     if form == "both":
         return BothForms(observer_of(episodes, "dict"), observer_of(episodes, "vector"))
     if isinstance(episodes, SealedEpisodes):
-        return SealedObserver(episodes, DictObserver if form == "dict" else VectorObserver)
+        return SealedObserver(episodes, DayDict if form == "dict" else DayVector)
     return dict_observer(episodes) if form == "dict" else _vector_observer(episodes)
 
 
-def dict_observer(episodes: Episodes) -> DictObserver | MeterDict | SituationDict:
+def dict_observer(episodes: Episodes) -> DayDict | LongDict | SituationDict:
     if isinstance(episodes, DayEpisodes):
-        return DictObserver(episodes.simulator)
-    return MeterDict(episodes) if isinstance(episodes, LongEpisodes) else SituationDict(episodes)
+        return DayDict(episodes.simulator)
+    if isinstance(episodes, LongEpisodes):
+        return LongDict(episodes.simulator)
+    return SituationDict(episodes)
 
 
-def _vector_observer(episodes: Episodes) -> VectorObserver | MeterVector | SituationVector:
+def _vector_observer(episodes: Episodes) -> DayVector | LongVector | SituationVector:
     if isinstance(episodes, DayEpisodes):
-        return VectorObserver(episodes.simulator)
-    return (
-        MeterVector(episodes) if isinstance(episodes, LongEpisodes) else SituationVector(episodes)
-    )
+        return DayVector(episodes.simulator)
+    if isinstance(episodes, LongEpisodes):
+        return LongVector(episodes.simulator)
+    return SituationVector(episodes)
 
 
 def require_render_mode(mode: str | None) -> None:

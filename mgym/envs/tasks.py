@@ -18,6 +18,7 @@ from ..registration import task_files
 from ..simulator.components import action_layout
 from ..site import Site, load_site
 from ..site.parameters import Parameters, Positive
+from ..site.scope import Scope
 from ..site.site import NOTHING_TO_CONTROL
 from ..site.yaml_files import SiteLike
 from ..site.yaml_text import read_yaml
@@ -28,6 +29,17 @@ from .actions import KEYWORDS, action_from, with_keywords
 Action = NDArray[np.float32]
 View = dict[str, Any]
 """An observation in its `dict` form."""
+
+
+_BESIDE_A_SIZE = (
+    *("batteries", "zones", "heat_pumps", "generators", "aggregators"),
+    *("reserve", "feeder", "virtual_store"),
+)
+_SIZING_SCOPES = {
+    "battery_sizing": Scope(*_BESIDE_A_SIZE, "batteries.ageing"),  # it leaves batteries out
+    "store_sizing": Scope(*_BESIDE_A_SIZE),
+}
+"""What the cost of a size either counts, or is documented to leave out."""
 
 
 @dataclass(frozen=True)
@@ -86,8 +98,7 @@ class Task:
     @property
     def peak_load_kw(self) -> float:
         """The highest fixed load of all the site's days, real or forecast."""
-        days = days_of(self.site)
-        tables = (days.actual, days.day_ahead_forecast, days.hour_ahead_forecast)
+        tables = days_of(self.site).conditions
         return float(max(np.abs(table["load_kw"]).max() for table in tables))
 
     def days(self, split: str | None = None) -> list[str]:
@@ -96,7 +107,7 @@ class Task:
         Episodes of many days go by their first, and on a site with `meters`, as `DATE/METER`.
         `sealed` has the dates of `test`.
         """
-        if split == SEALED and (self.sizes or self.site.tariff):
+        if split == SEALED and (self.sizes or not self.site.draws_forecasts):
             reason = (
                 "plays no real day"
                 if self.sizes
@@ -232,7 +243,7 @@ def load_task(task: str, site: SiteLike | None = None, episode_days: int | None 
     described = _TaskFile.from_mapping(read_yaml(path), str(path))
     chosen = load_site(described.site if site is None else site, to_size=True)
     _require_fit(task_id, described.stages, chosen, episode_days)
-    if chosen.tariff:
+    if chosen.has_long_episodes:
         usual = chosen.calendar.episode_days or described.episode_days or chosen.episode_days
         chosen = chosen.replace(calendar={"episode_days": episode_days or usual})
     chosen = completed(chosen)
@@ -244,8 +255,10 @@ def load_task(task: str, site: SiteLike | None = None, episode_days: int | None 
 def _require_fit(task: str, stages: tuple[str, ...], site: Site, episode_days: int | None) -> None:
     if not site.controlled and stages != ("battery_sizing",):
         raise InputError(f"{site.name}: {NOTHING_TO_CONTROL}. Only sizing needs none.")
+    if stages[0] in _SIZING_SCOPES and site.trades_day_ahead:
+        _SIZING_SCOPES[stages[0]].require(site, task)
     if "operation" in stages:
-        if not site.tariff:
+        if not site.has_long_episodes:
             raise InputError(
                 f"{task} bills by a retail tariff, and {site.name} has none. Give market.tariff a "
                 "file, set grid.island, or extend the site `home`."
@@ -254,8 +267,9 @@ def _require_fit(task: str, stages: tuple[str, ...], site: Site, episode_days: i
             require_whole_number("episode_days", episode_days, 1)
             if episode_days > 366:
                 raise InputError(f"episode_days can be a year at most, not {episode_days}.")
-    elif site.tariff or episode_days is not None:
-        given = "island" if site.grid.island else "retail tariff" if site.tariff else "episode_days"
+    elif site.has_long_episodes or episode_days is not None:
+        given = "island" if site.grid.island else "retail tariff"
+        given = given if site.has_long_episodes else "episode_days"
         raise InputError(
             f"{task} takes no {given}: as in its "
             "paper, it plans and settles one day at a time, and a released task's episodes never "
@@ -265,7 +279,7 @@ def _require_fit(task: str, stages: tuple[str, ...], site: Site, episode_days: i
 
 def stage_before(task: Task) -> Task | None:
     """The task whose outcome `task` is given: the same site and method, one stage earlier."""
-    if task.plans or task.sizes or task.site.tariff:
+    if task.plans or task.sizes or not task.site.trades_day_ahead:
         return None
     before = "hour_ahead" if task.stages[0] == "real_time" else "day_ahead"
     return replace(task, stages=_on_site(task.site, (before,)))

@@ -7,7 +7,7 @@ from typing import Self
 
 import numpy as np
 
-from ..data.meter_days import MeterDays
+from ..data.long_days import LongDays
 from ..data.sealed import MODELLED
 from ..data.site_days import days_of
 from ..data.splits import SEALED
@@ -85,7 +85,7 @@ class EpisodeSet:
                 bound=bounds.proved[index] if bounds else None,
                 penalised_bound=bounds.penalised[index] if bounds and bounds.penalised else None,
                 unregulated_cost=cost_of(plain[index]),
-                **(days.place_of(day)._asdict() if isinstance(days, MeterDays) else {}),
+                **(days.place_of(day)._asdict() if isinstance(days, LongDays) else {}),
             )
             for index, day in enumerate(self.days)
         )

@@ -14,10 +14,10 @@ from ..progress import progress_bar
 from ..workers import Workers
 from .assembly import result_of
 from .episode_sets import EpisodeSet
+from .given_policies import is_own_code, label_of, source_of
 from .journal import Journal
 from .policy import Clairvoyant
 from .proofs import bounds_of
-from .registry import is_own_code, label_of, source_of
 from .results import Attempt, Result, file_stem
 from .rollout import RolloutJob, is_mistake
 

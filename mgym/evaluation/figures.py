@@ -5,9 +5,10 @@ from typing import Any
 import numpy as np
 
 from ..compiled import Floats
+from ..data.days import Days
 from ..envs.episodes.sizing import SizingEpisodes
 from ..envs.factory import Episodes
-from ..simulator.components import COMPONENTS
+from ..simulator.components import components_of
 from ..simulator.simulator import Simulator
 
 _NOTICEABLE_K = 0.1
@@ -22,11 +23,10 @@ def physical_figures(episodes: Episodes, env: int) -> dict[str, Any]:
         return {"size": episodes.sizes[env].tolist()}
     simulator = episodes.simulator
     flows, hours = simulator.record.flows[:, env], simulator.constants.interval_hours
+    units = simulator.units
     parts = [
-        component.figures(units, simulator.context, env)
-        for component, units in zip(COMPONENTS, simulator.units.values(), strict=True)
-        if component.units(simulator.site)
-        or (simulator.stage.follows and not component.long_episodes_only)
+        each.figures(units[each.name], simulator.context, env)
+        for each in components_of(simulator.site)
     ]
     renewable_kw = flows["pv_kw"] + flows["wind_kw"]
     exported_kw = np.clip(-flows["grid_kw"], 0.0, renewable_kw - flows["curtailed_kw"])
@@ -54,7 +54,7 @@ def physical_figures(episodes: Episodes, env: int) -> dict[str, Any]:
     }
 
 
-def _of_the_supply(simulator: Simulator, flows: Any) -> dict[str, float]:
+def _of_the_supply(simulator: Simulator[Days], flows: Any) -> dict[str, float]:
     site, hours = simulator.site, simulator.constants.interval_hours
     if not site.balances_itself:
         return {}

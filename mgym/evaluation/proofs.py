@@ -48,7 +48,8 @@ def bounds_of(
 def has_noise_model(task: Task) -> bool:
     """Whether its prices are drawn, so that luck can be told from skill."""
     market = task.site.market
-    return not (task.sizes or task.site.tariff or market.tariff_is_final or market.real_time.price)
+    stated = market.tariff_is_final or market.real_time.price
+    return task.site.trades_day_ahead and not (task.sizes or stated)
 
 
 def prove_bounds(

@@ -11,16 +11,15 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..envs.episodes.days import DayEpisodes
 from ..envs.factory import dict_observer
 from ..envs.wrappers.dead_bands import DeadBands
-from ..envs.wrappers.shield import Shield
+from ..envs.wrappers.shield import Shield, takes_a_shield
 from ..errors import InputError, InstallationError
 from ..workers import Stopped, Watch, Workers
 from .episode_sets import EpisodeSet
+from .given_policies import as_policy
 from .models import ModelPolicy
 from .policy import Clairvoyant
-from .registry import as_policy
 from .replay import batch_for, batches_of
 from .results import Attempt
 
@@ -93,8 +92,9 @@ class RolloutJob:
     def _moves(self, days: tuple[str, ...]) -> Iterator[Watch | _Move]:
         (episodes, observer), policy = self._batch_of(len(days)), self.policy
         shape = (len(days),) * policy.batched + (len(self._task.action_names),)
-        shielded = policy.shielded and isinstance(episodes, DayEpisodes)
-        shield = Shield(episodes, policy.batched) if shielded else None  # type: ignore[arg-type]
+        shield = None
+        if policy.shielded and takes_a_shield(episodes):
+            shield = Shield(episodes, policy.batched)
         bands = DeadBands(self._task) if policy.shaped is True else None
         # Not the episode's key, from which the day's noise could be worked out.
         date, _, meter = days[0].partition("/")

@@ -101,7 +101,7 @@ def _task_of(result: Result, site: Site | None) -> Task:
             + (f"the task version {' and '.join(known)}." if known else "no such task.")
         )
     own = load_task(result.task, None, result.episode_days)
-    fits = site is not None and bool(site.tariff) == bool(own.site.tariff)
+    fits = site is not None and site.has_long_episodes == own.site.has_long_episodes
     sites = [site, _with_fixed_defaults(site)] if site and fits else []
     tasks = [*(load_task(result.task, each, result.episode_days) for each in sites), own]
     alike = [
@@ -120,7 +120,7 @@ def _task_of(result: Result, site: Site | None) -> Task:
 
 def _with_fixed_defaults(site: Site) -> Site:
     """In version 0.1 they did not move with the prices, which is as if the site stated them."""
-    market = {} if site.tariff else {"real_time": {"calm_price": CALM_PRICE}}
+    market = {"real_time": {"calm_price": CALM_PRICE}} if site.trades_day_ahead else {}
     return site.replace(penalties=site.penalties.model_dump(), market=market)
 
 

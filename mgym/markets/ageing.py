@@ -5,16 +5,17 @@ enters and leaves by the cheapest that can take or give it, which prices a cycle
 counting does, without knowing the future.
 """
 
-from typing import Any, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 
 from ..compiled import Floats, Index, Record, Singles, Table, kernel, record_at
 from ..core.component import Component, Entry, Figures, Kernels, Line, Setup
 from ..core.context import StepContext, Units
-from ..core.features import MeterSources, first_column
+from ..core.features import FeatureSources, LongSources, first_column
 from ..site import Battery, Site
 from ..site.assets import Ageing
+from ..site.dimensions import SIZE
 
 
 class Cells(Record):
@@ -30,6 +31,7 @@ class Age(Record):
     """As the segments have it."""
     life_used: float
     """In the episode so far."""
+    held_kwh: Annotated[Floats, Ageing.segments]
 
 
 class Tables(NamedTuple):
@@ -37,8 +39,6 @@ class Tables(NamedTuple):
     """Their state, by env."""
     life_per_kwh: Floats
     """By ageing battery and segment."""
-    held_kwh: Floats
-    """By env, then likewise."""
 
 
 class AgeFeatures(Record, floats=np.float32):
@@ -47,21 +47,21 @@ class AgeFeatures(Record, floats=np.float32):
 
 
 Ages = Units[Cells, Age, Tables]
-_FEATURES = AgeFeatures.dtype
+_FEATURES, _SEGMENTS = AgeFeatures.dtype, Ageing.segments
 
 
 @kernel
 def _follow(units: Ages, env: int, index: int) -> float:
     """Bring the segments to what the battery holds. Returns the life that this takes."""
-    cells, age, held_kwh = units.parameters[index], units.state[env][index], units.tables.held_kwh
+    cells, age = units.parameters[index], units.state[env][index]
     stored_kwh = units.tables.batteries[env][cells.battery].stored_kwh
     left_kwh, age.stored_kwh, life = stored_kwh - age.stored_kwh, stored_kwh, 0.0
-    for segment in range(held_kwh.shape[2]):
+    for segment in range(_SEGMENTS):
         if left_kwh == 0:
             break
-        before_kwh = held_kwh[env, index, segment]
+        before_kwh = age.held_kwh[segment]
         moved_kwh = min(max(left_kwh, -before_kwh), cells.segment_kwh - before_kwh)
-        held_kwh[env, index, segment], left_kwh = before_kwh + moved_kwh, left_kwh - moved_kwh
+        age.held_kwh[segment], left_kwh = before_kwh + moved_kwh, left_kwh - moved_kwh
         life -= min(moved_kwh, 0.0) * units.tables.life_per_kwh[index, segment]
     return life
 
@@ -70,7 +70,9 @@ def _follow(units: Ages, env: int, index: int) -> float:
 def reset(units: Ages, context: StepContext, envs: range) -> None:
     for index in range(len(units.parameters)):
         for env in envs:
-            age, units.tables.held_kwh[env, index] = units.state[env][index], 0.0
+            age = units.state[env][index]
+            for segment in range(_SEGMENTS):
+                age.held_kwh[segment] = 0.0
             age.stored_kwh, age.life_used = units.parameters[index].min_kwh, 0.0
             _follow(units, env, index)
 
@@ -86,19 +88,23 @@ def settle(units: Ages, context: StepContext, actions: Floats, now: int, envs: r
 
 @kernel
 def observe(
-    units: Ages, context: StepContext, sources: MeterSources, rows: Singles, now: int, envs: range
+    units: Ages,
+    context: StepContext,
+    sources: FeatureSources | LongSources,
+    rows: Singles,
+    now: int,
+    envs: range,
 ) -> None:
-    held_kwh, count = units.tables.held_kwh, units.tables.held_kwh.shape[2]
     for index in range(len(units.parameters)):
         noticeable_kwh = 0.05 * units.parameters[index].segment_kwh
         for env in envs:
             seen: AgeFeatures = record_at(
                 _FEATURES, rows[env], first_column(units, sources) + index
             )
-            segment = 0
-            while segment < count and held_kwh[env, index, segment] <= noticeable_kwh:
+            held_kwh, segment = units.state[env][index].held_kwh, 0
+            while segment < _SEGMENTS and held_kwh[segment] <= noticeable_kwh:
                 segment += 1
-            seen.depth = segment / count
+            seen.depth = segment / _SEGMENTS
 
 
 def _ageing(site: Site) -> tuple[Battery, ...]:
@@ -117,7 +123,7 @@ def _tables(setup: Setup) -> Tables:
     life = np.array([each.life_per_kwh for each in _ageing(setup.site)]).reshape(
         -1, Ageing.segments
     )
-    return Tables(setup.states["batteries"], life, np.zeros((setup.envs, *life.shape)))
+    return Tables(setup.states["batteries"], life)
 
 
 def _figures(units: Ages, context: StepContext, env: int) -> Figures:
@@ -131,18 +137,22 @@ def _figures(units: Ages, context: StepContext, env: int) -> Figures:
 MARKET = Component(
     name="ageing",
     unit_name="ageing battery",
-    long_episodes_only=True,
     units=_ageing,
     parameters=_parameters,
     state=Age,
     tables=_tables,
-    kernels=Kernels(reset=reset, settle=settle, observe_meter=observe),
+    kernels=Kernels(reset=reset, settle=settle, observe=observe, observe_long=observe),
     lines=(Line("ageing"),),
     features=AgeFeatures,
     axes=lambda site: {"segment": Ageing.segments},
     entries=(
-        Entry("segments_kwh", ("ageing battery", "segment"), "What each holds, from the cheapest"),
+        Entry(
+            "segments_kwh",
+            ("ageing battery", "segment"),
+            SIZE,
+            "What each holds, from the cheapest",
+            state="held_kwh",
+        ),
     ),
-    describe=lambda units, context, forecast: {"segments_kwh": units.tables.held_kwh},
     figures=_figures,
 )

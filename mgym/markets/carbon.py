@@ -6,11 +6,11 @@ import numpy as np
 
 from ..compiled import Floats, Record, Singles, Table, kernel, record_at
 from ..core.component import Component, Entry, Figures, Forecast, Kernels, Line, Setup
-from ..core.context import StepContext, Units
-from ..core.features import MeterSources, first_column
-from ..data.meter_days import MeterDays
+from ..core.context import OPERATION, StepContext, Units
+from ..core.features import FeatureSources, LongSources, first_column
 from ..site import Site
 from ..site.carbon import Carbon
+from ..site.dimensions import UNSCALED
 
 _USUAL_INTENSITY = 0.25
 """Stands for 1 in the vector."""
@@ -29,7 +29,7 @@ class Tables(NamedTuple):
     intensity: Floats
     """By date and interval."""
     usual: Floats
-    """The mean of the 7 days before, likewise."""
+    """In a long episode, the mean of the 7 days before, likewise."""
     generators: Table[Table[Any]]
     """Their state, by env."""
     generators_intensity: Floats
@@ -37,11 +37,16 @@ class Tables(NamedTuple):
 
 class CarbonFeatures(Record, floats=np.float32):
     carbon_intensity: float
+    carbon_in_4h: float
+
+
+class LongCarbonFeatures(Record, floats=np.float32):
+    carbon_intensity: float
     usual_carbon_in_4h: float
 
 
 Carbons = Units[Terms, Emissions, Tables]
-_FEATURES = CarbonFeatures.dtype
+_FEATURES, _LONG = CarbonFeatures.dtype, LongCarbonFeatures.dtype
 
 
 @kernel
@@ -52,10 +57,16 @@ def reset(units: Carbons, context: StepContext, envs: range) -> None:
 
 @kernel
 def settle(units: Carbons, context: StepContext, actions: Floats, now: int, envs: range) -> None:
-    tables, hours = units.tables, context.stage.step_hours
+    tables, hours, intervals = (
+        units.tables,
+        context.stage.step_hours,
+        context.stage.intervals_per_step,
+    )
     for env in envs:
-        date = context.episodes[env].day % len(tables.intensity)
-        kg = hours * max(context.flows[env].grid_kw, 0.0) * tables.intensity[date, now]
+        date, intensity = context.episodes[env].day % len(tables.intensity), 0.0
+        for interval in range(now, now + intervals):
+            intensity += tables.intensity[date, interval] / intervals
+        kg = hours * max(context.flows[env].grid_kw, 0.0) * intensity
         for index in range(len(tables.generators_intensity)):
             kg += (
                 hours * tables.generators[env][index].power_kw * tables.generators_intensity[index]
@@ -68,7 +79,24 @@ def settle(units: Carbons, context: StepContext, actions: Floats, now: int, envs
 def observe(
     units: Carbons,
     context: StepContext,
-    sources: MeterSources,
+    sources: FeatureSources,
+    rows: Singles,
+    now: int,
+    envs: range,
+) -> None:
+    intensity, per_day = units.tables.intensity, units.tables.intensity.shape[1]
+    later = min(now + per_day // 6, per_day - 1)
+    for env in envs:
+        seen: CarbonFeatures = record_at(_FEATURES, rows[env], first_column(units, sources))
+        seen.carbon_intensity = intensity[context.episodes[env].day, now] / _USUAL_INTENSITY
+        seen.carbon_in_4h = intensity[context.episodes[env].day, later] / _USUAL_INTENSITY
+
+
+@kernel
+def observe_long(
+    units: Carbons,
+    context: StepContext,
+    sources: LongSources,
     rows: Singles,
     now: int,
     envs: range,
@@ -76,7 +104,7 @@ def observe(
     per_day = units.tables.intensity.shape[1]
     days_on, later = divmod(now + per_day // 6, per_day)
     for env in envs:
-        seen: CarbonFeatures = record_at(_FEATURES, rows[env], first_column(units, sources))
+        seen: LongCarbonFeatures = record_at(_LONG, rows[env], first_column(units, sources))
         date = sources.dates[context.episodes[env].day]
         seen.carbon_intensity = units.tables.intensity[date, now] / _USUAL_INTENSITY
         seen.usual_carbon_in_4h = units.tables.usual[date + days_on, later] / _USUAL_INTENSITY
@@ -88,14 +116,15 @@ def _terms(site: Site) -> tuple[Carbon, ...]:
 
 
 def _tables(setup: Setup) -> Tables:
-    days, intensities = setup.days, [np.zeros((0, 0))] * 2
-    if isinstance(days, MeterDays):
-        intensities = [np.ascontiguousarray(each.T) for each in (days.carbon, days.usual_carbon)]
+    usual = setup.long_days.usual_carbon if setup.site.has_long_episodes else np.zeros((0, 0))
+    intensities = [np.ascontiguousarray(each.T) for each in (setup.days.carbon, usual)]
     of_generators = np.array([each.carbon_intensity for each in setup.site.generators], float)
     return Tables(intensities[0], intensities[1], setup.states["generators"], of_generators)
 
 
 def _describe(units: Carbons, context: StepContext, forecast: Forecast) -> dict[str, Any]:
+    if forecast.stage.kind != OPERATION:
+        return {"carbon_intensity": units.tables.intensity[context.episodes["day"]]}
     dates, per_day = units.tables.intensity.shape
     now = (context.episodes["day"].astype(int) % dates * per_day + forecast.now)[:, None]
     real, usual = units.tables.intensity.ravel(), units.tables.usual.ravel()
@@ -106,15 +135,22 @@ def _describe(units: Carbons, context: StepContext, forecast: Forecast) -> dict[
 
 MARKET = Component(
     name="carbon",
-    long_episodes_only=True,
     units=_terms,
     parameters=lambda site: Terms.table(_terms(site)),
     state=Emissions,
     tables=_tables,
-    kernels=Kernels(reset=reset, settle=settle, observe_meter=observe),
+    kernels=Kernels(reset=reset, settle=settle, observe=observe, observe_long=observe_long),
     lines=(Line("carbon", applies=lambda site: site.carbon and site.carbon.price),),
     features=CarbonFeatures,
-    entries=(Entry("carbon_intensity", ("day",), "Of imports: now, then the mean of 7 days"),),
+    long_features=LongCarbonFeatures,
+    entries=(
+        Entry(
+            "carbon_intensity",
+            ("day",),
+            UNSCALED,
+            "Of imports, known all day. In a long episode: now, then the mean of 7 days",
+        ),
+    ),
     describe=_describe,
     figures=lambda units, context, env: Figures(totals={"carbon": units.state[env][0].kg}),
 )

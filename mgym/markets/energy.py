@@ -128,7 +128,7 @@ def _settle_period(units: Energy, context: StepContext, now: int, envs: range) -
 
 
 def _parameters(site: Site) -> Any:
-    if site.tariff:
+    if not site.trades_day_ahead:
         return EnergyTerms.zeros(0)
     feed_in_price = site.market.feed_in_price
     return EnergyTerms.table(
@@ -140,7 +140,7 @@ def _parameters(site: Site) -> Any:
 
 MARKET = Component(
     name="energy",
-    units=lambda site: () if site.tariff else (site.market,),
+    units=lambda site: (site.market,) if site.trades_day_ahead else (),
     parameters=_parameters,
     state=Unsettled,
     tables=lambda setup: Tables(setup.days.export_price),

@@ -9,6 +9,7 @@ from ..core.component import Component, Entry, Forecast, Kernels, Stateless
 from ..core.context import StepContext, Units
 from ..core.features import FeatureSources, first_column
 from ..site import Site
+from ..site.dimensions import PRICE
 
 
 class ExportFeatures(Record, floats=np.float32):
@@ -41,7 +42,8 @@ def observe(
 
 
 def _stated(site: Site) -> tuple[Any, ...]:
-    return () if site.tariff or site.market.export_price is None else (site.market.export_price,)
+    price = site.market.export_price
+    return (price,) if site.trades_day_ahead and price is not None else ()
 
 
 def _describe(units: Exports, context: StepContext, forecast: Forecast) -> dict[str, Any]:
@@ -55,6 +57,6 @@ MARKET = Component(
     tables=lambda setup: Tables(setup.days.export_price),
     kernels=Kernels(observe=observe),
     features=ExportFeatures,
-    entries=(Entry("export_price", ("interval",), "What exports earn, known all day"),),
+    entries=(Entry("export_price", ("interval",), PRICE, "What exports earn, known all day"),),
     describe=_describe,
 )

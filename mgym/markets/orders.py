@@ -11,6 +11,7 @@ from ..core.features import FeatureSources, first_column, latest_forecast
 from ..data.days import OrderTerms
 from ..data.noise import Stream, keyed
 from ..site import Site
+from ..site.dimensions import PRICE, SIZE
 from ..site.sizing import VirtualStore
 
 _LEVELS = 2**30
@@ -136,7 +137,7 @@ def _stores(site: Site) -> tuple[VirtualStore | None, ...]:
 
 
 def _tables(setup: Setup) -> OrderTables:
-    terms = setup.days.order_terms
+    terms = setup.single_days.order_terms
     return OrderTables(terms, np.zeros((len(terms), setup.envs)))
 
 
@@ -165,9 +166,16 @@ MARKET = Component(
     lines=(Line("orders"), Line("order_fines")),
     features=OrderFeatures,
     entries=(
-        Entry("order_kw", ("order",), "A store's orders so far, then 0; discharge is positive"),
-        Entry("store_baseline_kw", ("order",), "What orders count from"),
-        Entry("order_price", ("order",), "What ordered discharge earns, and a deviation is fined"),
+        Entry(
+            "order_kw", ("order",), SIZE, "A store's orders so far, then 0; discharge is positive"
+        ),
+        Entry("store_baseline_kw", ("order",), SIZE, "What orders count from"),
+        Entry(
+            "order_price",
+            ("order",),
+            PRICE,
+            "What ordered discharge earns, and a deviation is fined",
+        ),
     ),
     describe=_describe,
     curves=_curves,

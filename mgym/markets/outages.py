@@ -8,11 +8,11 @@ from numpy.typing import NDArray
 from ..compiled import Floats, Index, Record, Singles, kernel, record_at
 from ..core.component import Component, Entry, Forecast, Kernels, Setup
 from ..core.context import StepContext, Units
-from ..core.features import MeterSources, first_column
-from ..data.meter_days import MeterDays
+from ..core.features import LongSources, first_column
 from ..data.noise import Stream, keyed, uniform
 from ..data.outages import OutageTable
 from ..site import Site
+from ..site.dimensions import UNSCALED
 from ..site.events import HOURS_A_YEAR, DrawnOutages
 
 
@@ -84,7 +84,7 @@ def settle(units: Outages, context: StepContext, actions: Floats, now: int, envs
 def observe(
     units: Outages,
     context: StepContext,
-    sources: MeterSources,
+    sources: LongSources,
     rows: Singles,
     now: int,
     envs: range,
@@ -114,9 +114,7 @@ def _parameters(site: Site) -> Any:
 
 
 def _tables(setup: Setup) -> Tables:
-    if isinstance(setup.days, MeterDays):
-        return Tables(setup.days.outages, setup.days.first_steps)
-    return Tables(OutageTable(np.zeros(0, np.uint8), *np.zeros((2, 0))), np.zeros(0, np.uint32))
+    return Tables(setup.long_days.outages, setup.long_days.first_steps)
 
 
 def _describe(units: Outages, context: StepContext, forecast: Forecast) -> dict[str, Any]:
@@ -138,18 +136,28 @@ def _describe(units: Outages, context: StepContext, forecast: Forecast) -> dict[
 _ONE = ("one",)
 MARKET = Component(
     name="outages",
-    long_episodes_only=True,
     units=lambda site: (site.outages,) if site.outages else (),
     parameters=_parameters,
     state=OutageState,
     tables=_tables,
-    kernels=Kernels(reset=reset, settle=settle, observe_meter=observe),
+    kernels=Kernels(reset=reset, settle=settle, observe_long=observe),
     features=OutageFeatures,
     entries=(
-        Entry("off_grid", _ONE, "1 if this step has no grid"),
-        Entry("hours_off_grid", _ONE, "How long that has lasted before it", state="hours_off_grid"),
-        Entry("outages_per_year", _ONE, "As the site states it, or as its file has had so far"),
-        Entry("mean_outage_hours", _ONE, "Likewise"),
+        Entry("off_grid", _ONE, UNSCALED, "1 if this step has no grid"),
+        Entry(
+            "hours_off_grid",
+            _ONE,
+            UNSCALED,
+            "How long that has lasted before it",
+            state="hours_off_grid",
+        ),
+        Entry(
+            "outages_per_year",
+            _ONE,
+            UNSCALED,
+            "As the site states it, or as its file has had so far",
+        ),
+        Entry("mean_outage_hours", _ONE, UNSCALED, "Likewise"),
     ),
     describe=_describe,
 )

@@ -11,6 +11,7 @@ from ..core.context import DAY_AHEAD, StepContext, Units
 from ..core.controls import action_requesting, rounding_kw
 from ..core.features import FeatureSources, first_column, site_features
 from ..site import PeakRegulation, Site
+from ..site.dimensions import SIZE
 from .energy import ends_period, spot_price
 
 
@@ -188,7 +189,7 @@ MARKET = Component(
     lines=(Line("peak_regulation", lump_sum=True), Line("undelivered", violation=True)),
     controls=(Control(lambda _: "offer", ("offer_kw",), _encode, planning_only=True, default=0.0),),
     features=OfferFeatures,
-    entries=(Entry("offer_kw", ("one",), "The accepted offer, once planned"),),
+    entries=(Entry("offer_kw", ("one",), SIZE, "The accepted offer, once planned"),),
     describe=_describe,
     figures=_figures,
 )

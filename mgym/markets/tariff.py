@@ -15,9 +15,9 @@ from ..billing.tables import (
 from ..compiled import Floats, Index, Record, Singles, Table, kernel, record_at
 from ..core.component import Component, Curves, Entry, Forecast, Kernels, Line, Setup
 from ..core.context import StepContext, Units
-from ..core.features import MeterSources, first_column
-from ..data.meter_days import MeterDays
+from ..core.features import LongSources, first_column
 from ..site import Site
+from ..site.dimensions import PRICE, SIZE, UNSCALED
 
 _NO_LIMIT = 5.0
 """The peak that is shown where no demand charge applies: as high as a feature goes."""
@@ -210,7 +210,7 @@ def _close_period(units: Bills, env: int) -> float:
 
 @kernel
 def observe(
-    units: Bills, context: StepContext, sources: MeterSources, rows: Singles, now: int, envs: range
+    units: Bills, context: StepContext, sources: LongSources, rows: Singles, now: int, envs: range
 ) -> None:
     """Of several demand charges, it shows the lowest peak that this step could raise."""
     terms, tariff, column = units.parameters[0], units.tables.tariff, first_column(units, sources)
@@ -248,9 +248,17 @@ def _parameters(site: Site) -> Any:
 
 
 def _tables(setup: Setup) -> Tables:
-    tariff = tariff_tables(setup.days if isinstance(setup.days, MeterDays) else None)
+    tariff = tariff_tables(setup.long_days)
     charges, rates = len(tariff.demand_rises), len(tariff.import_rises)
     return Tables(tariff, *(np.zeros((setup.envs, count)) for count in (charges, rates, rates)))
+
+
+def _axes(site: Site) -> dict[str, int]:
+    tariff = site.tariff
+    assert tariff
+    counts = {"rate": tariff.energy, "export rate": tariff.export, "charge": tariff.demand}
+    ahead = AHEAD_DAYS * site.timing.intervals_per_day
+    return {"ahead": ahead} | {axis: len(each) for axis, each in counts.items()}
 
 
 def _describe(units: Bills, context: StepContext, forecast: Forecast) -> dict[str, Any]:
@@ -308,30 +316,59 @@ def _has_a_grid(site: Site) -> bool:
 _AHEAD = ("ahead",)
 MARKET = Component(
     name="tariff",
-    long_episodes_only=True,
     units=lambda site: (site.tariff,) if site.tariff else (),
     parameters=_parameters,
     state=Account,
     tables=_tables,
-    kernels=Kernels(reset=reset, settle=settle, observe_meter=observe),
+    kernels=Kernels(reset=reset, settle=settle, observe_long=observe),
     lines=tuple(Line(name, applies=_has_a_grid) for name in ("energy", "demand", "fixed")),
     features=BillFeatures,
+    axes=_axes,
     entries=(
-        Entry("import_price", _AHEAD, "From this step on for a week, in the first block"),
-        Entry("export_price", _AHEAD, "Likewise. Unpublished spot prices repeat the last day's"),
-        Entry("import_rates", (*_AHEAD, "rate"), "For what part of a step each energy rate holds"),
-        Entry("export_rates", (*_AHEAD, "export rate"), "The same for exports"),
-        Entry("in_window", (*_AHEAD, "charge"), "1 where a step counts for a demand charge"),
-        Entry("peak_kw", ("charge",), "The billing period's running peak, for each demand charge"),
-        Entry("charge_months", ("charge",), "For how much of a month each will be charged"),
-        Entry("period_steps_left", ("one",), "Of the billing period, with this step"),
-        Entry("period_months", ("one",), "Its whole length, by which blocks scale", state="months"),
-        Entry("period_days", ("one",), "The same for daily blocks", state="days"),
-        Entry("bought_kwh", ("one",), "Imports in the period so far", state="bought_kwh"),
-        Entry("sold_kwh", ("one",), "Exports, likewise", state="sold_kwh"),
-        Entry("net_kwh", ("rate",), "Under net metering, what each rate would bill now"),
-        Entry("unmeasured_kwh", ("one",), "Since a peak was last measured", state="unmeasured_kwh"),
+        Entry("import_price", _AHEAD, PRICE, "From this step on for a week, in the first block"),
+        Entry(
+            "export_price", _AHEAD, PRICE, "Likewise. Unpublished spot prices repeat the last day's"
+        ),
+        Entry(
+            "import_rates",
+            (*_AHEAD, "rate"),
+            UNSCALED,
+            "For what part of a step each energy rate holds",
+        ),
+        Entry("export_rates", (*_AHEAD, "export rate"), UNSCALED, "The same for exports"),
+        Entry(
+            "in_window", (*_AHEAD, "charge"), UNSCALED, "1 where a step counts for a demand charge"
+        ),
+        Entry(
+            "peak_kw",
+            ("charge",),
+            SIZE,
+            "The billing period's running peak, for each demand charge",
+        ),
+        Entry(
+            "charge_months", ("charge",), UNSCALED, "For how much of a month each will be charged"
+        ),
+        Entry("period_steps_left", ("one",), UNSCALED, "Of the billing period, with this step"),
+        Entry(
+            "period_months",
+            ("one",),
+            UNSCALED,
+            "Its whole length, by which blocks scale",
+            state="months",
+        ),
+        Entry("period_days", ("one",), UNSCALED, "The same for daily blocks", state="days"),
+        Entry("bought_kwh", ("one",), SIZE, "Imports in the period so far", state="bought_kwh"),
+        Entry("sold_kwh", ("one",), SIZE, "Exports, likewise", state="sold_kwh"),
+        Entry("net_kwh", ("rate",), SIZE, "Under net metering, what each rate would bill now"),
+        Entry(
+            "unmeasured_kwh",
+            ("one",),
+            SIZE,
+            "Since a peak was last measured",
+            state="unmeasured_kwh",
+        ),
     ),
+    foreseen=dict.fromkeys(("period_edges", "credit_heirs"), UNSCALED),
     describe=_describe,
     curves=_curves,
 )

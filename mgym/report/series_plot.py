@@ -10,8 +10,8 @@ from matplotlib.figure import Figure
 
 from ..billing.tables import site_rates
 from ..compiled import Floats
-from ..data.meter_days import MeterDays
-from ..data.site_days import days_of
+from ..data.long_days import LongDays
+from ..data.site_days import days_of, single_days_of
 from ..errors import require_choice
 from ..site import Site
 
@@ -23,7 +23,9 @@ def series_picture(site: Site, suffix: str) -> bytes:
     """All days on the left. The mean day on the right shows a wrong time zone at a glance."""
     require_choice("kind of picture", suffix.lower(), (".png", ".pdf", ".svg"))
     days, steps = days_of(site), site.timing.intervals_per_day
-    dates, panels = _of_meters(days) if isinstance(days, MeterDays) else (days.dates, _panels(site))
+    dates, panels = (
+        _of_long_episodes(days) if isinstance(days, LongDays) else (days.dates, _panels(site))
+    )
     places = (dates - dates[0]).astype(int)
     times = dates[0] + np.arange((places[-1] + 1) * steps) * np.timedelta64(1440 // steps, "m")
     figure = Figure(figsize=(12, 0.8 + 1.7 * len(panels)), layout="constrained")
@@ -50,7 +52,7 @@ def series_picture(site: Site, suffix: str) -> bytes:
 
 
 def _panels(site: Site) -> dict[str, dict[str, Floats]]:
-    days = days_of(site)
+    days = single_days_of(site)
     prices = {"day-ahead": 1000 * days.day_ahead_price}
     if days.real_time_price is not None and site.market.real_time.price:
         prices["real-time"] = 1000 * days.real_time_price
@@ -69,7 +71,7 @@ def _panels(site: Site) -> dict[str, dict[str, Floats]]:
     }
 
 
-def _of_meters(days: MeterDays) -> tuple[Any, dict[str, dict[str, Floats]]]:
+def _of_long_episodes(days: LongDays) -> tuple[Any, dict[str, dict[str, Floats]]]:
     site, rates, shown = days.site, site_rates(days), np.flatnonzero(days.measured.max(axis=0))
     prices = {"import": rates.import_price, "export": rates.export_price}
     by_day = {
@@ -91,7 +93,7 @@ def _of_meters(days: MeterDays) -> tuple[Any, dict[str, dict[str, Floats]]]:
     return days.dates[shown], panels
 
 
-def _plugged(days: MeterDays) -> Floats:
+def _plugged(days: LongDays) -> Floats:
     """By interval and date."""
     steps = np.arange(days.span * len(days.actual))
     came, left = (

@@ -5,13 +5,13 @@ from typing import Any
 import numpy as np
 
 from ..data.event_warnings import remarks_on_events
-from ..data.meter_days import MeterDays
+from ..data.long_days import LongDays
 from ..data.named_series import with_mean_loads
 from ..data.own_series import reading_of
 from ..data.readers.outages import read_outages
 from ..data.series import SiteSeries
 from ..data.sessions import recorded_sessions
-from ..data.site_days import days_of
+from ..data.site_days import days_of, single_days_of
 from ..data.splits import SPLITS
 from ..errors import InputError
 from ..site import Site, TimeSeries
@@ -19,9 +19,9 @@ from ..site.events import OutageFile, SessionFile
 
 
 def account_of(site: Site) -> dict[str, Any]:
-    if isinstance(days := days_of(site), MeterDays):
-        return _of_meters(site, days)
-    series = SiteSeries(with_mean_loads(site))
+    if isinstance(long_days := days_of(site), LongDays):
+        return _of_long_episodes(site, long_days)
+    days, series = single_days_of(site), SiteSeries(with_mean_loads(site))
     counts = {split: int((days.splits == split).sum()) for split in SPLITS}
     notes = [
         f"It has no {split} day: splits go by week, and five weeks of one year hold all three."
@@ -49,7 +49,7 @@ def account_of(site: Site) -> dict[str, Any]:
     }
 
 
-def _of_meters(site: Site, days: MeterDays) -> dict[str, Any]:
+def _of_long_episodes(site: Site, days: LongDays) -> dict[str, Any]:
     counts, notes = dict.fromkeys(SPLITS[:3], 0), []
     for split in counts:
         try:

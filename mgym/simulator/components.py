@@ -6,6 +6,7 @@ from typing import Any
 from ..assets import KINDS
 from ..compiled import Members, chain
 from ..core.component import Component, Control, Kernel
+from ..errors import InputError
 from ..markets import MARKETS
 from ..site import Site
 
@@ -20,6 +21,33 @@ Components = Members
 """Each one's units, in the order of `COMPONENTS`, and then the `SECTIONS`."""
 SECTIONS = ("network", "self_balancing")
 """Parts of the simulator itself that most sites do without."""
+
+
+_ON_EVERY_DAY = (
+    *("batteries", "zones", "heat_pumps", "generators", "aggregators"),
+    *("energy", "regulation", "orders", "reserve"),
+)
+
+
+def components_of(site: Site) -> list[Component]:
+    """Those that it has, and those that every single day's results were released with."""
+    anyway = _ON_EVERY_DAY if site.trades_day_ahead else ()
+    return [each for each in COMPONENTS if each.units(site) or each.name in anyway]
+
+
+def require_kernels(site: Site) -> None:
+    """A component that lacked one that the site calls for would be left out in silence."""
+    for each in (each for each in COMPONENTS if each.units(site)):
+        is_kind = each in KINDS
+        needed = {
+            "observe_long" if site.has_long_episodes else "observe": each.features,
+            "take_up": is_kind and site.balances_itself,
+            "add_to_buses": is_kind and site.feeder,
+        }
+        for job in (
+            job for job, is_so in needed.items() if is_so and not getattr(each.kernels, job)
+        ):
+            raise InputError(f"{site.name} cannot have {each.name}, which lack the kernel {job}.")
 
 
 def declared(job: str, components: Iterable[Component] = COMPONENTS) -> Kernel:

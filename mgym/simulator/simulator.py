@@ -1,6 +1,6 @@
 """N episodes that advance together. A single environment is a batch of one."""
 
-from typing import Any
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 from ..compiled import SPARE_COLUMNS, Floats, Members, Packed, Threads
 from ..core.component import AnyUnits, Component, Setup
 from ..core.context import HOUR_AHEAD, REAL_TIME, EpisodeState, Flows, StepContext, Units
-from ..data.days import Days
+from ..data.days import Days, SingleDays
 from ..site import Site
-from .components import COMPONENTS, action_layout, first_columns
+from .components import COMPONENTS, action_layout, components_of, first_columns, require_kernels
 from .constants import constants_of
 from .ledger import Ledger, lines_of
 from .network import network_of
@@ -20,15 +20,18 @@ from .stages import stages_of
 from .state import StepArrays, Trajectory
 from .step import step
 
+DaysT = TypeVar("DaysT", bound=Days, covariant=True)
 
-class Simulator:
+
+class Simulator(Generic[DaysT]):
     """Call `choose_days`, then for each stage `begin` and `step` until `finished`.
 
     The hour-ahead and the real-time stage take turns, through `look_ahead` and `come_back`.
     An episode of many days goes from one to the next through `pass_midnight`.
     """
 
-    def __init__(self, site: Site, days: Days, size: int, threads: int = 1) -> None:
+    def __init__(self, site: Site, days: DaysT, size: int, threads: int = 1) -> None:
+        require_kernels(site)
         self.site, self.days, self.size = site, days, size
         self.threads = Threads(size, threads)
         self.intervals = site.timing.intervals_per_day
@@ -41,7 +44,7 @@ class Simulator:
         }
         self.parameters = {each.name: each.parameters(site) for each in COMPONENTS}
         setup = Setup(site, days, self.stages, size, self.states)
-        self.tables = {each.name: each.tables(setup) for each in COMPONENTS}
+        self.tables = {each.name: each.tables(setup) for each in components_of(site)}
         self._network, self._ledger = network_of(site, size), Ledger.zeros(size)
         self._prices = np.zeros((self.intervals, size + SPARE_COLUMNS))
         self._columns = np.array([Ledger.names.index(line) for line in self.lines], np.uint32)
@@ -84,6 +87,8 @@ class Simulator:
         """Give each episode its row of `days`, and the key of its noise."""
         episodes = self.episodes
         episodes["day"], episodes["noise_key"], episodes["corrected_kwh"] = rows, keys, 0.0
+        if not isinstance(self.days, SingleDays):
+            return
         if self.days.real_time_price is None:
             self.threads.run(
                 model_prices,
@@ -180,7 +185,7 @@ class Simulator:
             state=self.states[component.name],
             plan=self.plan.states[component.name],
             record=self.record.states[component.name],
-            tables=self.tables[component.name],
+            tables=self.tables.get(component.name, ()),
             action_column=action_column,
             planning_column=planning_column,
             position=COMPONENTS.index(component),

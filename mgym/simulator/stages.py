@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..compiled import Floats
+from ..compiled import Floats, Table
 from ..core.context import (
     BASELINE,
     DAY_AHEAD,
@@ -13,7 +13,7 @@ from ..core.context import (
     STAGES,
     Stage,
 )
-from ..data.days import Days
+from ..data.days import Conditions, Days, SingleDays
 from ..data.series import held
 from ..site import Site
 
@@ -23,25 +23,30 @@ def real_stage(site: Site) -> int:
 
 
 def stages_of(site: Site, days: Days) -> dict[int, Stage]:
-    if site.tariff:
-        return {OPERATION: _stage(OPERATION, site, days)}
-    later = (HOUR_AHEAD, REAL_TIME) if site.timing.hour_ahead_minutes else (INTRADAY,)
-    return {kind: _stage(kind, site, days) for kind in (BASELINE, DAY_AHEAD, *later)}
+    if not isinstance(days, SingleDays):
+        return {OPERATION: _stage(OPERATION, site, days, days.actual, np.zeros((0, 0, 0)))}
+    runs_on = dict.fromkeys(
+        (BASELINE, DAY_AHEAD), (days.day_ahead_forecast, days.expected_sources_kw)
+    )
+    if site.timing.hour_ahead_minutes:
+        runs_on[HOUR_AHEAD] = days.hour_ahead_forecast, days.sources_kw
+    runs_on[real_stage(site)] = days.actual, days.sources_kw
+    return {kind: _stage(kind, site, days, *tables) for kind, tables in runs_on.items()}
 
 
-def _stage(kind: int, site: Site, days: Days) -> Stage:
-    minutes, real = site.timing.step_minutes(STAGES[kind]), kind in (INTRADAY, REAL_TIME, OPERATION)
-    forecast = days.hour_ahead_forecast if kind == HOUR_AHEAD else days.day_ahead_forecast
-    follows = kind in (INTRADAY, HOUR_AHEAD, REAL_TIME)
+def _stage(
+    kind: int, site: Site, days: Days, conditions: Table[Table[Conditions]], sources_kw: Floats
+) -> Stage:
+    minutes = site.timing.step_minutes(STAGES[kind])
     return Stage(
         kind=kind,
-        follows=follows,
-        real=real,
+        follows=kind in (INTRADAY, HOUR_AHEAD, REAL_TIME),
+        real=kind in (INTRADAY, REAL_TIME, OPERATION),
         intervals=site.episode_days * site.timing.intervals_per_day,
         intervals_per_step=site.timing.intervals_in(minutes),
         step_hours=minutes / 60,
-        conditions=days.actual if real else forecast,
-        shares=_shares(site, days.sources_kw if follows else days.expected_sources_kw, minutes),
+        conditions=conditions,
+        shares=_shares(site, sources_kw, minutes),
         day_ahead_price=days.day_ahead_price,
     )
 

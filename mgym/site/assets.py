@@ -6,7 +6,21 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field, model_validator
 
-from .parameters import Bus, Efficiency, Name, NonNegative, Number, Parameters, Positive, Share
+from .dimensions import UNSCALED
+from .needs import DAY_AHEAD_MARKET, GRID
+from .parameters import (
+    Bus,
+    Celsius,
+    Efficiency,
+    Name,
+    Number,
+    Parameters,
+    Positive,
+    PositiveSize,
+    Price,
+    Share,
+    Size,
+)
 from .series import BUNDLES_IN_KW, Series
 
 
@@ -29,7 +43,7 @@ class PvModule(Parameters):
 
     loss_per_k: Share = 0.0045
     """The share of output that is lost per kelvin of cell temperature above 25 °C."""
-    noct_c: Number = 45.0
+    noct_c: Celsius = 45.0
     """The cells' temperature at 800 W/m² and 20 °C."""
     inverter_efficiency: Efficiency = 0.96
 
@@ -37,11 +51,11 @@ class PvModule(Parameters):
 class PvArray(Asset):
     """Panels whose available power is `peak_kw` times a series, or times a module's output."""
 
-    peak_kw: NonNegative
+    peak_kw: Size
     profile: Series | None = None
     """A series."""
     module: PvModule | None = None
-    forecast: Series | None = None
+    forecast: Annotated[Series | None, DAY_AHEAD_MARKET] = None
     """The day-ahead forecast of `profile`. Without one, the site's error model makes it."""
 
     @model_validator(mode="after")
@@ -53,14 +67,14 @@ class PvArray(Asset):
 class Load(Asset):
     """Demand that nobody controls: the series `profile`, scaled to a mean of `mean_kw`."""
 
-    mean_kw: NonNegative | None = None
+    mean_kw: Size | None = None
     """Left out, a series of your own, or of `fontana`, is taken as it was measured."""
     profile: Series
-    forecast: Series | None = None
+    forecast: Annotated[Series | None, DAY_AHEAD_MARKET] = None
     """The day-ahead forecast of `profile`."""
     power_factor: Efficiency = 0.95
     """Lagging. All other assets exchange active power alone."""
-    spread: tuple[tuple[Bus, Positive, Number], ...] = ()
+    spread: Annotated[tuple[tuple[Bus, Positive, Number], ...], UNSCALED] = ()
     """In place of `bus` and `power_factor`: triples of a bus, kW and kvar, taken as shares."""
 
     @model_validator(mode="after")
@@ -80,11 +94,11 @@ class Load(Asset):
 class WindTurbine(Asset):
     """Its available power is `peak_kw` times the series `profile`."""
 
-    peak_kw: NonNegative
+    peak_kw: Size
     profile: Series
-    forecast: Series | None = None
+    forecast: Annotated[Series | None, DAY_AHEAD_MARKET] = None
     """The day-ahead forecast of `profile`."""
-    maintenance_cost: NonNegative = 0.0
+    maintenance_cost: Price = 0.0
     """Money per available kWh."""
 
 
@@ -94,11 +108,11 @@ class Ageing(Parameters):
     A cycle through a share of the capacity takes `share ** exponent / cycles` of the life.
     """
 
-    replacement_cost: NonNegative
+    replacement_cost: Price
     """Money per kWh of capacity."""
-    cycles: Positive = 1908.0
+    cycles: Annotated[Positive, UNSCALED] = 1908.0
     """Its life in cycles of full depth. Both defaults are theirs, for NMC cells."""
-    exponent: Annotated[Number, Field(ge=1)] = 2.03
+    exponent: Annotated[Number, Field(ge=1), UNSCALED] = 2.03
 
     segments: ClassVar[int] = 16
 
@@ -106,17 +120,17 @@ class Ageing(Parameters):
 class Battery(Controlled):
     """A battery. Powers are measured on the grid's side of the converter."""
 
-    capacity_kwh: Positive
-    max_charge_kw: Positive
-    max_discharge_kw: Positive
+    capacity_kwh: PositiveSize
+    max_charge_kw: PositiveSize
+    max_discharge_kw: PositiveSize
     charge_efficiency: Efficiency
     discharge_efficiency: Efficiency
     min_soc: Share = 0.0
     max_soc: Share = 1.0
     initial_soc: Share = 0.5
-    wear_cost: NonNegative = 0.0
+    wear_cost: Price = 0.0
     """Money per kWh charged or discharged."""
-    holding_cost: NonNegative = 0.0
+    holding_cost: Price = 0.0
     """Money per stored kWh and hour (Wang et al., eq. 14)."""
     ageing: Ageing | None = None
 
@@ -157,9 +171,9 @@ class Battery(Controlled):
 class Grid(Parameters):
     """The connection to the main grid. A limit that is left out never binds."""
 
-    import_limit_kw: NonNegative | None = None
-    export_limit_kw: NonNegative | None = None
-    transmission_fee: NonNegative = 0.0
+    import_limit_kw: Annotated[Size | None, GRID] = None
+    export_limit_kw: Annotated[Size | None, GRID] = None
+    transmission_fee: Annotated[Price, DAY_AHEAD_MARKET] = 0.0
     """Money per kWh imported."""
     island: bool = False
     """There is no grid, and no market. Episodes then last many days."""

@@ -6,7 +6,13 @@ from typing import Annotated
 
 from pydantic import Discriminator, Tag
 
-from .parameters import UNION_TAGS, NonNegative, Parameters
+from .dimensions import UNSCALED
+from .parameters import (
+    UNION_TAGS,
+    NonNegative,
+    Parameters,
+    Price,
+)
 from .series import Series
 
 _NUMBER, _SERIES = UNION_TAGS[4:]
@@ -21,8 +27,10 @@ class Carbon(Parameters):
     """Emissions of imports and of generators. Exports earn no credit."""
 
     intensity: Annotated[
-        Annotated[NonNegative, Tag(_NUMBER)] | Annotated[Series, Tag(_SERIES)], Discriminator(_form)
+        Annotated[NonNegative, Tag(_NUMBER)] | Annotated[Series, Tag(_SERIES)],
+        Discriminator(_form),
+        UNSCALED,
     ] = 0.0
     """Kilograms of CO₂ per kWh imported: a number or a series."""
-    price: NonNegative = 0.0
+    price: Price = 0.0
     """Money per kilogram. At zero, carbon is only a figure."""

@@ -5,8 +5,20 @@ from typing import Annotated, Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
+from .dimensions import PRICE, UNSCALED
 from .markets import Minutes
-from .parameters import Correlation, Count, NonNegative, Number, Parameters, Positive, Share
+from .needs import DAY_AHEAD_MARKET, LONG_EPISODES
+from .parameters import (
+    Celsius,
+    Correlation,
+    Count,
+    NonNegative,
+    Number,
+    Parameters,
+    Positive,
+    PositiveSize,
+    Share,
+)
 from .series import Series
 
 
@@ -15,14 +27,14 @@ class Weather(Parameters):
 
     temperature: Series
     irradiance: Series
-    temperature_forecast: Series | None = None
-    irradiance_forecast: Series | None = None
+    temperature_forecast: Annotated[Series | None, DAY_AHEAD_MARKET] = None
+    irradiance_forecast: Annotated[Series | None, DAY_AHEAD_MARKET] = None
     """Day-ahead forecasts. Without them, the site's error models make them."""
 
 
 class Timing(Parameters):
     day_ahead_minutes: Minutes = 60
-    hour_ahead_minutes: Minutes | None = None
+    hour_ahead_minutes: Annotated[Minutes | None, DAY_AHEAD_MARKET] = None
     """With it, the day has an `hour_ahead` and a `real_time` stage in place of `intraday`."""
     intraday_minutes: Minutes = 15
     """The step of the real day."""
@@ -59,15 +71,15 @@ class Calendar(Parameters):
 
     first_day: str = "01-01"
     last_day: str = "12-31"
-    scarcity_price: Positive | None = None
+    scarcity_price: Annotated[Positive | None, PRICE, DAY_AHEAD_MARKET] = None
     """A day whose day-ahead price passes this belongs to `stress`, in any season."""
-    heat_wave_c: Number | None = None
+    heat_wave_c: Annotated[Celsius | None, DAY_AHEAD_MARKET] = None
     """So does a day whose outdoor temperature passes this."""
-    high_load_kw: Positive | None = None
+    high_load_kw: Annotated[PositiveSize | None, DAY_AHEAD_MARKET] = None
     """And one whose fixed load passes this."""
-    longest_gap_hours: Annotated[Number, Field(ge=0, le=24)] = 2.0
+    longest_gap_hours: Annotated[Number, Field(ge=0, le=24), UNSCALED] = 2.0
     """Gaps in your own series are filled up to this length. Days with longer ones are left out."""
-    episode_days: Annotated[Count, Field(le=366)] | None = None
+    episode_days: Annotated[Annotated[Count, Field(le=366)] | None, LONG_EPISODES] = None
     """Under a retail tariff or on an island, how long an episode is. Left out, the task says."""
 
     @field_validator("first_day", "last_day")

@@ -5,7 +5,14 @@ from typing import Annotated, Self
 
 from pydantic import BeforeValidator, model_validator
 
-from .parameters import Bus, NonNegative, Parameters, Positive
+from .dimensions import PER_SIZE, UNSCALED
+from .parameters import (
+    Bus,
+    NonNegative,
+    Parameters,
+    Positive,
+    PositiveSize,
+)
 
 _MOST_LINES = 10_000
 
@@ -21,23 +28,23 @@ class Line(Parameters):
 
     from_bus: Bus
     to_bus: Bus
-    r_ohm: NonNegative
-    x_ohm: NonNegative
-    limit_kva: Positive | None = None
+    r_ohm: Annotated[NonNegative, PER_SIZE]
+    x_ohm: Annotated[NonNegative, PER_SIZE]
+    limit_kva: PositiveSize | None = None
     """A limit on its current, given as apparent power at the nominal voltage."""
 
 
 class Feeder(Parameters):
     """A balanced three-phase network without loops."""
 
-    voltage_kv: Positive
+    voltage_kv: Annotated[Positive, UNSCALED]
     """Nominal, between phases."""
     source_bus: Bus = 1
     """Where the main grid connects, and where assets without a `bus` do."""
-    source_pu: Positive = 1.0
+    source_pu: Annotated[Positive, UNSCALED] = 1.0
     """The voltage that the main grid holds there."""
-    min_pu: Positive = 0.95
-    max_pu: Positive = 1.05
+    min_pu: Annotated[Positive, UNSCALED] = 0.95
+    max_pu: Annotated[Positive, UNSCALED] = 1.05
     lines: Annotated[tuple[Line, ...], BeforeValidator(_not_too_many)]
 
     @model_validator(mode="after")

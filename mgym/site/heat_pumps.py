@@ -8,7 +8,15 @@ from numpy.typing import ArrayLike, NDArray
 from pydantic import AfterValidator, model_validator
 
 from .assets import Thermal
-from .parameters import Count, NonNegative, Number, Positive
+from .dimensions import PER_SIZE, UNSCALED
+from .parameters import (
+    Celsius,
+    Count,
+    Number,
+    Positive,
+    PositiveSize,
+    Size,
+)
 from .zones import SETBACK_K, ThermalMass, ZoneGroup
 
 _Points = tuple[tuple[Number, Positive], ...]
@@ -20,30 +28,30 @@ def _from_cold_to_warm(points: _Points) -> _Points:
     return points
 
 
-CopCurve = Annotated[_Points, AfterValidator(_from_cold_to_warm)]
+CopCurve = Annotated[_Points, AfterValidator(_from_cold_to_warm), UNSCALED]
 
 
 class HeatPump(Thermal):
     """Identical rooms, each with a reversible heat pump. Every figure is for one room."""
 
     rooms: Count = 1
-    heat_capacity_kj_per_k: Positive
-    resistance_k_per_kw: Positive
+    heat_capacity_kj_per_k: PositiveSize
+    resistance_k_per_kw: Annotated[Positive, PER_SIZE]
     """From the air to outdoors."""
-    window_m2: NonNegative = 0.0
+    window_m2: Size = 0.0
     """The area through which irradiance enters."""
-    internal_gain_kw: NonNegative = 0.0
+    internal_gain_kw: Size = 0.0
     """Heat from people and appliances."""
     mass: ThermalMass | None = None
-    max_kw: Positive
+    max_kw: PositiveSize
     """Of electricity."""
     heating_cop: CopCurve
     """Pairs of an outdoor temperature and the COP there. It is linear between them, and constant
     beyond."""
     cooling_cop: CopCurve
     """Likewise."""
-    min_c: Number
-    max_c: Number
+    min_c: Celsius
+    max_c: Celsius
 
     @model_validator(mode="after")
     def _has_a_band(self) -> Self:

@@ -15,14 +15,19 @@ from pydantic import (
     model_validator,
 )
 
+from .dimensions import PRICE, UNSCALED
+from .needs import DAY_AHEAD_MARKET, GRID
 from .parameters import (
     UNION_TAGS,
     Correlation,
-    NonNegative,
+    Hours,
     Number,
     Parameters,
     Positive,
+    PositiveSize,
+    Price,
     Share,
+    Size,
     Whole,
     as_whole,
 )
@@ -69,7 +74,7 @@ AnyPrice = Annotated[
 class PriceError(Parameters):
     """Real-time prices that scatter normally around the day-ahead price (Wang et al., eq. 22)."""
 
-    size: Positive
+    size: Annotated[Positive, UNSCALED]
     """The standard deviation, as a share of the price."""
     correlation: Correlation = 0.0
     """The autoregressive coefficient, from one settlement period to the next."""
@@ -83,7 +88,7 @@ class RealTimeMarket(Parameters):
     """A series. Without it or a `price_error`, a tariff holds in real time too, and market prices
     get modelled, spiky ones around them."""
     price_error: PriceError | None = None
-    calm_price: Positive | None = None
+    calm_price: Annotated[Positive, PRICE] | None = None
     """Modelled spreads grow with the price, but around zero they keep the size that they have at
     this one. Left out, it is 0.01, and moves by powers of ten with the site's prices."""
     reprices: bool = False
@@ -93,7 +98,7 @@ class RealTimeMarket(Parameters):
     settlement_minutes: Minutes = 15
     published: Literal["at_start", "at_end"] = "at_start"
     """When a period's price becomes known. An imbalance market publishes `at_end`."""
-    persistence: tuple[tuple[Positive, Number], ...] = (
+    persistence: Annotated[tuple[tuple[Positive, Number], ...], UNSCALED] = (
         (0.25, 0.63),
         (1.0, 0.33),
         (2.0, 0.24),
@@ -101,7 +106,7 @@ class RealTimeMarket(Parameters):
         (12.0, 0.03),
     )
     """The price forecast: pairs of hours ahead and the share of the last spread that remains."""
-    foresight_hours: NonNegative = 0.0
+    foresight_hours: Hours = 0.0
     """How far ahead true prices are shown. For replicating papers; no named task has any."""
 
     @field_validator("persistence")
@@ -124,11 +129,11 @@ class PeakRegulation(Parameters):
 
     start_hour: Hour
     end_hour: Hour
-    price: NonNegative
+    price: Price
     """Money per kW offered and hour of the window."""
-    min_kw: NonNegative = 0.0
-    max_kw: Positive
-    shortfall_price: NonNegative
+    min_kw: Size = 0.0
+    max_kw: PositiveSize
+    shortfall_price: Price
     """Money per undelivered kWh, on top of paying for that energy as if it had been taken."""
     baseline: Literal["passive", "declared"] = "passive"
     """`declared` adds a stage in which the policy plans its own baseline, as in the paper."""
@@ -148,18 +153,18 @@ class PeakRegulation(Parameters):
 
 
 class Market(Parameters):
-    day_ahead_price: Series | None = None
+    day_ahead_price: Annotated[Series | None, DAY_AHEAD_MARKET] = None
     """A series."""
     tariff: AnyTariff | None = None
     """In its place, a retail tariff: a file, a built-in name or a section. Or for the papers'
     tasks, the same prices every day: pairs of a time, such as 7 or '07:30', and the price from
     then on."""
-    export_price: AnyPrice | None = None
+    export_price: Annotated[AnyPrice | None, PRICE, GRID] = None
     """What exports earn, whatever imports cost: a number, such pairs, or a series."""
-    feed_in_price: NonNegative | None = None
+    feed_in_price: Annotated[Price | None, DAY_AHEAD_MARKET.or_else("export_price")] = None
     """In its place, a cap: exports earn what imports cost, but no more than this."""
-    real_time: RealTimeMarket = RealTimeMarket()
-    peak_regulation: PeakRegulation | None = None
+    real_time: Annotated[RealTimeMarket, DAY_AHEAD_MARKET] = RealTimeMarket()
+    peak_regulation: Annotated[PeakRegulation | None, DAY_AHEAD_MARKET] = None
 
     @model_validator(mode="after")
     def _has_one_price(self) -> Self:

@@ -16,6 +16,7 @@ from pydantic import (
 from pydantic_core import ErrorDetails
 
 from ..errors import InputError, suggestion
+from .dimensions import MONEY, PRICE, SIZE, UNSCALED
 
 
 def _no_truth_value(value: object) -> object:
@@ -41,9 +42,17 @@ LARGEST = 1e100
 Number = Annotated[float, BeforeValidator(_no_truth_value), AfterValidator(_not_overflowing)]
 Positive = Annotated[Number, Field(gt=0)]
 NonNegative = Annotated[Number, Field(ge=0)]
-Share = Annotated[Number, Field(ge=0, le=1)]
-Correlation = Annotated[Number, Field(ge=0, lt=1)]
-Efficiency = Annotated[Number, Field(gt=0, le=1)]
+"""A key of a site that is one of these three must add its dimension, as those below do."""
+Size = Annotated[NonNegative, SIZE]
+PositiveSize = Annotated[Positive, SIZE]
+Price = Annotated[NonNegative, PRICE]
+Money = Annotated[NonNegative, MONEY]
+Celsius = Annotated[Number, UNSCALED]
+Hours = Annotated[NonNegative, UNSCALED]
+Factor = Annotated[NonNegative, UNSCALED]
+Share = Annotated[Number, Field(ge=0, le=1), UNSCALED]
+Correlation = Annotated[Number, Field(ge=0, lt=1), UNSCALED]
+Efficiency = Annotated[Number, Field(gt=0, le=1), UNSCALED]
 Count = Annotated[int, BeforeValidator(_no_truth_value), Field(ge=1)]
 Whole = Annotated[int, BeforeValidator(_no_truth_value), Field(ge=0)]
 Bus = Whole

@@ -5,7 +5,9 @@ from typing import Annotated, Any
 
 from pydantic import Field, PrivateAttr, model_validator
 
-from .parameters import NonNegative, Number, Parameters
+from .dimensions import UNSCALED
+from .needs import DAY_AHEAD_MARKET
+from .parameters import Factor, Money, Number, Parameters, Price
 
 _MONEY = ("discomfort", "unserved", "voltage", "overload")
 
@@ -13,18 +15,18 @@ _MONEY = ("discomfort", "unserved", "voltage", "overload")
 class Penalties(Parameters):
     """Left out, those that are money move by powers of ten with the site's prices and size."""
 
-    discomfort: NonNegative = 0.10
+    discomfort: Money = 0.10
     """Money per room and kelvin-hour outside the comfort band."""
-    unserved: NonNegative = 10.0
+    unserved: Price = 10.0
     """Money per kWh of load that is shed or beyond the import limit. On the papers' tasks, also of
     generation beyond the export limit."""
-    deviation: NonNegative = 0.0
+    deviation: Annotated[Factor, DAY_AHEAD_MARKET] = 0.0
     """Straying from the bid, either way, costs this many times the day-ahead price."""
-    voltage: NonNegative = 1000.0
+    voltage: Money = 1000.0
     """Money per bus, hour and p.u. outside the feeder's limits."""
-    overload: NonNegative = 1.0
+    overload: Price = 1.0
     """Money per line, hour and kVA above its limit."""
-    day_end_markup: Annotated[Number, Field(ge=1)] = 1.1
+    day_end_markup: Annotated[Number, Field(ge=1), UNSCALED] = 1.1
     """Energy missing at midnight costs this many times the day's highest purchase price."""
 
     # Part of its equality, as a default that is stated does not move.

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import AfterValidator, BeforeValidator, WithJsonSchema
 
+from .dimensions import PRICE
 from .parameters import Number
 
 
@@ -33,7 +34,7 @@ def _from_midnight(pairs: "Schedule") -> "Schedule":
 _Time = Annotated[
     int | float, BeforeValidator(_hours), WithJsonSchema({"type": ["number", "string"]})
 ]
-Schedule = Annotated[tuple[tuple[_Time, Number], ...], AfterValidator(_from_midnight)]
+Schedule = Annotated[tuple[tuple[_Time, Number], ...], AfterValidator(_from_midnight), PRICE]
 """Pairs of a time of day and the price from then on."""
 
 

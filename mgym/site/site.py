@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping
-from typing import Any, Self
+from typing import Annotated, Any, Self
 
 from pydantic import model_validator
 
@@ -11,12 +11,14 @@ from .assets import Asset, Battery, Controlled, Grid, Load, PvArray, Thermal, Wi
 from .carbon import Carbon
 from .chargers import ChargerGroup
 from .conditions import Calendar, ForecastErrors, Timing, Weather
+from .dimensions import UNSCALED
 from .events import Outages
 from .feeder import Feeder
 from .heat_pumps import HeatPump
 from .houses import require_few_houses
 from .markets import Market
 from .meters import Meter
+from .needs import DAY_AHEAD_MARKET, DRAWN_FORECASTS, GRID, LONG_EPISODES, require_needs_met
 from .parameters import Name, Parameters, sections_in
 from .penalties import Penalties
 from .sizing import BatterySizing, Situations, VirtualStore
@@ -38,28 +40,28 @@ class Site(Parameters):
     pv: tuple[PvArray, ...] = ()
     wind: tuple[WindTurbine, ...] = ()
     loads: tuple[Load, ...] = ()
-    meters: tuple[Meter, ...] = ()
+    meters: Annotated[tuple[Meter, ...], LONG_EPISODES] = ()
     batteries: tuple[Battery, ...] = ()
-    zones: tuple[ZoneGroup, ...] = ()
+    zones: Annotated[tuple[ZoneGroup, ...], DAY_AHEAD_MARKET.or_else("heat_pumps")] = ()
     heat_pumps: tuple[HeatPump, ...] = ()
     generators: tuple[Generator, ...] = ()
-    aggregators: tuple[Aggregator, ...] = ()
-    chargers: tuple[ChargerGroup, ...] = ()
+    aggregators: Annotated[tuple[Aggregator, ...], DAY_AHEAD_MARKET] = ()
+    chargers: Annotated[tuple[ChargerGroup, ...], LONG_EPISODES] = ()
     reserve: Reserve | None = None
-    feeder: Feeder | None = None
+    feeder: Annotated[Feeder | None, DAY_AHEAD_MARKET] = None
     grid: Grid = Grid()
-    outages: Outages | None = None
+    outages: Annotated[Outages | None, GRID, LONG_EPISODES, UNSCALED] = None
     market: Market
     """An island has none."""
     carbon: Carbon | None = None
-    virtual_store: VirtualStore | None = None
+    virtual_store: Annotated[VirtualStore | None, DAY_AHEAD_MARKET] = None
     battery_sizing: BatterySizing | None = None
-    situations: Situations = Situations()
+    situations: Annotated[Situations, UNSCALED] = Situations()
     penalties: Penalties = Penalties()
     weather: Weather | None = None
     timing: Timing = Timing()
     calendar: Calendar = Calendar()
-    forecast_errors: ForecastErrors = ForecastErrors()
+    forecast_errors: Annotated[ForecastErrors, DRAWN_FORECASTS, UNSCALED] = ForecastErrors()
 
     @property
     def controlled(self) -> tuple[Asset, ...]:
@@ -72,23 +74,42 @@ class Site(Parameters):
         return self.loads + self.pv + self.wind
 
     @property
+    def _all_pv(self) -> tuple[PvArray, ...]:
+        return self.pv + tuple(array for meter in self.meters for array in meter.pv)
+
+    @property
     def tariff(self) -> Tariff | None:
-        """The retail tariff, or on an island a free one. With one, episodes last many days."""
+        """The retail tariff that bills it, or on an island a free one."""
         tariff, export_price = self.market.tariff, self.market.export_price
         if not isinstance(tariff, Tariff):
             return None
         return tariff if export_price is None else with_export_price(tariff, export_price)
 
     @property
+    def trades_day_ahead(self) -> bool:
+        """Whether each day has a plan and a bid, as it has not under a tariff or on an island."""
+        return not (self.grid.island or isinstance(self.market.tariff, Tariff))
+
+    @property
+    def has_long_episodes(self) -> bool:
+        """Whether an episode runs on past midnight, which it does where no day is settled alone."""
+        return not self.trades_day_ahead
+
+    @property
+    def draws_forecasts(self) -> bool:
+        """Whether forecasts are the real day with drawn errors. If not, they come from the past."""
+        return not self.has_long_episodes
+
+    @property
     def episode_days(self) -> int:
-        """How long an episode lasts. Without a retail tariff, that is one day."""
-        return (self.calendar.episode_days or 28) if self.tariff else 1
+        """How long an episode lasts."""
+        return (self.calendar.episode_days or 28) if self.has_long_episodes else 1
 
     @property
     def balances_itself(self) -> bool:
         """Whether its assets take up the power that the grid cannot give or take."""
-        assets = self.generators or self.heat_pumps or self.chargers
-        return bool(self.tariff and (self.grid.island or self.outages or assets))
+        others = len(self.controlled) > len(self.batteries)  # those yield at the limits anyway
+        return bool(not self.trades_day_ahead and (self.grid.island or self.outages or others))
 
     @property
     def dearest_own_price(self) -> float:
@@ -138,14 +159,12 @@ class Site(Parameters):
         return long_episodes.with_an_islands_market(given)
 
     @model_validator(mode="after")
-    def _fits_the_length_of_its_episodes(self) -> Self:
+    def _has_what_its_keys_need(self) -> Self:
         if self.grid.island:
             long_episodes.require_a_whole_island(self)
+        require_needs_met(self)
         if tariff := self.tariff:
-            long_episodes.require_nothing_unused(self)
             long_episodes.require_a_fitting_tariff(self, tariff)
-        else:
-            long_episodes.require_nothing_of_long_episodes(self)
         return self
 
     @model_validator(mode="after")
@@ -156,7 +175,7 @@ class Site(Parameters):
                 "battery_sizing section"
             )
         has_rooms = any(isinstance(asset, Thermal) for asset in self.controlled)
-        needs_weather = has_rooms or any(array.module for array in self.pv)
+        needs_weather = has_rooms or any(array.module for array in self._all_pv)
         if (needs_weather or self.calendar.heat_wave_c is not None) and self.weather is None:
             raise ValueError(
                 "heated or cooled rooms, PV modules and heat_wave_c need a 'weather' section with "
@@ -218,7 +237,7 @@ class Site(Parameters):
     @model_validator(mode="after")
     def _markets_fit_the_steps(self) -> Self:
         market, settlement = self.market, self.market.real_time.settlement_minutes
-        if self.tariff:
+        if not self.trades_day_ahead:
             return self
         nonlinear = market.prices_exports_apart or market.real_time.imbalance_charge > 0
         if nonlinear and settlement != self.timing.intraday_minutes:

@@ -4,23 +4,33 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
+from .dimensions import UNSCALED
 from .houses import Range
 from .markets import Hour
-from .parameters import Count, Efficiency, NonNegative, Number, Parameters, Positive, Share
+from .parameters import (
+    Count,
+    Efficiency,
+    Number,
+    Parameters,
+    PositiveSize,
+    Price,
+    Share,
+    Size,
+)
 from .schedules import Schedule
 
-Rate = Annotated[Number, Field(gt=-1, le=1)]
+Rate = Annotated[Number, Field(gt=-1, le=1), UNSCALED]
 
 
 class BatterySizing(Parameters):
     """A battery's technology and economics. The defaults are Table II of Xie et al., in USD."""
 
-    energy_cost: NonNegative = 250.0
+    energy_cost: Price = 250.0
     """To buy a kWh."""
-    power_cost: NonNegative = 300.0
-    energy_upkeep: NonNegative = 7.5
+    power_cost: Price = 300.0
+    energy_upkeep: Price = 7.5
     """Per kWh and year."""
-    power_upkeep: NonNegative = 6.0
+    power_upkeep: Price = 6.0
     years: Annotated[Count, Field(le=100)] = 8
     discount_rate: Rate = 0.06
     escalation: Rate = 0.035
@@ -52,11 +62,11 @@ class BatterySizing(Parameters):
 class VirtualStore(Parameters):
     """Each hour of a window, an operator orders the site to draw more or less than its baseline."""
 
-    power_kw: NonNegative
-    energy_kwh: NonNegative
+    power_kw: Size
+    energy_kwh: Size
     """The size that is offered. Sizing chooses its own. Zero stays out of the market."""
-    max_kw: Positive
-    max_kwh: Positive
+    max_kw: PositiveSize
+    max_kwh: PositiveSize
     """The largest size that sizing may choose."""
     efficiency: Efficiency = 0.95
     start_hour: Hour

@@ -1,33 +1,43 @@
 """Generators, interruptible load, and the reserve that they hold (Fan et al., section 3.1)."""
 
-from typing import Self
+from typing import Annotated, Self
 
 from pydantic import model_validator
 
 from .assets import Controlled
+from .dimensions import PRICE_PER_SIZE, UNSCALED
 from .markets import Hour
-from .parameters import NonNegative, Parameters, Positive
+from .parameters import (
+    Factor,
+    Hours,
+    Money,
+    NonNegative,
+    Parameters,
+    Positive,
+    PositiveSize,
+    Price,
+)
 from .schedules import Schedule, means_over
 
 
 class Generator(Controlled):
     """A diesel engine, micro-turbine or fuel cell. It starts an episode off, and free to start."""
 
-    max_kw: Positive
-    min_kw: Positive
+    max_kw: PositiveSize
+    min_kw: PositiveSize
     """The least power while it runs."""
-    ramp_kw_per_minute: Positive
-    min_up_hours: NonNegative = 0.0
-    min_down_hours: NonNegative = 0.0
-    fuel_per_hour: NonNegative = 0.0
+    ramp_kw_per_minute: PositiveSize
+    min_up_hours: Hours = 0.0
+    min_down_hours: Hours = 0.0
+    fuel_per_hour: Money = 0.0
     """An hour at P kW costs `fuel_per_hour + fuel_per_kwh × P + fuel_per_kw2h × P²`."""
-    fuel_per_kwh: NonNegative
-    fuel_per_kw2h: NonNegative = 0.0
-    maintenance_cost: NonNegative = 0.0
+    fuel_per_kwh: Price
+    fuel_per_kw2h: Annotated[NonNegative, PRICE_PER_SIZE] = 0.0
+    maintenance_cost: Price = 0.0
     """Money per kWh."""
-    start_cost: NonNegative = 0.0
-    stop_cost: NonNegative = 0.0
-    carbon_intensity: NonNegative = 0.0
+    start_cost: Money = 0.0
+    stop_cost: Money = 0.0
+    carbon_intensity: Annotated[NonNegative, UNSCALED] = 0.0
     """Kilograms of CO₂ per kWh."""
 
     @model_validator(mode="after")
@@ -55,20 +65,20 @@ class Generator(Controlled):
 class Aggregator(Controlled):
     """Load that may be interrupted, as far as capacity was contracted a day ahead."""
 
-    max_kw: Positive
-    min_kw: Positive
+    max_kw: PositiveSize
+    min_kw: PositiveSize
     """The least capacity that can be contracted."""
     start_hour: Hour = 0
     end_hour: Hour = 24
     """It is available between these hours."""
-    max_hours: NonNegative = 24.0
+    max_hours: Hours = 24.0
     """For how long in a day capacity can be contracted."""
     capacity_price: Schedule
     """Money per kW and hour, as pairs of an hour and the price from then on."""
-    day_ahead_factor: NonNegative
+    day_ahead_factor: Factor
     """Interrupted energy costs the capacity price times the factor of the stage that orders it."""
-    hour_ahead_factor: NonNegative
-    real_time_factor: NonNegative
+    hour_ahead_factor: Factor
+    real_time_factor: Factor
     within_load: bool = False
     """It contracts, interrupts and holds as reserve no more than the fixed load at its bus draws.
     What was ordered beyond the real load is still paid for."""
@@ -91,7 +101,7 @@ class Aggregator(Controlled):
 class Reserve(Parameters):
     """Power that generators, batteries and aggregators must be able to add at short notice."""
 
-    kw: Positive
-    response_minutes: Positive = 10.0
-    shortfall_price: NonNegative
+    kw: PositiveSize
+    response_minutes: Annotated[Positive, UNSCALED] = 10.0
+    shortfall_price: Price
     """Money per missing kW and hour."""

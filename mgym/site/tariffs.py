@@ -11,7 +11,17 @@ from numpy.typing import NDArray
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from ..errors import suggestion
-from .parameters import Count, Name, NonNegative, Number, Parameters, Positive, Whole, as_whole
+from .dimensions import MONEY, PRICE, UNSCALED
+from .parameters import (
+    Count,
+    Money,
+    Name,
+    Number,
+    Parameters,
+    PositiveSize,
+    Whole,
+    as_whole,
+)
 from .schedules import Schedule
 from .series import Series, TimeSeries
 from .timezones import TimeZone
@@ -84,9 +94,9 @@ class Window(Parameters):
 
 
 class Block(Parameters):
-    up_to: Positive | None = None
+    up_to: PositiveSize | None = None
     """The kWh of the month, or the kW of its peak, at which the block ends. The last has no end."""
-    price: Number
+    price: Annotated[Number, PRICE]
 
 
 class Charge(Parameters):
@@ -94,7 +104,7 @@ class Charge(Parameters):
 
     when: Annotated[tuple[Window, ...], BeforeValidator(_listed)] = ()
     """One window, or a list. Left out, it is always."""
-    price: Number | None = None
+    price: Annotated[Number, PRICE] | None = None
     blocks: tuple[Block, ...] = ()
     """In place of `price`."""
 
@@ -127,7 +137,7 @@ class Rate(Charge):
 
     daily_blocks: bool = False
     """Each `up_to` is in kWh per day of the month."""
-    times_spot: Number = 0.0
+    times_spot: Annotated[Number, UNSCALED] = 0.0
     """So many times `spot_price` comes on top: 1, or 1.19 with a tax of 19%."""
 
 
@@ -180,11 +190,11 @@ class Tariff(Parameters):
     """All of them are charged."""
     demand_minutes: Annotated[Literal[5, 10, 15, 20, 30, 60], BeforeValidator(as_whole)] = 15
     """A peak is the mean import over so long."""
-    fixed_per_month: Number = 0.0
-    fixed_per_day: Number = 0.0
-    minimum_per_month: NonNegative = 0.0
+    fixed_per_month: Annotated[Number, MONEY] = 0.0
+    fixed_per_day: Annotated[Number, MONEY] = 0.0
+    minimum_per_month: Money = 0.0
     """A lower bill is raised to this, but by no more than this: a credit still counts."""
-    minimum_per_day: NonNegative = 0.0
+    minimum_per_day: Money = 0.0
     holidays: tuple[Annotated[str, BeforeValidator(_holiday)], ...] = ()
     """Dates, or for every year, days such as `12-25`."""
     spot_price: Series | None = None

@@ -1,13 +1,23 @@
 """Rooms and houses that are cooled or heated."""
 
 from collections.abc import Callable, Mapping
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import ValidationError, model_serializer, model_validator
 
 from .assets import Thermal
+from .dimensions import PER_SIZE, UNSCALED
 from .houses import Houses, require_few_houses
-from .parameters import Count, NonNegative, Number, Parameters, Positive, Share
+from .parameters import (
+    Celsius,
+    Count,
+    Money,
+    Parameters,
+    Positive,
+    PositiveSize,
+    Share,
+    Size,
+)
 
 SETBACK_K = 2.0
 """How far outside the comfort band an action can put a set-point."""
@@ -23,14 +33,14 @@ _FROM_HOUSES = (
 class ThermalMass(Parameters):
     """A second thermal node: furniture (Sun et al., eq. 16-17) or walls (Wang et al., eq. 2)."""
 
-    heat_capacity_kj_per_k: Positive
-    resistance_to_air_k_per_kw: Positive
-    resistance_to_outdoor_k_per_kw: Positive | None = None
+    heat_capacity_kj_per_k: PositiveSize
+    resistance_to_air_k_per_kw: Annotated[Positive, PER_SIZE]
+    resistance_to_outdoor_k_per_kw: Annotated[Positive, PER_SIZE] | None = None
     """Walls have one, furniture has none."""
     solar_share: Share = 0.0
     """How much of the sun through the windows falls on the mass and not on the air."""
-    min_c: Number | None = None
-    max_c: Number | None = None
+    min_c: Celsius | None = None
+    max_c: Celsius | None = None
     """Beyond these limits, the mass is charged as discomfort."""
 
     @model_validator(mode="after")
@@ -49,30 +59,30 @@ class ZoneGroup(Thermal):
     """Identical rooms under one thermostat. Every figure is for one room."""
 
     rooms: Count
-    houses: Houses | None = None
+    houses: Annotated[Houses | None, UNSCALED] = None
     """Makes each room a drawn house. Their mean then gives `max_kw`, `heat_capacity_kj_per_k`,
     `resistance_k_per_kw`, `internal_gain_kw` and `mass`, which are left out."""
     mode: Literal["cooling", "heating"]
     """`cooling` or `heating`."""
     on_off: bool = False
     """The unit runs at `max_kw` or not at all, and the action is its switch."""
-    heat_capacity_kj_per_k: Positive
-    resistance_k_per_kw: Positive
+    heat_capacity_kj_per_k: PositiveSize
+    resistance_k_per_kw: Annotated[Positive, PER_SIZE]
     """From the air to outdoors."""
-    window_m2: NonNegative = 0.0
+    window_m2: Size = 0.0
     """The area through which irradiance enters."""
-    internal_gain_kw: NonNegative = 0.0
+    internal_gain_kw: Size = 0.0
     """Heat from people and appliances."""
     mass: ThermalMass | None = None
-    cop: Positive
+    cop: Annotated[Positive, UNSCALED]
     """Heat moved per unit of electricity."""
-    max_kw: Positive
-    min_kw: NonNegative = 0.0
+    max_kw: PositiveSize
+    min_kw: Size = 0.0
     """The least power while a variable-speed unit runs."""
-    switching_cost: NonNegative = 0.0
+    switching_cost: Money = 0.0
     """Money per start or stop."""
-    min_c: Number
-    max_c: Number
+    min_c: Celsius
+    max_c: Celsius
 
     @model_validator(mode="before")
     @classmethod

@@ -135,7 +135,7 @@ def test_it_keeps_every_tensor_on_the_device_that_it_is_given(name):
     ("name", "options", "message"),
     [
         ("FeederRealTime", {}, "generators, aggregators, reserve, feeder, an hour-ahead stage"),
-        ("IslandWeek", {}, "islands, ageing.*--algo tppo"),
+        ("IslandWeek", {}, "ageing, generators, reserve, islands.*--algo tppo"),
         ("ChargingWeek", {}, "chargers, a carbon price"),
         ("BatterySizing", {}, "sizing"),
         ("HomesMonth", {"episode_days": 40}, "several billing periods"),

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import mgym
-from mgym.envs.observations.dict_form import DictObserver
+from mgym.envs.observations.day_dict import DayDict
 from mgym_baselines.model import Horizon
 from mgym_baselines.model.assets.battery import Batteries
 from mgym_baselines.model.assets.zone import Thermostats
@@ -29,7 +29,7 @@ def played(policy, env):
     view, _ = env.reset(seed=0)
     bound = None
     if isinstance(policy, Hindsight):
-        bound = policy.foresee(view, DictObserver(simulator_of(env)).future())
+        bound = policy.foresee(view, DayDict(simulator_of(env)).future())
     return ledger_of(env, policy.act), bound
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import mgym
-from mgym.envs.observations.dict_form import DictObserver
+from mgym.envs.observations.day_dict import DayDict
 from mgym_baselines.model import Horizon
 from mgym_baselines.policies.stochastic.day.stores import BatteryStore, RoomStore
 from mgym_baselines.policies.stochastic.day.values import exchange_costs, exchange_of
@@ -26,7 +26,7 @@ def real_steps(env, act):
     """Each step of the real day: what is known with the truth in it, the next view, the ledger."""
     view, ended = env.reset(seed=3, options={"day": "2021-07-10"})[0], False
     while not ended:
-        truth, real = DictObserver(simulator_of(env)).future(), view["stage"] == 2
+        truth, real = DayDict(simulator_of(env)).future(), view["stage"] == 2
         now = Horizon(env.task.site, truth, view["interval"] + np.arange(2))
         view, _, ended, _, info = env.step(np.asarray(act(view), np.float32))
         if real:
@@ -59,7 +59,7 @@ def test_a_stores_move_leads_where_it_says():
     expected = {}
 
     def act(view):
-        truth = DictObserver(simulator_of(env)).future()
+        truth = DayDict(simulator_of(env)).future()
         now = Horizon(site, truth, view["interval"] + np.arange(2))
         for store in (battery, rooms):
             moves = store.moves(now, np.array([store.state(now)[0]]), 8)

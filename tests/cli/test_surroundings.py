@@ -12,8 +12,8 @@ import gymnasium as gym
 import pytest
 
 import mgym
+from mgym.evaluation.given_policies import as_policy
 from mgym.evaluation.policy_texts import parsed
-from mgym.evaluation.registry import as_policy
 from mgym.files import configs_folder
 from mgym.site import save_site
 from mgym_agents import load_agent

@@ -11,8 +11,8 @@ import numpy as np
 from mgym.data.forecasts import intraday_walks
 from mgym.envs.episodes.batch import Batch
 from mgym.envs.observations import forecaster
-from mgym.envs.observations.dict_form import DictObserver
-from mgym.envs.observations.vector_form import VectorObserver
+from mgym.envs.observations.day_dict import DayDict
+from mgym.envs.observations.day_vector import DayVector
 from mgym.envs.single import MicrogridEnv
 from mgym.physics.thermal import thermal_matrices
 from mgym.simulator.simulator import Simulator
@@ -40,11 +40,11 @@ def reused_observation_buffer():
         buffer[:] = seen
         return buffer
 
-    return wrapped(VectorObserver, "first", first)
+    return wrapped(DayVector, "first", first)
 
 
 def unscaled_observations():
-    return wrapped(VectorObserver, "batch", lambda original, observer: 100 * original(observer))
+    return wrapped(DayVector, "batch", lambda original, observer: 100 * original(observer))
 
 
 def lossless_batteries():
@@ -142,7 +142,7 @@ def thermostats_foresee():
             ends_c = original(observer)["end_air_c"]
         return original(observer) | {"end_air_c": ends_c}
 
-    return wrapped(DictObserver, "batch", batch)
+    return wrapped(DayDict, "batch", batch)
 
 
 def prices_published_early():

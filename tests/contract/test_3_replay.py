@@ -7,7 +7,7 @@ import pytest
 
 import mgym
 from contract import faults
-from mgym.envs.observations.dict_form import DictObserver
+from mgym.envs.observations.day_dict import DayDict
 from mgym_baselines.model import Program, RealTimeOperation
 from mgym_baselines.model.assets.battery import Batteries
 from mgym_baselines.model.assets.zone import Switches
@@ -78,7 +78,7 @@ def test_a_schedule_for_the_known_day_replays_on_it(task):
     (day,) = dates_of(task, "validation", 1)
     policy.reset(env.task, 0)
     view, _ = env.reset(seed=0, options={"day": day})
-    future = DictObserver(simulator_of(env)).future()
+    future = DayDict(simulator_of(env)).future()
     if task.site.timing.hour_ahead_minutes:
         assert_real_time_replays(env, future, day)
         return

@@ -12,7 +12,7 @@ from holes.lookup import Lookup
 import mgym
 from mgym.data.series import held
 from mgym.data.site_days import days_of
-from mgym.envs.observations.dict_form import DictObserver
+from mgym.envs.observations.day_dict import DayDict
 from mgym.evaluation.replay import batch_for
 from mgym.evaluation.scores import gains_of
 from mgym.wrappers import comfort_shield
@@ -24,7 +24,7 @@ GIVEN = ("day_ahead_price", "bid_kw", "baseline_kw", "plan_charge_kw", "plan_out
 def first_and_future(task, split, seed):
     env = make(task, split=split, observation="dict")
     view, _ = env.reset(seed=seed, options={"day": first_day(env.task.site, "test")})
-    return view, DictObserver(simulator_of(env)).future()
+    return view, DayDict(simulator_of(env)).future()
 
 
 @pytest.mark.parametrize("task", DAY_TASKS)

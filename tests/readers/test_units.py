@@ -142,3 +142,10 @@ def test_a_scale_that_made_up_for_cents_does_not_count_twice(scale, tmp_path):
     prices = TimeSeries(file=tmp_path / "p.csv", scale=scale)
     steps = own_steps(prices, "price", Setting("UTC", "USD", 24, 0), 1.0)
     assert steps.means == pytest.approx(0.12)
+
+
+def test_a_scale_beside_cents_that_were_always_read_as_such_still_counts(tmp_path):
+    (tmp_path / "p.csv").write_text(table("time (UTC),Price (ct/kWh)", "1200"))
+    prices = TimeSeries(file=tmp_path / "p.csv", scale=0.01)
+    steps = own_steps(prices, "price", Setting("UTC", "USD", 24, 0), 1.0)
+    assert steps.means == pytest.approx(0.12)

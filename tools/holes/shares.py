@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 from mgym import Task
 from mgym.data.series import held
-from mgym.data.site_days import days_of
+from mgym.data.site_days import single_days_of
 from mgym_baselines.policies.mpc.day import Mpc
 from mgym_baselines.views import Floats, View
 
@@ -18,7 +18,7 @@ class ForecastReader(Mpc):
 
     def reset(self, task: Task, seed: int) -> None:
         super().reset(task, seed)
-        days, minutes = days_of(task.site), task.site.timing.day_ahead_minutes
+        days, minutes = single_days_of(task.site), task.site.timing.day_ahead_minutes
         train = days.rows_in("train")
         self._real_kw = held(days.actual["load_kw"][:, train], minutes)
         self._signs = self.sign(

@@ -22,7 +22,7 @@ def draw_episodes() -> None:
 
 
 def _played(task: Task) -> Any:
-    length = 4 if task.site.tariff else None
+    length = 4 if task.site.has_long_episodes else None
     env: Any = gym.make(task.id, observation="dict", render_mode="rgb_array", episode_days=length)
     task, days = env.unwrapped.task, env.unwrapped.task.days("validation")
     day = _DAYS.get(name_of(task.id), days[len(days) // 2])

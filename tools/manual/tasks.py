@@ -6,10 +6,9 @@ from typing import Any
 
 import gymnasium as gym
 
-from mgym.core.component import Entry
+from mgym.core.component import Component, Entry
 from mgym.data.splits import SPLITS
-from mgym.envs.observations.dict_entries import SITE_ENTRIES
-from mgym.envs.observations.meter_dict import METER_ENTRIES, WEATHER_ENTRIES
+from mgym.envs.observations.dict_entries import DAY_ENTRIES, LONG_ENTRIES, WEATHER_ENTRIES
 from mgym.envs.tasks import Task, load_task
 from mgym.registration import newest_version, task_files
 from mgym.report.boards import Board, boards_of
@@ -45,7 +44,7 @@ def _overview() -> str:
         for task in newest_tasks()
     )
     of_a_day, of_many = (
-        [entry for each in COMPONENTS if each.long_episodes_only == long for entry in each.entries]
+        [entry for each in COMPONENTS if _needs_long(each) == long for entry in each.entries]
         for long in (False, True)
     )
     return page(
@@ -57,12 +56,16 @@ def _overview() -> str:
         "## Entries of the dict observation",
         "Beside `stage` and `interval`. Those about what a site lacks are empty or left out. "
         "[Sizing](sizing.md) has its own.",
-        _entries_table([*SITE_ENTRIES, *of_a_day]),
+        _entries_table([*DAY_ENTRIES, *of_a_day]),
         "## Entries in long episodes",
         "With those above of the site's assets, but for the plans, and `interval` counts from the "
         "episode's start. `day`, `past` and `ahead` are the steps of 1, 14 and 7 days.",
-        _entries_table([*METER_ENTRIES, *WEATHER_ENTRIES, *of_many]),
+        _entries_table([*LONG_ENTRIES, *WEATHER_ENTRIES, *of_many]),
     )
+
+
+def _needs_long(component: Component) -> bool:
+    return bool(component.kernels.observe_long and not component.kernels.observe)
 
 
 def _entries_table(entries: Iterable[Entry]) -> str:
@@ -72,7 +75,7 @@ def _entries_table(entries: Iterable[Entry]) -> str:
             " × ".join(axes).replace("order", "interval") if axes != ("one",) else 1,
             meaning,
         ]
-        for name, axes, meaning, *_ in entries
+        for name, axes, _, meaning, *_ in entries
     )
     return table(["Entry", "Shape", "Meaning"], rows)
 
@@ -93,7 +96,7 @@ def _task_page(task: Task, board: Board) -> str:
         f"[`{site.name}.yaml`](../../configs/sites/{site.name}.yaml) describes it. "
         f"Money is in {site.currency}. {board.data_note}",
         "## An episode",
-        f"{shown}{', cut to four days' * bool(site.tariff)}:",
+        f"{shown}{', cut to four days' * site.has_long_episodes}:",
         f"![Powers, stores and prices over an episode of {name}]({name}.png)",
         "\n".join(f"- {subject}: {fact}" for subject, fact in _facts(task).items()),
         "## Spaces",
@@ -104,7 +107,7 @@ def _task_page(task: Task, board: Board) -> str:
 
 
 def _facts(task: Task) -> dict[str, object]:
-    site, splits = task.site, SPLITS[: 3 if task.site.tariff else None]
+    site, splits = task.site, SPLITS[: 3 if task.site.has_long_episodes else None]
     minutes = {
         stage: 24 * 60 if task.sizes else site.timing.step_minutes(stage) for stage in task.stages
     }
@@ -113,7 +116,7 @@ def _facts(task: Task) -> dict[str, object]:
     return {
         "Stages": ", then ".join(stages),
         "Steps": site.episode_days * sum(24 * 60 // each for each in minutes.values()),
-        "Episodes" if site.tariff else "Days": counts,
+        "Episodes" if site.has_long_episodes else "Days": counts,
         "Reward": f"{task.reward_scale} times minus the [objective](../scoring.md#the-objective)",
     }
 

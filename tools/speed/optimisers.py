@@ -7,7 +7,8 @@ import gymnasium as gym
 from cvxpy.reductions.solvers.solving_chain import SolvingChain
 
 import mgym
-from mgym.evaluation.registry import as_policy, references_of
+from mgym.evaluation.given_policies import as_policy
+from mgym.evaluation.registry import references_of
 from mgym_baselines.solving.standard_form import HighsForm, PiqpForm
 
 from .meters import Meter, print_rows, ratio

@@ -67,7 +67,7 @@ class Outputs(AssetBlock):
             return
         # Twins would tie, and trade places from one solve to the next.
         linear += self.power_kw @ np.diag(_TIE_BREAK * np.arange(len(generators)))
-        tangents = _TANGENTS if curvature.any() or not inputs.site.tariff else 1
+        tangents = _TANGENTS if curvature.any() or inputs.site.trades_day_ahead else 1
         for kw in np.linspace(self._each("min_kw"), self._each("max_kw"), tangents):
             tangent = cp.multiply(2 * kw, self.power_kw) - cp.multiply(kw**2, units.running)
             self.constraints.append(per_hour >= linear + cp.multiply(curvature, tangent))

@@ -3,7 +3,8 @@
 A module has `blocks(model)`, which returns those of its blocks that apply to the model.
 """
 
-from . import energy, orders, regulation
+from . import ageing, carbon, energy, orders, regulation, reserve
 
-EXCHANGE_MARKETS = (energy, orders, regulation)
-"""Those that price the exchange with the grid. `reserve` prices what the assets hold back."""
+ASSET_MARKETS = (reserve, ageing, carbon)
+"""Those that any site may have, and that price what its assets hold back, wear out and emit."""
+DAY_AHEAD_MARKETS = (energy, orders, regulation)

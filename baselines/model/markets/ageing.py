@@ -28,7 +28,7 @@ class Ageing(MarketBlock):
         )
         assert batteries
         life = battery.life_per_kwh
-        firsts = np.arange(len(life)) if inputs.fixed else _JOINED_FROM
+        firsts = _JOINED_FROM if model.rolls else np.arange(len(life))
         counts, shape = np.diff(firsts, append=len(life)), (inputs.steps, len(firsts))
         sizes_kwh = counts * (battery.max_kwh - battery.min_kwh) / len(life)
 

@@ -20,7 +20,11 @@ class Carbon(MarketBlock):
             model.grid_kw,
             lambda now: 0.0,
         )
-        self.costs["carbon"] = cp.sum(imported)
+        self.exchange_costs, self.costs["carbon"] = imported, cp.sum(imported)
         if outputs := model.find(Outputs):
-            kg_per_hour = outputs.power_kw @ column(outputs.assets, "carbon_intensity")
-            self.costs["carbon"] += price * model.hours @ kg_per_hour
+            self.costs["carbon"] += emitted_by(outputs, model, price)
+
+
+def emitted_by(outputs: Outputs, model: Model, price: float) -> cp.Expression:
+    """What the generators' carbon costs."""
+    return price * model.hours @ (outputs.power_kw @ column(outputs.assets, "carbon_intensity"))

@@ -7,8 +7,9 @@ import cvxpy as cp
 import numpy as np
 
 from mgym.site import PeakRegulation
+from mgym.toolkit import Ratings
 
-from ...solving.per_unit import OUT_OF_REACH, size_kw
+from ...solving.per_unit import OUT_OF_REACH
 from ...views import Floats
 from ..blocks import MarketBlock, Model
 from ..inputs import Formula, Horizon
@@ -42,7 +43,7 @@ class Offer(MarketBlock):
         )
         backed_kw = model.grid_kw - self.baseline_kw + release_kw * (1 - self.offering)
         self._margin_kw = backed_kw[self._window] - self.offer_kw
-        most_kw = min(service.max_kw, OUT_OF_REACH * size_kw(model.site))
+        most_kw = min(service.max_kw, OUT_OF_REACH * Ratings.of(model.site).size_kw)
         self.constraints = [
             self._margin_kw >= 0,
             self.offer_kw >= service.min_kw * self.offering,

@@ -2,6 +2,9 @@
 
 from functools import partial
 
+from mgym.toolkit import Scope
+
+from ...estimates.flexible import LOAD_KINDS
 from ...model import Horizon, Schedule
 from ...policies.optimiser import Optimiser
 from ...scheduling import Scheduler, SearchLimits
@@ -12,6 +15,12 @@ from .real_time import real_time_schedule
 
 
 class Fan(Optimiser):
+    scope = Scope(
+        *LOAD_KINDS,
+        *("batteries", "batteries.ageing", "generators", "aggregators"),
+        *("carbon.price", "reserve", "feeder", "virtual_store"),
+    )
+    """Its real-time rule has to know every power."""
     fixed: frozenset[str] = frozenset()
     """`batteries` or `aggregators`, if they are to keep their day-ahead power (Table 2)."""
 

@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike
 
 import mgym
 from mgym import Result, Site, Task
+from mgym.toolkit import Rescaling
 
 from ...estimates.loads import zone
-from ...solving.per_unit import Units
 from ...views import View
 from .method import HORIZON_HOURS, PRINTED, Sun
 
@@ -42,7 +42,7 @@ class Runs:
 
         Dividing those by `level` is the same problem, and keeps the site's days and their noise.
         """
-        site = Units(price=1 / level).converted("site", self.site)
+        site = Rescaling(price=1 / level, size=1.0).site(self.site)
         service = {"peak_regulation": site.market.peak_regulation}
         market = self.site.market.model_copy(update=service)
         site = site.model_copy(update={"market": market, "calendar": self.site.calendar})

@@ -16,6 +16,11 @@ from ...views import View
 _SCHEDULERS = ("decomposition", "milp")
 _HARD = 100
 """Eq. 28-29 are hard. A price this many times the site's keeps them wherever they can be kept."""
+_RUNNING_COSTS = (
+    *("day_ahead_energy", "real_time_energy", "transmission", "carbon"),
+    *("wear", "ageing", "switching"),
+)
+"""The lines that count in the plan, and not in eq. 31."""
 
 
 class Wang(Optimiser):
@@ -70,8 +75,7 @@ def rolling_milp(site: Site, commitment: Commitment, switching: Switching) -> Fo
     settlement = model.find(Settlement)
     assert settlement
     imbalances = settlement.imbalances()
-    left_out = ("day_ahead_energy", "real_time_energy", "transmission", "wear", "switching")
-    priced_limits = sum(money for line, money in model.costs.items() if line not in left_out)
+    priced_limits = sum(money for line, money in model.costs.items() if line not in _RUNNING_COSTS)
     program = Program(
         cp.sum(imbalances) + priced_limits + model.steering, model.constraints, [model.inputs]
     )

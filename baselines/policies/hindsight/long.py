@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from mgym import Clairvoyant, Site
 
 from ...estimates.vehicles import known_visits
-from ...model import Schedule
+from ...model import SCOPE, Schedule
 from ...model.assets.battery import Batteries
 from ...model.long import Ahead, LongModel
 from ...options import require_number
@@ -38,6 +38,8 @@ _LONGER = 30
 
 
 class Hindsight(PerUnit, Clairvoyant):
+    scope = SCOPE
+
     def __init__(
         self,
         milp_solver: str = "highs",

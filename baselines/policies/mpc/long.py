@@ -12,7 +12,7 @@ from ...estimates.forecast import scenarios_kw
 from ...estimates.outages import expected_off_grid, likely_needs_kwh, switching_chances
 from ...estimates.prices import charging_caps_kw, demand_prices, likely_peaks_kw, marginal_prices
 from ...estimates.vehicles import expected_visits, waiting
-from ...model import Program
+from ...model import SCOPE, Program
 from ...model.long import Ahead, LongModel
 from ...options import require_number, require_shares
 from ...solving.per_unit import PerUnit
@@ -32,6 +32,7 @@ class Mpc(PerUnit):
     So, as in practice, a peak is free up to a cap, and going below a reserve is priced.
     """
 
+    scope = SCOPE
     _scenarios, _uncertain_departures, _whole_steps = 1, False, 6
 
     def __init__(

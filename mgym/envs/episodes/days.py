@@ -7,6 +7,7 @@ import numpy as np
 
 from ...compiled import Floats
 from ...core.context import BASELINE, DAY_AHEAD, HOUR_AHEAD, STAGES
+from ...data.days import SingleDays
 from ...simulator.simulator import Simulator
 from ...simulator.stages import real_stage
 from ...simulator.state import Trajectory
@@ -26,6 +27,8 @@ class PriorPlans(NamedTuple):
 
 
 class DayEpisodes(Batch):
+    days: SingleDays
+
     def __init__(
         self,
         task: Task,
@@ -60,7 +63,7 @@ class DayEpisodes(Batch):
         self._begin(self._played[0], self._prior.revised or self._prior.plan, rows)
         self.simulator.day_ahead_plan, self.done = self._prior.plan, False
 
-    def _run_on(self, simulator: Simulator) -> None:
+    def _run_on(self, simulator: Simulator[SingleDays]) -> None:
         self.simulator, self._stage_costs = simulator, StageCosts(simulator, list(self.records))
 
     def _choose_days(self, rows: Integers, keys: Integers) -> None:

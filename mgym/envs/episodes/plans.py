@@ -10,11 +10,11 @@ from ...core.context import BASELINE, DAY_AHEAD, HOUR_AHEAD
 from ...data.scales import price_decade
 from ...data.site_days import days_of
 from ...errors import InputError
-from ...plugins import plugins
+from ...plugins import policies
 from ...progress import progress_bar
 from ...simulator.simulator import Simulator
 from ...site import Site
-from ..observations.dict_form import DictObserver
+from ..observations.day_dict import DayDict
 from ..tasks import Task, stage_before
 from .batch import Integers
 from .days import DayEpisodes, PriorPlans
@@ -100,9 +100,9 @@ def solved_plans(task: Task, rows: Integers) -> Iterator[tuple[int, NDArray[np.f
     if not len(rows):
         return
     episodes = _episodes_of(task, 1, prior_plans(task))
-    policy = plugins("policies")[task.method.removesuffix(UNCONVERTED)].load()()
+    policy = policies()[task.method.removesuffix(UNCONVERTED)]["day"].load()()
     policy.converts = not (task.method.endswith(UNCONVERTED) or _was_planned_soundly(task.site))
-    observer, stage = DictObserver(episodes.simulator), task.stages[-1].replace("_", "-")
+    observer, stage = DayDict(episodes.simulator), task.stages[-1].replace("_", "-")
     with progress_bar(f"Making {task.site.name}'s {stage} plans", len(rows)) as advance:
         for row, day in zip(rows, episodes.days.dates[rows], strict=True):
             episodes.reset([0], [day])

@@ -6,7 +6,9 @@ from typing import Any
 import numpy as np
 
 from ...compiled import Floats
+from ...data.days import SingleDays
 from ...data.noise import Stream, normals
+from ...site.dimensions import PRICE, SIZE, UNSCALED
 from ...site.sizing import Situations
 from ...sizing.battery import DAYS_A_YEAR, daily_bills, economics_of
 from ...sizing.bills import buy_and_sell, energy_bills
@@ -15,12 +17,21 @@ from ..tasks import Task, View
 from .batch import Batch
 from .plans import passive_baselines
 
+SITUATION_DIMENSIONS = {
+    **dict.fromkeys(("demand_kw", "baseline_kw"), SIZE),
+    **dict.fromkeys(("price", "export_price", "order_price", "energy_cost", "power_cost"), PRICE),
+    **dict.fromkeys(("battery_power", "battery_energy"), UNSCALED),
+}
+"""Of the entries of its dict observation."""
+
 
 class SizingEpisodes(Batch):
     """A situation is one of the site's days, as forecast, with drawn factors on it.
 
     The objective is a day's cost, so a battery's is its present cost spread over its life.
     """
+
+    days: SingleDays
 
     def __init__(self, task: Task, split: str, size: int) -> None:
         super().__init__(task, split, size)

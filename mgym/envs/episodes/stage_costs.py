@@ -6,12 +6,13 @@ import numpy as np
 
 from ...compiled import Floats
 from ...core.context import BASELINE, Stage
+from ...data.days import Days
 from ...simulator.ledger import LINES
 from ...simulator.simulator import Simulator
 
 
 class StageCosts:
-    def __init__(self, simulator: Simulator, kinds: list[int]) -> None:
+    def __init__(self, simulator: Simulator[Days], kinds: list[int]) -> None:
         """`kinds` are the stages of an episode, from the coarsest to the real day."""
         lines = simulator.lines
         self._planned: dict[int, Floats] = {}

@@ -6,7 +6,7 @@ from typing import Any
 
 from ...compiled import Floats, Table, hot_kernel
 from ...core.context import DAY_AHEAD, EpisodeState
-from ...data.days import Conditions
+from ...data.days import Conditions, SingleDays
 from ...data.forecasts import Walks, intraday_walks, redraw_walks, stock_walk, walk_strides
 from ...data.prices import forecast_real_time_prices
 from ...data.site_days import tariff_within_steps
@@ -14,7 +14,9 @@ from ...simulator.simulator import Simulator
 from .publication import end_of_hour, published_intervals, start_of_hour
 
 
-def walk_drawer(simulator: Simulator, walks: Walks) -> Callable[[int, int, int], None] | None:
+def walk_drawer(
+    simulator: Simulator[SingleDays], walks: Walks
+) -> Callable[[int, int, int], None] | None:
     """Where walks are fresh, what fills them for an interval, from the first env to the end."""
     errors = simulator.site.forecast_errors
     if not errors.fresh_walks:
@@ -24,7 +26,7 @@ def walk_drawer(simulator: Simulator, walks: Walks) -> Callable[[int, int, int],
 
 
 class Forecaster:
-    def __init__(self, simulator: Simulator) -> None:
+    def __init__(self, simulator: Simulator[SingleDays]) -> None:
         self._simulator, site = simulator, simulator.site
         self._walks = intraday_walks(site.forecast_errors, site.timing, simulator.size)
         self._redraw = walk_drawer(simulator, self._walks)

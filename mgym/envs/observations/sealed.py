@@ -3,15 +3,16 @@
 from collections.abc import Callable
 from typing import Any
 
+from ...data.days import SingleDays
 from ...simulator.simulator import Simulator
 from ..episodes.sealed import SealedEpisodes
-from .dict_form import DictObserver
-from .vector_form import VectorObserver
+from .day_dict import DayDict
+from .day_vector import DayVector
 
 
 class SealedObserver:
     def __init__(
-        self, episodes: SealedEpisodes, form: Callable[[Simulator], DictObserver | VectorObserver]
+        self, episodes: SealedEpisodes, form: Callable[[Simulator[SingleDays]], DayDict | DayVector]
     ) -> None:
         self._episodes, self._form, self._observed = episodes, form, episodes.simulator
         self._observer = form(self._observed)
@@ -23,7 +24,7 @@ class SealedObserver:
     def batch(self) -> Any:
         return self._current().batch()
 
-    def _current(self) -> DictObserver | VectorObserver:
+    def _current(self) -> DayDict | DayVector:
         if self._observed is not self._episodes.simulator:
             self._observed = self._episodes.simulator
             self._observer = self._form(self._observed)

@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from ...assets import KINDS
 from ...compiled import Floats, Table
 from ...core.features import CalendarFeatures, FeatureSources, PriceScale
-from ...data.days import Days
+from ...data.days import Days, SingleDays
 from ...data.forecasts import intraday_walks
 from ...data.prices import price_scale
 from ...site import Site
@@ -15,7 +15,9 @@ USUAL_PRICE = 0.05
 _PRICE_LEAD_HOURS = (1, 2, 3, 4, 6, 8)
 
 
-def sources_of(site: Site, days: Days, columns: NDArray[np.uint32], envs: int) -> FeatureSources:
+def sources_of(
+    site: Site, days: SingleDays, columns: NDArray[np.uint32], envs: int
+) -> FeatureSources:
     scales = PriceScale.zeros(len(days))
     scales["mean_price"] = days.day_ahead_price.mean(axis=0)
     scales["price_level"] = _price_level(days.day_ahead_price)

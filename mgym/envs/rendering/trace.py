@@ -3,8 +3,10 @@
 import numpy as np
 
 from ...core.component import Curves, in_order
+from ...data.days import Days, SingleDays
 from ...simulator.components import COMPONENTS
 from ...simulator.simulator import Simulator
+from ..episodes.days import DayEpisodes
 from ..episodes.sizing import SizingEpisodes
 from ..factory import Episodes
 from ..observations.publication import published_intervals
@@ -27,12 +29,12 @@ def trace_of(episodes: Episodes, env: int) -> Curves:
                 so_far = {name: np.array(values[:now]) for name, values in curves.items()}
                 panels[title] = panels.get(title, {}) | so_far
     panels["Power, kW"] = in_order(panels["Power, kW"], _FIRST_CURVES)
-    if not site.tariff:
-        panels[f"Price, {site.currency}/MWh"] = _prices(simulator, env)
+    if isinstance(episodes, DayEpisodes):
+        panels[f"Price, {site.currency}/MWh"] = _prices(episodes.simulator, env)
     return {title: curves for title, curves in in_order(panels, _FIRST_PANELS).items() if curves}
 
 
-def _of_the_site(simulator: Simulator, env: int, now: int) -> Curves:
+def _of_the_site(simulator: Simulator[Days], env: int, now: int) -> Curves:
     site, flows = simulator.site, simulator.record.flows[:now, env].copy()
     has_pv = site.pv or any(meter.pv for meter in site.meters)
     power = {
@@ -56,7 +58,7 @@ def _of_the_site(simulator: Simulator, env: int, now: int) -> Curves:
     return {"Power, kW": power, "Grid, kW": grid, "Voltage, p.u.": voltages if site.feeder else {}}
 
 
-def _prices(simulator: Simulator, env: int) -> dict[str, np.ndarray]:
+def _prices(simulator: Simulator[SingleDays], env: int) -> dict[str, np.ndarray]:
     prices = {"day-ahead": simulator.days.day_ahead_price[:, simulator.episodes["day"][env]] * 1000}
     if simulator.stage.follows:
         name = "real-time (modelled)" if simulator.days.real_time_price is None else "real-time"

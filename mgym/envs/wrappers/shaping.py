@@ -1,13 +1,13 @@
 """Rewards that are easier to learn from. Scores never see them."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...core.features import HOURS_SHOWN
 from ..observations.vector_sources import USUAL_PRICE
+from ..ratings import stores_of
 from ..tasks import Task
 
 Array = NDArray[Any]
@@ -30,8 +30,16 @@ class Shaping:
         self, task: Task, names: Sequence[str], in_batteries: float = 1.0, in_rooms: float = 0.5
     ) -> None:
         self._task, self._names = task, tuple(names)
-        stores = _stored_kwh(task, in_batteries, in_rooms)
-        self._kwh = np.array([stores.get(name, 0.0) for name in names], np.float32)
+        self._kwh = np.zeros(len(names), np.float32)
+        self._varying: list[tuple[int, float, Callable[[Mapping[str, Array]], Array]]] = []
+        for entry, store in stores_of(task.site).items():
+            weight = in_rooms if store.in_rooms else in_batteries
+            if entry not in self._names:  # sizing shows no asset
+                continue
+            if callable(store.kwh):
+                self._varying.append((self._names.index(entry), weight, store.kwh))
+            else:
+                self._kwh[self._names.index(entry)] = weight * store.kwh
 
     def observe(self, own: Array, passive: Array) -> None:
         """Take in a batch's vectors, and `passive`'s. Each of those may serve several envs."""
@@ -56,26 +64,16 @@ class Shaping:
         return rewards + self._potential
 
     def _kwh_over(self, own: Array, passive: Array) -> Array:
-        return own @ self._kwh - (passive @ self._kwh).repeat(len(own) // len(passive))
+        served = len(own) // len(passive)
+        kwh = own @ self._kwh - (passive @ self._kwh).repeat(served)
+        entries = dict(zip(self._names, passive.T, strict=True)) if self._varying else {}
+        for column, weight, kwh_of in self._varying:
+            ahead = own[:, column] - passive[:, column].repeat(served)
+            kwh += weight * kwh_of(entries).repeat(served) * ahead
+        return kwh
 
     def _is_settled(self, observation: Array) -> bool:
         """Energy that is stored counts only once it is paid for, or storing would seem free."""
         time, planning = (observation[self._names.index(name)] for name in ("time", "planning"))
         minutes = round((time + 1) * 12 * 60)
         return bool(planning) or minutes % self._task.site.market.real_time.settlement_minutes == 0
-
-
-def _stored_kwh(task: Task, in_batteries: float, in_rooms: float) -> dict[str, float]:
-    """How much electricity one unit of an observation's entry stands for, times its weight."""
-    kwh = {}
-    for battery in task.site.batteries:
-        half_kwh = (battery.max_kwh - battery.min_kwh) / 2
-        kwh[f"{battery.name}.soc_over_plan"] = in_batteries * half_kwh
-    for group in task.site.chargers:
-        wanted_kwh = in_batteries * HOURS_SHOWN * group.max_kw * group.efficiency
-        kwh |= {f"{group.name}.{each}.hours_to_charge": -wanted_kwh for each in group.stations}
-    for zone in task.site.zones:
-        kelvins = in_rooms * zone.rooms * (zone.max_c - zone.min_c)
-        kwh[f"{zone.name}.air"] = kelvins * zone.air_kwh_per_k
-        kwh[f"{zone.name}.mass"] = kelvins * zone.mass_kwh_per_k
-    return kwh

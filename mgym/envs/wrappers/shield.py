@@ -1,18 +1,32 @@
 """The comfort shield: it overrules what would take a room out of its band within the step."""
 
-from typing import Any
+from typing import Any, TypeGuard
 
 from ...compiled import Floats, Packed, Table, hot_kernel
+from ...core.comfort import DISCOMFORT
 from ...data.days import Conditions
-from ...simulator.components import declared
+from ...errors import InputError
+from ...simulator.components import components_of, declared
 from ...simulator.state import StepArrays
 from ..episodes.days import DayEpisodes
+from ..episodes.long import LongEpisodes
+from ..factory import Episodes
 
 _guard_comfort = declared("guard_comfort")
 
 
+def takes_a_shield(episodes: Episodes) -> TypeGuard[DayEpisodes | LongEpisodes]:
+    """Sizing has no steps to guard, and long episodes without rooms are spared the time."""
+    if isinstance(episodes, LongEpisodes):
+        return DISCOMFORT.name in episodes.lines
+    return isinstance(episodes, DayEpisodes)
+
+
 class Shield:
-    def __init__(self, episodes: DayEpisodes, batched: bool) -> None:
+    def __init__(self, episodes: DayEpisodes | LongEpisodes, batched: bool) -> None:
+        for each in components_of(episodes.task.site):
+            if DISCOMFORT in each.lines and not each.kernels.guard_comfort:
+                raise InputError(f"The comfort shield cannot guard the rooms of {each.name}.")
         self._episodes = episodes
         self._shape = (episodes.simulator.size,) * batched + (len(episodes.task.action_names),)
 

@@ -9,7 +9,7 @@ from mgym import Site
 
 from ....estimates.flexible import planned_load_kw
 from ....views import Floats, View, column
-from .merit_order import buy_and_sell, marginal_costs
+from .merit_order import buy_and_sell, carbon_price, marginal_costs
 
 _MARGIN = 0.05
 """Of the load. It keeps so far from the import limit, as even this step's load is a forecast."""
@@ -66,7 +66,8 @@ class Dispatch:
         error_kw = self.grid_kw - self.view["plan_grid_kw"][now]
         price = self.view["day_ahead_price"][now]
         charged = (site.penalties.deviation + site.market.real_time.imbalance_charge) * abs(price)
-        pays = np.sign(error_kw) * (marginal_costs(site) - price) < charged
+        dearer = marginal_costs(site) - price - carbon_price(site, self.view)[now]
+        pays = np.sign(error_kw) * dearer < charged
         self.store(-(error_kw - self.generate(error_kw, pays)))
 
     def keep_the_limits(self, least_grid_kw: float) -> None:

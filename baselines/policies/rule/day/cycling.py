@@ -101,13 +101,31 @@ class _Plan:
         price, kw = self._order.below(day.demand_kw + self.charge_kw)
         kw = np.minimum(kw, battery.max_discharge_kw + self.charge_kw)
         kw *= (self.charge_kw <= 0) & (price > 0)
-        worth = (price - battery.wear_cost) * battery.discharge_efficiency
+        ageing_price, ageing_kwh = self._ageing()
+        worth = (price - battery.wear_cost) * battery.discharge_efficiency - ageing_price
+        kwh = np.minimum(kw * day.hours / battery.discharge_efficiency, ageing_kwh)
         return _Side(
-            kwh=np.append(kw * day.hours / battery.discharge_efficiency, -self._over_kwh),
+            kwh=np.append(kwh, -self._over_kwh),
             price=np.append(worth, self._refill / battery.charge_efficiency),
             in_its_hours=np.append(day.buy >= self._dear, True),
             urgent=np.append(price > day.buy, True),
         )
+
+    def _ageing(self) -> tuple[float, float]:
+        """What a further kWh out of the battery costs of its life, and for how many that holds.
+
+        All the day's discharges count as one cycle, which errs towards sparing it.
+        """
+        battery, life = self._battery, self._battery.life_per_kwh
+        if not life.any():
+            return 0.0, np.inf
+        segment_kwh = (battery.max_kwh - battery.min_kwh) / len(life)
+        given_kw = -self.charge_kw.clip(max=0).sum() / battery.discharge_efficiency
+        given_kwh = given_kw * self._day.hours
+        segment = int(given_kwh / segment_kwh + 1e-6)
+        if segment >= len(life) - 1:
+            return battery.replacement_cost * life[-1], np.inf
+        return battery.replacement_cost * life[segment], (segment + 1) * segment_kwh - given_kwh
 
     @property
     def _over_kwh(self) -> float:

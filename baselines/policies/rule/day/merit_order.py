@@ -43,10 +43,25 @@ class Outlook(NamedTuple):
         return cls(minutes / 60, demand_kw, renewable_kw, doubt_kw, buy, sell, free)
 
 
+def with_carbon_in_fuel(site: Site) -> Site:
+    """A generator's carbon costs as much for each kWh as more fuel would."""
+    price = site.carbon.price if site.carbon else 0.0
+    generators = tuple(
+        each.model_copy(update={"fuel_per_kwh": each.fuel_per_kwh + price * each.carbon_intensity})
+        for each in site.generators
+    )
+    return site.model_copy(update={"generators": generators})
+
+
+def carbon_price(site: Site, view: View) -> Floats:
+    """By interval, what carbon adds to a kWh imported."""
+    return site.carbon.price * view["carbon_intensity"] if site.carbon else 0 * view["load_kw"]
+
+
 def buy_and_sell(site: Site, view: View, price: str) -> tuple[Floats, Floats]:
     cap = np.inf if site.market.feed_in_price is None else site.market.feed_in_price
     sell = view["export_price"] if "export_price" in view else np.minimum(view[price], cap)
-    return view[price] + site.grid.transmission_fee, sell
+    return view[price] + site.grid.transmission_fee + carbon_price(site, view), sell
 
 
 def marginal_costs(site: Site) -> Floats:

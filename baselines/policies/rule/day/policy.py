@@ -4,15 +4,22 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mgym import Policy, Task
+from mgym.toolkit import Scope
 
-from ....estimates.flexible import storing_surplus
+from ....estimates.flexible import LOAD_KINDS, storing_surplus
 from ....options import require_shares
 from ....solving.per_unit import binding_limits
 from ....views import Floats, View
 from .commitment import committed
 from .corrections import Dispatch
 from .cycling import cycled
-from .merit_order import Outlook
+from .merit_order import Outlook, with_carbon_in_fuel
+
+_SCOPE = Scope(
+    *LOAD_KINDS,
+    *("batteries", "batteries.ageing", "generators", "aggregators"),
+    *("carbon.price", "reserve", "feeder", "virtual_store"),
+)
 
 
 class Rule(Policy):
@@ -33,8 +40,9 @@ class Rule(Policy):
         self._price_quantiles, self._return_share = [cheap_share, 1 - dear_share], return_share
 
     def reset(self, task: Task, seed: int) -> None:
+        _SCOPE.require(task.site, "rule")
         super().reset(task, seed)
-        self._site = binding_limits(task)
+        self._site = with_carbon_in_fuel(binding_limits(task))
 
     def act(self, view: View) -> ArrayLike:
         site, stage = self._site, self.task.stage_of(view)

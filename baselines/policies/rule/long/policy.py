@@ -5,6 +5,7 @@ from numpy.typing import ArrayLike
 
 from mgym import InputError, Policy, Task
 from mgym.sizing import DAYS_A_YEAR
+from mgym.toolkit import Scope
 
 from ....estimates.fleet import Fleet, feasible_kw, stored_kwh
 from ....estimates.forecast import last_days, past_net_kw
@@ -24,6 +25,10 @@ from .least_laxity import shared_by_laxity
 from .load_following import STRATEGIES, beside_generators, dispatched, starting_kw, where_cheaper
 from .self_consumption import Outlook, Reserves, SelfConsumption, in_merit_order
 
+_SCOPE = Scope(
+    *("batteries", "batteries.ageing", "heat_pumps", "generators", "chargers"),
+    *("carbon.price", "reserve", "outages", "grid.island"),
+)
 _PAST_DAYS, _PEAK_MARGIN = 14, 2
 """A reserve for peaks is at most so many times the energy above the cap on the worst such day."""
 
@@ -66,6 +71,7 @@ class Rule(Policy):
         self._backup, self._charge_to = backup, charge_to if strategy == STRATEGIES[1] else None
 
     def reset(self, task: Task, seed: int) -> None:
+        _SCOPE.require(task.site, "rule")
         super().reset(task, seed)
         self._fleet, self._grid = Fleet.of(task.site), binding_limits(task).grid
         self._order = in_merit_order(task.site, task.price_level)

@@ -3,8 +3,9 @@
 import numpy as np
 
 from mgym import Site, Task
+from mgym.toolkit import Scope
 
-from ....model import Commitment, DayAheadPlan, Horizon, Schedule, Switching
+from ....model import MODELLED_KINDS, Commitment, DayAheadPlan, Horizon, Schedule, Switching
 from ....model.assets.zone import Thermostats
 from ....options import require_number
 from ....scheduling import Formulation
@@ -21,6 +22,9 @@ _TURNS = 2
 
 
 class Stochastic(Mpc):
+    scope = Scope(*MODELLED_KINDS, "batteries.ageing", "carbon.price", "virtual_store")
+    """What is no store of its own, such as a battery that ages, runs as `mpc` plans it."""
+
     def __init__(
         self,
         milp_solver: str = "highs",
@@ -37,7 +41,9 @@ class Stochastic(Mpc):
         super().reset(task, seed)
         site, self._prices = self.task.site, self.units.spread_model(task.site)
         self._chain = self.once("chain", lambda: PriceChain(site, self._prices))
-        self._batteries = [BatteryStore(*each) for each in enumerate(site.batteries)]
+        self._batteries = [
+            BatteryStore(at, own) for at, own in enumerate(site.batteries) if not own.ageing
+        ]
         plain = not any(zone.on_off or zone.mass for zone in site.zones)
         self._rooms = [RoomStore(*each) for each in enumerate(site.zones) if plain]
         self._stores: list[Store] = [*self._batteries, *self._rooms]

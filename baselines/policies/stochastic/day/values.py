@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mgym.toolkit import allocating_kernel, kernel
+
 from ....model import Horizon
-from ....solving.compiling import compiled
 from ....views import Floats
 
 
@@ -26,6 +27,8 @@ class Exchange(NamedTuple):
     export_limit_kw: float
     unserved_price: float
     fee: float
+    carbon_price: Floats
+    """Per kWh imported."""
     deviation: float
     imbalance_charge: float
     reprices: bool
@@ -52,6 +55,7 @@ def exchange_of(now: Horizon) -> Exchange:
         export_limit_kw=_or_endless(site.grid.export_limit_kw),
         unserved_price=site.penalties.unserved,
         fee=site.grid.transmission_fee,
+        carbon_price=now.carbon_price,
         deviation=site.penalties.deviation,
         imbalance_charge=market.real_time.imbalance_charge,
         reprices=market.real_time.reprices,
@@ -63,7 +67,7 @@ def _or_endless(limit: float | None) -> float:
     return np.inf if limit is None else float(limit)
 
 
-@compiled
+@allocating_kernel
 def exchange_costs(terms: Exchange, step: int, price: float, demands_kw: Floats) -> Floats:
     """The ledger's lines that depend on the step's demand, for each of `demands_kw`."""
     day_ahead, bid_kw, promised_kw = (
@@ -88,7 +92,7 @@ def exchange_costs(terms: Exchange, step: int, price: float, demands_kw: Floats)
         costs[index] = terms.hours * (
             settled
             + terms.imbalance_charge * abs(settled)
-            + terms.fee * max(grid_kw, 0.0)
+            + (terms.fee + terms.carbon_price[step]) * max(grid_kw, 0.0)
             + terms.deviation * abs(day_ahead * (grid_kw - bid_kw))
             + terms.unserved_price * abs(wanted_kw - grid_kw)
             + (terms.shortfall_price + max(price, 0.0)) * max(promised_kw - grid_kw, 0.0)
@@ -96,13 +100,13 @@ def exchange_costs(terms: Exchange, step: int, price: float, demands_kw: Floats)
     return costs
 
 
-@compiled
+@kernel
 def _earned(terms: Exchange, step: int, price: float) -> float:
     stated = terms.export_price[step]
     return min(price, terms.feed_in_price) if np.isnan(stated) else stated
 
 
-@compiled
+@allocating_kernel
 def values_ahead(
     terms: Exchange,
     demands_kw: Floats,
@@ -143,13 +147,13 @@ def values_ahead(
     return values
 
 
-@compiled
+@allocating_kernel
 def at_outlook(values: Floats, place: float) -> Floats:
     below = min(int(place), len(values) - 2)
     return values[below] + (place - below) * (values[below + 1] - values[below])
 
 
-@compiled
+@kernel
 def _between(values: Floats, ran: int, place: float) -> float:
     below = min(int(place), values.shape[1] - 2)
     return values[ran, below] + (place - below) * (values[ran, below + 1] - values[ran, below])

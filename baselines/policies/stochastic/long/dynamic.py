@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mgym import Policy, Site, Task
+from mgym.toolkit import Scope
 
 from ....estimates.fleet import Fleet, shared_out, stored_kwh
 from ....estimates.forecast import past_net_kw
@@ -49,6 +50,7 @@ class DynamicProgramme(Policy):
     """
 
     observation = "dict"
+    scope = Scope("batteries", "carbon.price", "outages", "grid.island")
 
     def __init__(self, memory_hours: float, caution: float) -> None:
         self._fitting = memory_hours, caution

@@ -42,11 +42,10 @@ class Stochastic(Policy):
     def reset(self, task: Task, seed: int) -> None:
         super().reset(task, seed)
         self._method: Policy = self._dynamic
-        site = task.site
-        others = site.generators or site.chargers or site.heat_pumps or site.reserve
-        if others or any(battery.ageing for battery in site.batteries):
-            from ...mpc.long import ScenarioMpc
+        if DynamicProgramme.scope.beyond(task.site):
+            from ...mpc.long import ScenarioMpc  # a battery alone needs no solver
 
+            ScenarioMpc.scope.require(task.site, "stochastic")
             self._method = self._by_scenarios = self._by_scenarios or ScenarioMpc(*self._sampling)
         self._method.reset(task, seed)
 

@@ -1,27 +1,17 @@
 """Bellman's recursion for one battery under a demand charge, compiled."""
 
-from collections.abc import Callable
-from typing import Any, NamedTuple, TypeVar, cast
+from typing import NamedTuple
 
-import numba
 import numpy as np
 from numpy.typing import NDArray
+
+from mgym.toolkit import allocating_kernel, kernel
 
 from ....estimates.fleet import Fleet
 from ....views import Floats
 
 _PARTS = 80
 """Into so many a decision divides the range of power."""
-Function = TypeVar("Function", bound=Callable[..., Any])
-
-
-def _compiled(function: Function) -> Function:
-    return cast(Function, numba.njit(function, error_model="numpy"))
-
-
-def _inlined(function: Function) -> Function:
-    """It allocates nothing, so it can skip the slow counting of references to arrays."""
-    return cast(Function, numba.njit(function, error_model="numpy", forceinline=True, _nrt=False))
 
 
 class Axes(NamedTuple):
@@ -58,7 +48,7 @@ class Grids(NamedTuple):
         return values[0] if len(values) == 1 else np.tensordot(self.switching[state], values, 1)
 
 
-@_inlined
+@kernel
 def _place(points: Floats, value: float) -> tuple[int, float]:
     """The point below a value, and how far it lies towards the next, or beyond the last."""
     index = 0
@@ -67,7 +57,7 @@ def _place(points: Floats, value: float) -> tuple[int, float]:
     return index, max((value - points[index]) / (points[index + 1] - points[index]), 0.0)
 
 
-@_inlined
+@kernel
 def _value_at(values: Floats, axes: Axes, stored_kwh: float, peak_kw: float) -> float:
     (row, down), (at, across) = _row_of(axes, stored_kwh), _place(axes.peaks_kw, peak_kw)
     upper = values[row, at] + across * (values[row, at + 1] - values[row, at])
@@ -75,7 +65,7 @@ def _value_at(values: Floats, axes: Axes, stored_kwh: float, peak_kw: float) -> 
     return upper + down * (lower - upper)
 
 
-@_inlined
+@kernel
 def _row_of(axes: Axes, stored_kwh: float) -> tuple[int, float]:
     """As `_place`, on the one axis that is even."""
     place = stored_kwh / axes.stored_kwh[1]
@@ -83,7 +73,7 @@ def _row_of(axes: Axes, stored_kwh: float) -> tuple[int, float]:
     return row, place - row
 
 
-@_inlined
+@kernel
 def _reach_kw(fleet: Fleet, steps: Steps, stored_kwh: float, net_kw: float) -> tuple[float, float]:
     """The least and the most charging power, within the battery's limits and the grid's."""
     usable_kw = stored_kwh * fleet.discharge_efficiency / steps.hours
@@ -92,7 +82,7 @@ def _reach_kw(fleet: Fleet, steps: Steps, stored_kwh: float, net_kw: float) -> t
     return -least_kw, min(fleet.max_charge_kw, room_kw, max(steps.import_limit_kw - net_kw, 0.0))
 
 
-@_inlined
+@kernel
 def _outcome(
     fleet: Fleet, steps: Steps, step: int, stored_kwh: float, net_kw: float, charge_kw: float
 ) -> tuple[float, float, float]:
@@ -110,7 +100,7 @@ def _outcome(
     return cost, after_kwh, grid_kw if steps.sets_peak[step] else 0.0
 
 
-@_inlined
+@kernel
 def _fill_least_costs(
     least: Floats,
     fleet: Fleet,
@@ -153,7 +143,7 @@ def _fill_least_costs(
             least[at] = min(least[at], cost + later)
 
 
-@_compiled
+@kernel
 def _fill_values(
     values: Floats, after: Floats, fleet: Fleet, steps: Steps, axes: Axes, step: int, net_kw: Floats
 ) -> None:
@@ -181,7 +171,7 @@ def values_to_go(
     return values
 
 
-@_compiled
+@allocating_kernel
 def best_charge_kw(
     fleet: Fleet,
     steps: Steps,

@@ -1,4 +1,4 @@
-"""The days of a site under a retail tariff, and the episodes of many days that they hold."""
+"""The days of a site with long episodes, and where in them an episode may start."""
 
 import hashlib
 from dataclasses import dataclass
@@ -12,7 +12,8 @@ from ..compiled import Floats, Table
 from ..errors import InputError, require_choice
 from ..site import Site
 from ..site.events import DrawnOutages
-from .days import Conditions, Days, OrderTerms, as_date
+from .conditions import read_carbon, read_conditions
+from .days import Conditions, Days, as_date
 from .named_series import CARBON, EXPORT_PRICE, SPOT_PRICE, blaming, with_mean_loads
 from .outages import OutageTable, outage_table
 from .series import SiteSeries, site_digest
@@ -34,11 +35,11 @@ class MeterRow(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class MeterDays(Days):
+class LongDays(Days):
     """Each meter has a row for every date, so that an episode goes from one row to the next.
 
     The dates start `PAST_DAYS` before the data, and end a day after it. A day that a meter lacks
-    repeats the one before, and is part of no episode. `day_ahead_price` is the spot price, if any.
+    repeats the one before, and is part of no episode.
     """
 
     site: Site
@@ -46,9 +47,8 @@ class MeterDays(Days):
     """Each as a site of its own."""
     measured: NDArray[np.bool_]
     """By meter and date."""
-    carbon: Floats
-    """Per kWh imported, by interval and date."""
     usual_carbon: Floats
+    """The mean of the 7 days before, as `day_ahead_forecast` is."""
     sessions: Table[Session]
     outages: OutageTable
 
@@ -167,7 +167,7 @@ def meter_sites(site: Site) -> tuple[Site, ...]:
     return tuple(map(with_mean_loads, own)) or (with_mean_loads(site),)
 
 
-def meter_days(site: Site) -> MeterDays:
+def long_days(site: Site) -> LongDays:
     meters, steps = meter_sites(site), site.timing.intervals_per_day
     series = [SiteSeries(each) for each in meters]
     first, last = min(each.dates[0] for each in series), max(each.dates[-1] for each in series)
@@ -176,38 +176,30 @@ def meter_days(site: Site) -> MeterDays:
     actual = Conditions.zeros(steps, len(meters), len(dates))
     shared = {field: np.zeros((steps, len(dates))) for field in (SPOT_PRICE, EXPORT_PRICE, CARBON)}
     for index, (meter, own) in enumerate(zip(meters, series, strict=True)):
-        for field, values in _conditions(meter, own):
-            actual[field][:, index, measured[index]] += values
+        order = "weather", "loads", "pv", "wind"
+        actual[:, index, measured[index]] = read_conditions(meter, own, order)[0]
         actual[:, index] = actual[:, index, _latest(measured[index])]
-        for field in (each for each in shared if each in own.named):
+        for field in (each for each in (SPOT_PRICE, EXPORT_PRICE) if each in own.named):
             shared[field][:, measured[index]] = own.read(field)
+        shared[CARBON][:, measured[index]] = read_carbon(meter, own)
         own.report_gaps()
     *prices, carbon = (each.take(_latest(measured.max(axis=0)), axis=1) for each in shared.values())
     spot, export_price = (np.tile(each, len(meters)) for each in prices)
     if site.carbon and isinstance(site.carbon.intensity, float):
-        carbon[:] = site.carbon.intensity
+        carbon[:] = site.carbon.intensity  # also before the data
     with blaming(site, "outages"):
         outages = outage_table(site, dates)
     sessions = session_table(site, dates)
-    forecast = _usual(actual, measured).reshape(steps, -1)
     site_fingerprint = site_digest(site).hexdigest()[:16]
     digests = [site_fingerprint, str(dates[0]), *(each.digest.hexdigest() for each in series)]
     events = b"".join([outages.off_grid.tobytes(), *(sessions[n].tobytes() for n in Session.names)])
     digests += [hashlib.sha256(events).hexdigest()] * bool(events)
-    return MeterDays(
+    return LongDays(
         dates=np.tile(dates, len(meters)),
-        splits=np.zeros(0, str),
         actual=actual.reshape(steps, -1),
-        day_ahead_forecast=forecast,
-        hour_ahead_forecast=forecast,
-        intraday_forecast=forecast,
-        sources_kw=np.zeros((steps, measured.size, 0)),
-        expected_sources_kw=np.zeros((steps, measured.size, 0)),
+        day_ahead_forecast=_usual(actual, measured).reshape(steps, -1),
         day_ahead_price=spot,
-        real_time_price=spot,
-        calm_price=0.0,
         export_price=export_price if EXPORT_PRICE in series[0].named else np.zeros((0, 0)),
-        order_terms=OrderTerms.zeros(0, measured.size),
         modelled=tuple(dict.fromkeys(_modelled(site, series))),
         site_fingerprint=site_fingerprint,
         fingerprint=hashlib.sha256(" ".join(digests).encode()).hexdigest()[:16],
@@ -219,20 +211,6 @@ def meter_days(site: Site) -> MeterDays:
         sessions=sessions,
         outages=outages,
     )
-
-
-def _conditions(site: Site, series: SiteSeries) -> list[tuple[str, Floats]]:
-    sizes_kw = {
-        ("load_kw", "loads"): [load.mean_kw or 0.0 for load in site.loads],
-        ("pv_kw", "pv"): [array.peak_kw for array in site.pv],
-        ("wind_kw", "wind"): [turbine.peak_kw for turbine in site.wind],
-    }
-    weather = series.weather() if site.weather else ()
-    return [*zip(("outdoor_c", "irradiance_kw_m2"), weather, strict=False)] + [
-        (field, kw * series.read(f"{key}[{index}].profile"))
-        for (field, key), sizes in sizes_kw.items()
-        for index, kw in enumerate(sizes)
-    ]
 
 
 def _latest(measured: NDArray[np.bool_]) -> Rows:
@@ -259,6 +237,8 @@ def _modelled(site: Site, series: list[SiteSeries]) -> list[str]:
     prefixes = [f"{each.name}: " for each in site.meters] or [""]
     named = zip(prefixes, series, strict=True)
     labels = [name + each for name, own in named for each in own.modelled]
+    arrays = site._all_pv
+    labels += [f"the PV of '{each.name}' (from the weather)" for each in arrays if each.module]
     events = {f"the sessions at '{each.name}'": each.sessions for each in site.chargers}
     return labels + [
         name

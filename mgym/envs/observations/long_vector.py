@@ -12,28 +12,29 @@ from ...compiled import (
     prefetch,
     record_at,
 )
-from ...core.features import MeterFeatures, MeterSources, PriceFeatures
+from ...core.features import LongSources, MeterFeatures, PriceFeatures
+from ...data.long_days import LongDays
 from ...simulator.components import COMPONENTS, declared
+from ...simulator.simulator import Simulator
 from ...simulator.state import StepArrays
-from ..episodes.operation import LongEpisodes
-from .meter_features import meter_sources
+from .long_features import long_sources
 from .vector_form import Vectors, feature_names
 from .vector_kernel import clip
 
 _METER, _PRICES, _PRICES_COLUMN = MeterFeatures.dtype, PriceFeatures.dtype, len(MeterFeatures.names)
-_observe = declared("observe_meter")
+_observe = declared("observe_long")
 
 
-class MeterVector(Vectors):
-    def __init__(self, episodes: LongEpisodes) -> None:
-        site = episodes.task.site
+class LongVector(Vectors):
+    def __init__(self, simulator: Simulator[LongDays]) -> None:
+        site = simulator.site
         names, columns = (*MeterFeatures.names, *PriceFeatures.names), []
         for component in COMPONENTS:
             columns.append(len(names))
             names += feature_names(component, site) if component.units(site) else ()
-        sources = meter_sources(episodes.days)._replace(columns=np.array(columns, np.uint32))
+        sources = long_sources(simulator.days)._replace(columns=np.array(columns, np.uint32))
         self._sources = Packed(sources)
-        super().__init__(episodes.simulator, names)
+        super().__init__(simulator, names)
 
     def _fill(self, rows: Singles, first: int, end: int) -> None:
         simulator = self._simulator
@@ -44,7 +45,7 @@ class MeterVector(Vectors):
 @hot_kernel
 def _fill_rows(
     arrays: Packed[StepArrays],
-    packed: Packed[MeterSources],
+    packed: Packed[LongSources],
     now: int,
     rows: Singles,
     first: int,

@@ -9,8 +9,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 from ...assets import KINDS
 from ...billing.tables import prices_ahead, site_rates, tariff_tables
 from ...compiled import Floats
-from ...core.features import MeterFeatures, MeterSources, PriceFeatures
-from ...data.meter_days import USUAL_DAYS, MeterDays
+from ...core.features import LongSources, MeterFeatures, PriceFeatures
+from ...data.long_days import USUAL_DAYS, LongDays
 from ...data.splits import PAST_DAYS
 from .vector_sources import power_unit_kw
 
@@ -18,12 +18,12 @@ _LEAD_HOURS = (1, 2, 3, 4, 6, 8, 12)
 
 
 @lru_cache(maxsize=4)
-def meter_sources(days: MeterDays) -> MeterSources:
+def long_sources(days: LongDays) -> LongSources:
     """Its `columns` are left to the observer."""
     per_kw = np.array([1 / power_unit_kw(meter) for meter in days.meters])
     first_days = site_rates(days).import_price.reshape(-1, len(days.actual))[PAST_DAYS:][:PAST_DAYS]
     level = float(np.abs(first_days).mean()) or 1.0
-    return MeterSources(
+    return LongSources(
         meter=_table(MeterFeatures, _of_the_meters(days, per_kw[:, None]), days),
         prices=_table(PriceFeatures, _of_the_prices(days, level), days),
         dates=(np.arange(len(days)) % days.span).astype(np.uint32),
@@ -33,7 +33,7 @@ def meter_sources(days: MeterDays) -> MeterSources:
     )
 
 
-def _of_the_meters(days: MeterDays, per_kw: Floats) -> dict[str, Floats]:
+def _of_the_meters(days: LongDays, per_kw: Floats) -> dict[str, Floats]:
     """By meter and step."""
     per_day, site = len(days.actual), days.site
     per_hour, pv = per_day // 24, per_kw * days.in_time(days.actual["pv_kw"])
@@ -62,7 +62,7 @@ def _of_the_meters(days: MeterDays, per_kw: Floats) -> dict[str, Floats]:
     }
 
 
-def _of_the_prices(days: MeterDays, level: float) -> dict[str, Floats]:
+def _of_the_prices(days: LongDays, level: float) -> dict[str, Floats]:
     """By step."""
     rates, tables, per_day = site_rates(days), tariff_tables(days), len(days.actual)
     now, hours_ahead = np.arange(days.span * per_day), np.arange(24) * (per_day // 24)
@@ -93,7 +93,7 @@ def _trailing(values: Floats, steps: int, reduce: Any) -> Floats:
     return reduce(sliding_window_view(padded, steps, axis=1), axis=2)
 
 
-def _table(record: Any, features: dict[str, Floats], days: MeterDays) -> Any:
+def _table(record: Any, features: dict[str, Floats], days: LongDays) -> Any:
     """By interval and row."""
     per_day = len(days.actual)
     table = record.zeros(per_day, next(iter(features.values())).size // per_day)

@@ -4,14 +4,14 @@ from collections.abc import Sequence
 
 from ...compiled import Floats
 from ...core.context import OPERATION, STAGES
-from ...data.meter_days import MeterDays
+from ...data.long_days import LongDays
 from ...simulator.simulator import Simulator
 from ..tasks import Task
 from .batch import Batch
 
 
 class LongEpisodes(Batch):
-    days: MeterDays
+    days: LongDays
 
     def __init__(
         self, task: Task, split: str, size: int, recording: bool, threads: int = 1
