@@ -18,8 +18,9 @@ from .baseline_ahead import WIDTH, baseline_ahead, order_hours
 from .network import Network, network_from
 from .thresholds import QuickNetwork, Thresholds
 
-FORMAT = 2
-"""Since 2, a network may look ahead, or end in thresholds. Any other is still stored as 1."""
+FORMAT = 3
+"""Since 2, a network may look ahead, or end in thresholds. Since 3, those may run heat pumps.
+An agent is stored in the oldest format that holds it."""
 DESCRIPTION, WEIGHTS = "agent.json", "weights.npz"
 
 
@@ -54,7 +55,7 @@ class Agent(Policy):
             self._checked = task
             if isinstance(head := self._trained_head, Thresholds):  # sizes and names may differ
                 outputs = [_renamed(name, renamed) for name in head.output_names]
-                head = Thresholds.of(task, own["observations"], outputs)
+                head = Thresholds.of(task, own["observations"], outputs, head.runs_pumps)
                 self.network = self.network._replace(head=head)
                 self._quick = self._quickened(head)
             if self.observation == "both":  # so that no timed decision waits for the compiler
@@ -71,10 +72,13 @@ class Agent(Policy):
     def save(self, folder: Path) -> None:
         """The description comes last, so a folder that has one has an agent."""
         write_arrays(folder / WEIGHTS, self.network._replace(head=self._trained_head).arrays())
-        is_plain = self.observation == "vector" and not isinstance(self.network.head, Thresholds)
-        needed = 1 if is_plain else FORMAT
-        text = json.dumps({"format": needed, **self.description}, indent=2)
+        text = json.dumps({"format": self._oldest_format(), **self.description}, indent=2)
         write_atomically(folder / DESCRIPTION, text + "\n")
+
+    def _oldest_format(self) -> int:
+        if isinstance(head := self._trained_head, Thresholds):
+            return 3 if head.runs_pumps else 2
+        return 1 if self.observation == "vector" else 2
 
     def _decide(self, vector: Array, ahead: Array | None) -> Array:
         return (self._quick if self._quick and vector.ndim == 1 else self.network)(vector, ahead)
@@ -139,7 +143,7 @@ def load_agent(folder: str | Path) -> Agent:
         raise InputError(f"{folder} has no {DESCRIPTION}. Give the --out folder of `mgym train`.")
     with naming_damage(f"The agent in {folder}", "Train it again."):
         description = json.loads((folder / DESCRIPTION).read_bytes())
-        if (found := description.pop("format")) != 1:
+        if (found := description.pop("format")) not in (1, 2):
             require_format(folder / DESCRIPTION, found, FORMAT)
         _Description.from_mapping(description, str(folder / DESCRIPTION))
         network = network_from(read_arrays(folder / WEIGHTS))

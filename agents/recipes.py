@@ -56,6 +56,7 @@ class Recipe(Parameters):
     practice_site: dict[str, Any] | None = None
     more_sites: tuple[dict[str, Any], ...] | None = None
     outputs: Literal["actions", "thresholds"] | None = None
+    pump_thresholds: bool | None = None
     baseline_ahead: bool | None = None
     imitation: Imitation | None = None
     arguments: dict[str, int | float | bool]
@@ -67,10 +68,9 @@ class Recipe(Parameters):
         return self
 
     def as_stored(self) -> dict[str, Any]:
-        """Without the keys that version 0.1 lacked, unless they are set."""
-        unset = {
-            key for key in ("more_sites", "outputs", "baseline_ahead") if getattr(self, key) is None
-        }
+        """Without the keys that earlier versions lacked, unless they are set."""
+        later = ("more_sites", "outputs", "pump_thresholds", "baseline_ahead")
+        unset = {key for key in later if getattr(self, key) is None}
         return self.model_dump(mode="json", exclude=unset)
 
 
@@ -100,6 +100,8 @@ def recipe_for(
         values.pop("baseline_ahead", None)
     for part in (each for sheet in changes for each in _parts(sheet, task, source)):
         values = merged(values, part, source)
+    if values.get("outputs") == "thresholds" and task.site.heat_pumps:
+        values = {"pump_thresholds": True} | values
     recipe = Recipe.from_mapping(values, source)
     _require_match(algorithm, task, recipe, source)
     return recipe

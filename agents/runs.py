@@ -18,6 +18,7 @@ from mgym.toolkit import files_in, require_format
 from .agent import DESCRIPTION
 from .archives import naming_damage, read_arrays, under, within, write_arrays
 from .arrays import Arrays
+from .recipes import Recipe
 
 FORMAT = 1
 CHECKPOINT = "checkpoint.npz"
@@ -49,6 +50,16 @@ class Checkpoint:
 
 def is_finished(folder: Path) -> bool:
     return (folder / DESCRIPTION).is_file() and not (folder / CHECKPOINT).exists()
+
+
+def continued(recipe: Recipe, folder: Path) -> Recipe:
+    """A run that was begun without thresholds for heat pumps, as in version 0.2, goes on so."""
+    if not (recipe.pump_thresholds and (folder / CHECKPOINT).is_file()):
+        return recipe
+    with naming_damage(str(folder / CHECKPOINT), "Delete the folder to start anew."):
+        header = json.loads(read_arrays(folder / CHECKPOINT)["header"].item())
+        is_older = "pump_thresholds" not in header["settings"]["recipe"]
+    return recipe.replace(pump_thresholds=None) if is_older else recipe
 
 
 def require_usable(folder: Path) -> None:

@@ -17,7 +17,7 @@ from .learners import LEARNERS, Learner
 from .logs import baseline_scores, draw_curve, log_round, tensorboard_in, write_table
 from .network import Network, network_from
 from .recipes import Recipe
-from .runs import CHECKPOINT, Checkpoint, Row, running_in
+from .runs import CHECKPOINT, Checkpoint, Row, continued, running_in
 
 _LIBRARIES = ("mgym", "stable-baselines3", "torch", "gymnasium", "numpy", "numba")
 _VALIDATED = ("score", "objective", "cost", "discomfort", "violations")
@@ -34,6 +34,7 @@ def train(
     """Train into `folder`, or resume there. Returns the agent that did best on validation."""
     torch.set_num_threads(1)  # more are slower on networks this small, and change the result
     torch.distributions.Distribution.set_default_validate_args(False)
+    recipe = continued(recipe, folder)
     learner = LEARNERS[algorithm](task, recipe, seed)
     fingerprint = _validated(task, "passive", progress=True).fingerprint
     lines = baseline_scores(task, fingerprint, baselines)

@@ -88,7 +88,7 @@ def sampled(task: Task, recipe: Recipe) -> tuple[Head, Normalisation, Array]:
 
 def head_for(task: Task, recipe: Recipe, observation_names: Sequence[str]) -> Head:
     if recipe.outputs == "thresholds":
-        return Thresholds.of(task, observation_names)
+        return Thresholds.of(task, observation_names, runs_pumps=bool(recipe.pump_thresholds))
     return _choices(task, recipe.levels) if recipe.levels else _dead_bands(task, recipe)
 
 

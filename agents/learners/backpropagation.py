@@ -10,12 +10,13 @@ import torch
 from torch import Tensor
 
 from mgym import Task
+from mgym.toolkit import Ratings
 
 from ..arrays import Array
 from ..baseline_ahead import baseline_ahead, order_hours
 from ..differentiable import DifferentiableEnv
 from ..network import DeadBands, Head, Network
-from ..scales import USUAL_PRICE, storable_kwh
+from ..scales import USUAL_PRICE
 from ..thresholds import Thresholds
 
 _MOVING = {"soc", "soc_over_plan", "air", "mass", "peak"}
@@ -33,9 +34,9 @@ class Practice:
         self._hours = order_hours(task.site) if looks_ahead else None
         self._task, self._env = task, DifferentiableEnv(task.id, envs, task.site)
         self.observation_names = names = self._env.observation_names
-        self._head = (
-            Thresholds.of(task, names, head.output_names) if isinstance(head, Thresholds) else head
-        )
+        if isinstance(head, Thresholds):
+            head = Thresholds.of(task, names, head.output_names, head.runs_pumps)
+        self._head = head
         moving = _MOVING | _PLANNED if task.plans and task.operates else _MOVING
         self._places = np.flatnonzero([name.rpartition(".")[2] in moving for name in names])
 
@@ -72,9 +73,9 @@ class Practice:
         """What it costs to fill all stores each day. Unscaled, dear days would drown the rest."""
         site = self._task.site
         price: Array = np.full(len(first), self._task.price_level, np.float32)
-        if not site.tariff:
+        if site.trades_day_ahead:
             price = USUAL_PRICE * np.exp(first[:, self.observation_names.index("log_price_level")])
-        return price * storable_kwh(site) * site.episode_days
+        return price * Ratings.of(site).storable_kwh * site.episode_days
 
 
 class _Controlled(torch.autograd.Function):

@@ -10,7 +10,8 @@ from mgym import Task
 
 from ..arrays import Array, Arrays
 from . import controller
-from .tables import RECORDS, Layout, Tables
+from .inputs import DERIVED, POOLED, fill_inputs
+from .tables import PUMP, RECORDS, Layout, Tables
 
 DECIMALS = 4
 """Of an action. Further ones move no score, and would double a result's size."""
@@ -48,16 +49,24 @@ class Thresholds:
 
     @classmethod
     def of(
-        cls, task: Task, observation_names: Sequence[str], outputs: Sequence[str] = ()
+        cls,
+        task: Task,
+        observation_names: Sequence[str],
+        outputs: Sequence[str] = (),
+        runs_pumps: bool = True,
     ) -> "Thresholds":
-        """Given the `outputs` of a network, any others that the site could use stay at zero."""
-        layout = Layout(task, observation_names, outputs)
+        """Given the `outputs` of a network, any others that the site could use stay at zero.
+
+        Unless it `runs_pumps`, their set-points are outputs like any other, as in format 2.
+        """
+        layout = Layout(task, observation_names, outputs, runs_pumps)
         pooled = tuple(f"{own.name}.{each}." for own in task.site.chargers for each in own.stations)
         kept = np.flatnonzero([not name.startswith(pooled) for name in observation_names])
         return cls(layout.tables, kept, tuple(layout.outputs))
 
     @classmethod
     def from_arrays(cls, arrays: Mapping[str, Array]) -> "Thresholds":
+        arrays = {"pumps": np.zeros(0, PUMP), **arrays}
         *records, sources = (arrays[name] for name in Tables._fields)
         # The same types in memory as those built here, or numba would compile the controller twice.
         same = [
@@ -68,10 +77,14 @@ class Thresholds:
         return cls(tables, arrays["kept"], tuple(arrays["output_names"].tolist()))
 
     def arrays(self) -> Arrays:
-        return self.tables._asdict() | {
-            "kept": self.kept,
-            "output_names": np.array(self.output_names),
-        }
+        tables = self.tables._asdict()
+        if not self.runs_pumps:
+            del tables["pumps"]
+        return tables | {"kept": self.kept, "output_names": np.array(self.output_names)}
+
+    @property
+    def runs_pumps(self) -> bool:
+        return len(self.tables.pumps) > 0
 
     @cached_property
     def _entries(self) -> int:
@@ -81,13 +94,13 @@ class Thresholds:
     @cached_property
     def width(self) -> int:
         """Of the inputs."""
-        derived = 0 if self.tables.site[0]["billed"] else controller.DERIVED
-        return len(self.kept) + (controller.POOLED if len(self.tables.chargers) else derived)
+        derived = 0 if self.tables.site[0]["billed"] else DERIVED
+        return len(self.kept) + (POOLED if len(self.tables.chargers) else derived)
 
     def inputs(self, observations: Array) -> Array:
         seen = self.rows_of(observations)
         inputs = np.zeros((len(seen), self.width))
-        controller.fill_inputs(self.tables, self.kept, seen, inputs)
+        fill_inputs(self.tables, self.kept, seen, inputs)
         return np.asarray(inputs if observations.ndim > 1 else inputs[0], observations.dtype)
 
     def __call__(self, outputs: Array, observations: Array) -> Array:

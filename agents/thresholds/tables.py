@@ -10,19 +10,29 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mgym import Site, Task
-from mgym.site import Aggregator, Battery, ChargerGroup, Generator, ZoneGroup
-from mgym.toolkit import power_unit_kw
+from mgym.site import Aggregator, Battery, ChargerGroup, Generator, HeatPump, ZoneGroup
+from mgym.toolkit import Scope, power_unit_kw
 
 from ..arrays import Array
 from ..rooms import band_matrix, in_band
 from ..scales import controlled_kw
+from .heat_pumps import COLDEST_C, COP_POINTS
+from .step import UNLIMITED_KW
 
 Row = dict[str, Any]
 
 
-def _record(places: str, numbers: str, by_stage: str = "", flags: str = "") -> np.dtype[Any]:
+def _record(
+    places: str, numbers: str, by_stage: str = "", flags: str = "", by_degree: str = ""
+) -> np.dtype[Any]:
     """Each argument names fields. The stages are planning, revising and the real day."""
-    types = (places, "i8"), (numbers, "f8"), (by_stage, "3f8"), (flags, "i8")
+    types = (
+        (places, "i8"),
+        (numbers, "f8"),
+        (by_stage, "3f8"),
+        (flags, "i8"),
+        (by_degree, f"{COP_POINTS}f8"),
+    )
     return np.dtype([(name, kind) for names, kind in types for name in names.split()], align=True)
 
 
@@ -58,9 +68,20 @@ _GENERATOR = _record(
 )
 _AGGREGATOR = _record("action seen_capacity seen_ordered output", "max_kw")
 _CHARGER = _record("action seen_hours_to_charge seen_hours_to_departure", "max_kw max_discharge_kw")
-RECORDS = (_SITE, _BATTERY, _ZONE, _GENERATOR, _AGGREGATOR, _CHARGER)
+PUMP = _record(
+    "action action_cooling seen_air seen_mass seen_outdoor seen_sun "
+    "seen_standing_heating seen_standing_cooling output output_when_cheap output_when_dear",
+    "rooms max_kw min_c setback sun_per_pv unaided_k_per_sun heats_below_c",
+    by_stage="per_air per_mass per_outdoor per_sun drift per_kw",
+    by_degree="heating_cops cooling_cops",
+)
+RECORDS = (_SITE, _BATTERY, _ZONE, _GENERATOR, _AGGREGATOR, _CHARGER, PUMP)
 """In the order of `Tables`."""
-_UNLIMITED_KW = 1e12
+_SCOPE = Scope(
+    *("batteries", "batteries.ageing", "zones", "heat_pumps", "generators", "aggregators"),
+    *("chargers", "carbon.price", "reserve", "feeder", "virtual_store", "outages", "grid.island"),
+)
+"""The draw of any other asset would be missing from the band of imports."""
 
 
 class Tables(NamedTuple):
@@ -71,6 +92,8 @@ class Tables(NamedTuple):
     aggregators: Array
     chargers: Array
     """One for each station. They all share their outputs."""
+    pumps: Array
+    """None in format 2, where the network gives their set-points itself."""
     sources: Array
     """For each entry of the action, the output that it is where no threshold applies."""
 
@@ -79,8 +102,13 @@ class Layout:
     """Gives out places. Unless `outputs` are given, each gets one when it is first named."""
 
     def __init__(
-        self, task: Task, observation_names: Sequence[str], outputs: Sequence[str]
+        self,
+        task: Task,
+        observation_names: Sequence[str],
+        outputs: Sequence[str],
+        runs_pumps: bool,
     ) -> None:
+        _SCOPE.require(task.site, "An agent with thresholds", "Train one with --algo ppo.")
         self._site, self._actions = task.site, task.action_names
         self._seen = {name: column for column, name in enumerate(observation_names)}
         self.outputs, self._adds_outputs = list(outputs), not outputs
@@ -89,6 +117,10 @@ class Layout:
         self._hours = np.array(minutes) / 60
         stations = [(group, each) for group in site.chargers for each in group.stations]
         shared = {f"{group.name}.{each}.power" for group, each in stations}
+        self._pumps = pumps = site.heat_pumps if runs_pumps else ()
+        shared |= {
+            f"{each.name}.{mode}_setpoint" for each in pumps for mode in ("heating", "cooling")
+        }
         sources = [-1 if name in shared else self._output(name) for name in self._actions]
         self.tables = Tables(
             site=_table(_SITE, [self._of_the_site()]),
@@ -97,6 +129,7 @@ class Layout:
             generators=_table(_GENERATOR, map(self._generator, site.generators)),
             aggregators=_table(_AGGREGATOR, map(self._aggregator, site.aggregators)),
             chargers=_table(_CHARGER, (self._charger(*each) for each in stations)),
+            pumps=_table(PUMP, map(self._pump, pumps)),
             sources=np.array(sources, np.int64),
         )
 
@@ -104,13 +137,13 @@ class Layout:
         site, store, reserve = self._site, self._site.virtual_store, self._site.reserve
         holds_bid = bool(site.penalties.deviation or site.market.real_time.imbalance_charge)
         limits_kw = site.grid.import_limit_kw, site.grid.export_limit_kw
-        import_kw, export_kw = (_UNLIMITED_KW if each is None else each for each in limits_kw)
+        import_kw, export_kw = (UNLIMITED_KW if each is None else each for each in limits_kw)
         market = site.market.real_time
         late = (market.published == "at_end") * market.settlement_minutes / 60
         leads, shares = zip((0.0, 1.0), *market.persistence, strict=True)
         spread_now, spread_next = np.interp([late, late + self._hours[-1]], leads, shares)
         wanted = {
-            "shift": not site.tariff,
+            "shift": site.trades_day_ahead,
             "cap": site.tariff and site.tariff.demand,
             "keep_reserve": holds_bid and reserve,
             **dict.fromkeys(("laxity", "urgency", "trust"), site.chargers),
@@ -122,11 +155,11 @@ class Layout:
             "transmission_fee": site.grid.transmission_fee,
             "spread_now": spread_now,
             "spread_next": spread_next,
-            "billed": bool(site.tariff),
+            "billed": site.has_long_episodes,
             "has_peak": bool(wanted["cap"]),
-            "holds_bid": holds_bid and not site.tariff,
-            "knows_losses": bool(site.feeder and not site.zones),
-            "unit_kw": 1.0 if site.tariff else power_unit_kw(site),
+            "holds_bid": holds_bid and site.trades_day_ahead,
+            "knows_losses": bool(site.feeder and not (site.zones or self._pumps)),
+            "unit_kw": 1.0 if site.has_long_episodes else power_unit_kw(site),
             "controlled_kw": controlled_kw(site),
             "shift_kw": _shift_kw(site),
             "import_limit_kw": float(import_kw),
@@ -171,6 +204,37 @@ class Layout:
             "drift": constant + 20 * outdoor,
             "per_kw": power,
             "discomfort_price": self._site.penalties.discomfort * self._hours / zone.air_kwh_per_k,
+        }
+
+    def _pump(self, pump: HeatPump) -> Row:
+        """The air's step, by stage, in units of the band from its lower edge."""
+        air, mass, outdoor, sun, constant, heat = np.transpose(
+            [band_matrix(pump.zone, hours)[0] for hours in self._hours]
+        )
+        seen = ("air", "mass", "outdoor", "sun", "standing_heating", "standing_cooling")
+        peak_kw = sum(array.peak_kw for array in self._site.pv)
+        heating_cops, cooling_cops = pump.cops(COLDEST_C + np.arange(COP_POINTS))
+        unaided_k, in_full_sun_k = pump.unaided_c(0.0, [0.0, 1.0])
+        return {
+            "action": self._actions.index(f"{pump.name}.heating_setpoint"),
+            "action_cooling": self._actions.index(f"{pump.name}.cooling_setpoint"),
+            **self._seen_of(f"{pump.name}.", seen),
+            "output": self._output(f"{pump.name}.level"),
+            "output_when_cheap": self._output(f"{pump.name}.when_cheap"),
+            "output_when_dear": self._output(f"{pump.name}.when_dear"),
+            **_numbers(pump, "rooms", "max_kw", "min_c"),
+            "setback": in_band(pump.zone, pump.setbacks_c[0]),
+            "sun_per_pv": power_unit_kw(self._site) / peak_kw if peak_kw else 0.0,
+            "unaided_k_per_sun": in_full_sun_k - unaided_k,
+            "heats_below_c": (pump.min_c + pump.max_c) / 2 - unaided_k,
+            "per_air": air,
+            "per_mass": mass,
+            "per_outdoor": outdoor,
+            "per_sun": sun,
+            "drift": constant,
+            "per_kw": heat,
+            "heating_cops": heating_cops,
+            "cooling_cops": cooling_cops,
         }
 
     def _generator(self, generator: Generator) -> Row:
