@@ -21,6 +21,18 @@ jobs:
           cache-dependency-path: constraints.txt
       - run: make test
 
+  old-numba:
+    runs-on: ubuntu-latest
+    timeout-minutes: 45
+    steps:
+      - uses: actions/checkout@v7
+      - uses: actions/setup-python@v7
+        with:
+          python-version: "3.11"
+          cache: pip
+          cache-dependency-path: constraints.txt
+      - run: make old-numba
+
   platforms:
     strategy:
       fail-fast: false

@@ -89,7 +89,7 @@ def _announce_once() -> None:
             return
     takes = "about 15 seconds"
     if not USES_INTERNALS:
-        takes = "a minute or two for each mix of assets"
+        takes = "about a minute for each mix of assets"
         then += f" It compiles and runs faster on the internals of numba {TESTED[-1]}."
     message = "mgym is compiling its simulator, which takes %s. %s"
     logging.getLogger("mgym").warning(message, takes, then)

@@ -74,55 +74,28 @@ def chain(name: str, links: Iterable[tuple[int, Kernel]]) -> Kernel:
     kernels = dict(links)
 
     def call(members: Members, *shared: Any) -> None:
+        opened = [each.contents if type(each) is Packed else each for each in shared]
         for at, kernel in kernels.items():
             if units := members.present[at]:
-                kernel(units.contents, *_opened(shared))
+                kernel(units.contents, *opened)
 
     @overload(call, INLINED_OPTIONS, strict=False)
     def _call(members: Any, *shared: Any) -> Any:
-        joined: Kernel = _nothing
-        present = [at for at in kernels if members[0][at] != numba.none]
-        for at in present:
-            joined = _followed_by(joined, at, kernels[at], f"{name}_{at}")
-        return _opening(joined, name)
+        present = {at: kernel for at, kernel in kernels.items() if members[0][at] != numba.none}
+        packed = [getattr(each, "instance_class", None) is Packed for each in shared]
+        return _written_out(name, present, packed)
 
     return call
 
 
-@register_jitable
-def _nothing(members: Members, opened: tuple[Any, ...]) -> None:
-    pass
-
-
-def _followed_by(before: Kernel, at: int, kernel: Kernel, name: str) -> Kernel:
-    def link(members: Any, opened: tuple[Any, ...]) -> None:
-        before(members, opened)
-        kernel(members.present[at].contents, *opened)
-
-    link.__qualname__ = name  # or two from the cache could take each other's symbol
-    return register_jitable(**INLINED_OPTIONS)(link)
-
-
-def _opening(joined: Kernel, name: str) -> Kernel:
-    def call(members: Members, *shared: Any) -> None:
-        joined(members, _opened(shared))
-
-    call.__qualname__ = name
-    return call
-
-
-def _opened(values: tuple[Any, ...]) -> tuple[Any, ...]:
-    """With each `Packed` replaced by its contents."""
-    return tuple(each.contents if type(each) is Packed else each for each in values)
-
-
-@overload(_opened, strict=False)
-def _compiled_opened(values: Any) -> Any:
-    if not len(values):
-        return lambda values: ()
-    if getattr(values[0], "instance_class", None) is Packed:
-        return lambda values: (values[0].contents,) + _opened(values[1:])  # noqa: RUF005
-    return lambda values: (values[0],) + _opened(values[1:])  # noqa: RUF005
+def _written_out(name: str, kernels: dict[int, Kernel], packed: list[bool]) -> Kernel:
+    """The loop of `chain` as source, with a line for each link. Closures take longer to compile."""
+    opened = ", ".join(f"shared[{at}]{'.contents' * is_so}" for at, is_so in enumerate(packed))
+    lines = [f"link_{at}(members.present[{at}].contents, {opened})" for at in kernels]
+    names: dict[str, Any] = {f"link_{at}": kernel for at, kernel in kernels.items()}
+    names["__name__"] = __name__
+    exec("\n    ".join([f"def {name}(members, *shared):", *lines, "return"]), names)
+    return names[name]
 
 
 def record_at(dtype: np.dtype[Any], row: Singles, start: int) -> Any:

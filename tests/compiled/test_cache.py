@@ -30,8 +30,8 @@ def package(tmp_path):
     return copy
 
 
-def run(package, cache):
-    code = "from mgym.envs.wrappers.caller import scaled; print(scaled(10))"
+def run(package, cache, module="mgym.envs.wrappers.caller"):
+    code = f"from {module} import scaled; print(scaled(10))"
     environment = os.environ | {"MGYM_CACHE": str(cache), "PYTHONDONTWRITEBYTECODE": "1"}
     done = subprocess.run(
         [sys.executable, "-c", code],
@@ -71,14 +71,34 @@ def test_a_damaged_kernel_is_compiled_and_stored_anew(package, tmp_path, suffix)
     assert len(file.read_bytes()) > 0.9 * len(whole)
 
 
+LOOP = """
+from mgym.toolkit import allocating_kernel
+from .callee import factor
+
+@allocating_kernel
+def scaled(value):
+    return sum([factor() * value])
+"""
+
+
+@pytest.fixture
+def plug_in(tmp_path):
+    (folder := tmp_path / "plug_in").mkdir()
+    (folder / "__init__.py").write_text(LOOP)
+    (folder / "callee.py").write_text(CALLEE.replace("...compiled", "mgym.toolkit").format(2))
+    return folder
+
+
+def test_a_plug_ins_kernel_is_compiled_again_when_one_that_it_calls_is_edited(plug_in, tmp_path):
+    assert run(plug_in, tmp_path / "cache", "plug_in") == (20, "")
+    callee = plug_in / "callee.py"
+    callee.write_text(callee.read_text().replace("2", "3"))
+    assert run(plug_in, tmp_path / "cache", "plug_in")[0] == 30
+
+
 @pytest.mark.parametrize("suffix", ["nbi", "nbc"])
-def test_so_is_a_damaged_loop_of_a_reference_policy(tmp_path, suffix):
-    script = tmp_path / "loop.py"
-    script.write_text(
-        "from mgym_baselines.compiling import compiled\n\n"
-        "@compiled\ndef doubled(value):\n    return 2 * value\n\nprint(doubled(10))"
-    )
-    subprocess.run([sys.executable, script], check=True)
-    (file,) = tmp_path.rglob(f"*.{suffix}")
+def test_a_plug_ins_damaged_kernel_is_compiled_anew(plug_in, tmp_path, suffix):
+    run(plug_in, tmp_path / "cache", "plug_in")
+    (file,) = (tmp_path / "cache").rglob(f"*.{suffix}")
     file.write_bytes(file.read_bytes()[:99])
-    assert int(subprocess.check_output([sys.executable, script])) == 20
+    assert run(plug_in, tmp_path / "cache", "plug_in")[0] == 20

@@ -6,6 +6,10 @@ import sys
 
 import pytest
 
+from mgym.compiled.choice import USES_INTERNALS
+
+pytestmark = pytest.mark.skipif(not USES_INTERNALS, reason="only they compile a link apart")
+
 SCRIPT = """
 import sys
 import time
