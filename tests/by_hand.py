@@ -1,6 +1,8 @@
 """Constant days of a lone battery, or of a generator, on which cases are solved by hand."""
 
 import mgym
+from mgym.envs.factory import dict_observer
+from mgym.toolkit import as_policy
 from support import changed_site, constructed_days, hour_of, ledger_of, make, simulator_of
 
 FEEDER = mgym.load_site("feeder")
@@ -47,3 +49,14 @@ def play_stages(env, **by_stage):
 
 def outputs(trajectory):
     return trajectory.states["generators"]["power_kw"][:, 0, 0]
+
+
+def ledger_under(name, env):
+    """Of a reference policy, on an env with the dict observation."""
+    policy = as_policy(name, env.task)
+    policy.reset(env.task, 0)
+    if isinstance(policy, mgym.Clairvoyant):
+        policy.foresee(env.reset(seed=0)[0], dict_observer(env._episodes).future())
+    ledger = ledger_of(env, policy.act)
+    assert not policy.fallbacks
+    return ledger

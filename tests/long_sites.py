@@ -118,3 +118,14 @@ def first_episode(site, policy, **options):
     """The result of `policy` on the episode that `played` plays."""
     site = site.replace(calendar={"last_day": "01-15"})
     return mgym.evaluate("HomesMonth", policy, site=site, **options)
+
+
+def heated_home(outdoor_c, load_kw=1, tariff=FLAT, **changes):
+    """One room that loses 1/4 kW per kelvin and holds 4000 kJ, in weather that never changes."""
+    pump = heat_pump_site().heat_pumps[0].replace(rooms=1, mass=None, internal_gain_kw=0)
+    weather = {
+        "temperature": by_hour(outdoor_c).rename("degC"),
+        "irradiance": by_hour(0).rename("W/m2"),
+    }
+    parts = {"batteries": [], "heat_pumps": [pump], "weather": weather}
+    return home(tariff, by_hour(load_kw), days=1, **parts | changes)

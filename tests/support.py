@@ -14,6 +14,7 @@ import numpy as np
 
 import mgym
 from mgym.cli import build_app
+from mgym.data.scales import price_level
 from mgym.data.site_days import days_of
 from mgym.envs.episodes.plans import passive_baselines, prior_plans
 from mgym.evaluation.episode_sets import EpisodeSet
@@ -73,6 +74,17 @@ def heat_pump_site(**changes):
     return mgym.load_site(Path(__file__).parents[1] / "examples/heat_pump.yaml").replace(**changes)
 
 
+def ageing_and_carbon(base="urban", **changes):
+    """A site with a day-ahead market, on which both change what is best."""
+    site = mgym.load_site(base)
+    ageing = {"replacement_cost": 1500 * price_level(site)}
+    return site.replace(
+        batteries=[each.replace(ageing=ageing) for each in site.batteries],
+        generators=[each.replace(carbon_intensity=0.6) for each in site.generators],
+        carbon={"intensity": "fontana/carbon", "price": price_level(site)},
+    ).replace(**changes)
+
+
 def make(task, days=None, **options):
     """The bare env of a task or its id, on constructed `days` if they are given."""
     if isinstance(task, mgym.Task):
@@ -124,7 +136,7 @@ def first_day(site, split="validation"):
 
 
 def splits_of(task, *wanted):
-    return [split for split in wanted if split != "stress" or not task.site.tariff]
+    return [split for split in wanted if split != "stress" or not task.site.has_long_episodes]
 
 
 def steps(env, act, day=None, seed=0):

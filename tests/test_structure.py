@@ -54,7 +54,7 @@ def test_every_kind_has_its_site_key_its_block_and_its_cases():
     for kind in KINDS:
         module = kind.kernels.dispatch.__module__.rpartition(".")[2]
         assert kind.name == importlib.import_module(f"mgym_baselines.model.assets.{module}").KEY
-        if kind.role == "load" and not kind.long_episodes_only:
+        if kind.role == "load" and kind.kernels.observe:
             assert (
                 kind.name == importlib.import_module(f"mgym_baselines.estimates.loads.{module}").KEY
             )

@@ -1,17 +1,21 @@
 """The controller behind a network's thresholds, against what the simulator then does."""
 
 import json
+from pathlib import Path
 
 import gymnasium as gym
 import numpy as np
 import pytest
 
 import mgym
+from long_sites import LOSSLESS, heated_home
 from mgym_agents import load_agent
 from mgym_agents.archives import read_arrays, write_arrays
+from mgym_agents.recipes import recipe_for
 from mgym_agents.shipped import best_algorithm, shipped_agents
 from mgym_agents.thresholds import Thresholds
-from support import TASKS
+from mgym_agents.training import train
+from support import TASKS, constructed_days, heat_pump_site, ledger_of, make, simulator_of
 
 ENVS = 8
 
@@ -155,3 +159,55 @@ def test_damaged_tables_are_refused_before_compiled_code_reads_them(damage, tmp_
     write_arrays(tmp_path / "weights.npz", arrays)
     with pytest.raises(mgym.InputError, match="is damaged"):
         load_agent(tmp_path)
+
+
+PUMP = heated_home(0).heat_pumps[0].name
+
+
+@pytest.mark.parametrize("outdoor_c", [0, 7.5, 35])
+def test_a_battery_keeps_the_band_beside_a_heat_pump(outdoor_c):
+    """With the pump's draw left out, the battery would cover only the fixed load."""
+    battery = LOSSLESS | {"capacity_kwh": 1000}
+    site = heated_home(outdoor_c, [-4, -3, -5], batteries=[battery])
+    chosen = {"battery.when_cheap": 9, "battery.rest": 9, f"{PUMP}.level": 0.2}
+    flows, _ = played("HomesMonth", chosen, site)
+    assert flows["flexible_kw"].min() > 0.5
+    np.testing.assert_allclose(flows["grid_kw"], 0, atol=0.01)
+
+
+@pytest.mark.parametrize(("outdoor_c", "stores"), [(7, np.greater), (35, np.less)])
+def test_with_no_battery_rooms_take_a_surplus_and_no_more(outdoor_c, stores):
+    site = heated_home(outdoor_c, [1] * 12 + [-1.3] + [1] * 11)
+    flows, seen = played("HomesMonth", {f"{PUMP}.when_cheap": 9}, site)
+    np.testing.assert_allclose(flows["grid_kw"][12], -0.005, atol=0.005)
+    air = seen[f"{PUMP}.air"]
+    np.testing.assert_allclose(air[:13], outdoor_c > 22, atol=1e-3)
+    assert stores(air[13], air[12]).all()
+
+
+@pytest.mark.parametrize(("outdoor_c", "cheap_c", "full_c"), [(7, 20, 24), (35, 24, 20)])
+@pytest.mark.parametrize("planned", [-9, 9])
+def test_on_a_single_day_a_pump_goes_to_its_level_whatever_was_planned(
+    outdoor_c, cheap_c, full_c, planned
+):
+    site = heat_pump_site(heat_pumps=[heated_home(0).heat_pumps[0].replace(max_kw=9)])
+    days = constructed_days(site, 0.05, outdoor_c=outdoor_c, irradiance_kw_m2=0, pv_kw=0)
+    env = make("UrbanFullDay", days, site=site)
+    head = Thresholds.of(env.task, env.observation_names)
+    is_level = np.array(head.output_names) == f"{PUMP}.level"
+    plans = env.observation_names.index("planning")
+    ledger_of(env, lambda seen: head(is_level * (planned if seen[plans] else -planned), seen))
+    air_c = simulator_of(env).record.states["heat_pumps"]["air_c"][48:, 0]
+    np.testing.assert_allclose(air_c, cheap_c if planned > 0 else full_c, atol=0.01)
+
+
+def test_an_agent_with_a_heat_pump_is_stored_in_format_3_and_plays_as_it_was_trained(tmp_path):
+    task = mgym.load_task(
+        "HomesMonth", Path(__file__).parents[1] / "released/0.2.0/pumps/house.yaml"
+    )
+    tiny = {"steps": 1, "envs": 8, "envs_per_day": 1, "validations": 1, "layers": [8]}
+    recipe = recipe_for("tppo", task, tiny | {"arguments": {"batch_size": 32}})
+    trained = train(task, "tppo", recipe, 0, tmp_path).description["validation"]["objective"]
+    assert json.loads((tmp_path / "agent.json").read_bytes())["format"] == 3
+    result = mgym.evaluate(task.id, tmp_path, site=task.site, split="validation")
+    assert result.objective == pytest.approx(trained)

@@ -4,9 +4,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import mgym
+from long_sites import first_episode, heated_home
 from mgym.assets import heat_pump
 from mgym.data.site_days import days_of
-from mgym.wrappers import comfort_shield
+from mgym.envs.factory import observer_of
+from mgym.toolkit import Shaping
+from mgym.wrappers import comfort_shield, shaped
 from support import (
     constructed_days,
     heat_pump_site,
@@ -130,3 +133,51 @@ def test_reference_policies_play_winter_and_summer(day, sign, empty_cache):
     assert rule.fallbacks == mpc.fallbacks == hindsight.fallbacks == 0
     view, _ = make(task, observation="dict", split=split).reset(seed=0)
     assert view["pump_mode"] == sign
+
+
+@pytest.mark.parametrize("outdoor_c", [7, 35])
+def test_the_shield_keeps_the_band_in_long_episodes(outdoor_c):
+    site = heated_home(outdoor_c)
+    env = make("HomesMonth", site=site)
+    assert ledger_of(env, random_actions(env))["discomfort"] > 0.1
+    shielded = ledger_of(comfort_shield(env), random_actions(env))
+    assert shielded["discomfort"] == pytest.approx(0, abs=1e-6)
+
+    class Stingy(mgym.Policy):
+        def act(self, observation):
+            return [-1, -1]
+
+    assert first_episode(site, Stingy()).discomfort > 1
+    Stingy.shielded = True
+    assert first_episode(site, Stingy()).discomfort == pytest.approx(0, abs=1e-6)
+
+
+@pytest.mark.parametrize(("outdoor_c", "cop"), [(7, 3.65), (35, 3.4)])
+def test_shaped_pays_for_heat_in_winter_and_for_cold_in_summer(outdoor_c, cop):
+    """At half the price of the electricity that it stands for."""
+    site = heated_home(outdoor_c)
+    env, bare, passive = (
+        shaped(make("HomesMonth", site=site)),
+        *(make("HomesMonth", site=site) for _ in "ab"),
+    )
+    rewards = []
+    for each, action in ((env, 0.25), (bare, 0.25), (passive, 0)):
+        each.reset(seed=0)
+        rewards.append(each.step(np.full(2, action, np.float32))[1])
+    stored_kwh = 0.25 * (24 - 20) * 4000 / 3600 / cop
+    paid = rewards[0] - (rewards[1] - rewards[2])
+    assert paid == pytest.approx(bare.task.reward_scale * 0.5 * 0.1 * stored_kwh, rel=1e-4)
+
+
+@pytest.mark.parametrize(("outdoor_c", "cop"), [(7, 3.65), (35, 3.4)])
+def test_and_so_it_does_on_a_single_day(outdoor_c, cop):
+    env = day_at(outdoor_c)
+    observer = observer_of(env._episodes, "vector")
+    env.reset(seed=0)
+    passive, names = observer.batch(), observer.names
+    own, shaping = passive.copy(), Shaping(env.task, names)
+    own[0, names.index(f"{PUMP.name}.air")] += 0.25 * np.sign(22 - outdoor_c)
+    shaping.observe(passive, passive)
+    stored_kwh = PUMP.rooms * 0.25 * (24 - 20) * 4000 / 3600 / cop
+    paid = shaping.rewards(np.zeros(1), (own, passive))
+    assert paid == pytest.approx(env.task.reward_scale * 0.5 * 0.05 * stored_kwh, rel=1e-4)

@@ -3,6 +3,7 @@ import pytest
 import rainflow
 
 import mgym
+from by_hand import battery_day, ledger_under, play, play_stages, supply_day
 from long_sites import FLAT, LOSSLESS, by_hour, played
 from metered import home
 
@@ -58,3 +59,31 @@ def test_it_is_within_five_percent_of_rainflow_counting(policy):
 def test_a_site_has_no_figures_of_what_it_lacks(task):
     (episode,) = mgym.evaluate(task, "passive", days=1, bound=False).episodes
     assert not episode.totals
+
+
+def ageing_battery(base):
+    """Lossless, empty, and of 100 kWh."""
+    sizes = {"initial_soc": 0, "max_charge_kw": 100, "max_discharge_kw": 100, "ageing": SQUARE}
+    return [LOSSLESS | sizes | {"bus": None, "name": mgym.load_site(base).batteries[0].name}]
+
+
+def test_with_a_day_ahead_market_the_real_cycle_counts_and_the_planned_one_does_not():
+    env = battery_day(0.1, batteries=ageing_battery("urban"))
+    assert play(env, {0: 100, 1: -100})["ageing"] == pytest.approx(10)
+    assert play(env, {0: 100, 1: -100}, real={1: -25})["ageing"] == pytest.approx(10 / 16)
+
+
+def test_revising_an_hour_leaves_the_segments_as_they_were():
+    env = supply_day(batteries=ageing_battery("feeder"), aggregators=[])
+    ledger = play_stages(env, day_ahead=lambda hour: {"charge_kw": {0: 100, 1: -50}.get(hour, 0)})
+    assert ledger["ageing"] == pytest.approx(10 / 4, rel=1e-4)
+
+
+@pytest.mark.parametrize("policy", ["rule", "paper", "mpc", "hindsight"])
+def test_a_policy_cycles_only_as_deep_as_the_spread_pays(policy):
+    """The kWh at the depth d costs 0.2 d, so a spread of 0.1 pays for half of the battery."""
+    changes = {"grid": {"transmission_fee": 0}, "market": {"peak_regulation": None}}
+    env = battery_day([0.1] * 48 + [0.2] * 48, batteries=ageing_battery("urban"), **changes)
+    ledger = ledger_under(policy, env)
+    assert ledger["ageing"] == pytest.approx(10 / 4, abs=0.01)
+    assert sum(ledger.values()) == pytest.approx(100 * 24 * 0.15 - 50 * 0.1 + 10 / 4, abs=0.01)

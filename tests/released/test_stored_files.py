@@ -92,6 +92,19 @@ def test_an_unfinished_training_resumes(stored):
     assert resumed["validation"] == pytest.approx(unbroken["validation"], rel=1e-3)
 
 
+@pytest.mark.parametrize("stored", ["0.2.0"], indirect=True)
+def test_thresholds_of_format_2_leave_a_heat_pump_to_the_network_as_they_did(stored):
+    folder, site = stored / "pumps/unfinished", stored / "pumps/house.yaml"
+    then = load_agent(folder).description["validation"]["objective"]
+    now = mgym.evaluate("HomesMonth", folder, site=site, split="validation")
+    assert now.objective == pytest.approx(then, rel=1e-9)
+    options = "--site", site, "--recipe", stored / "pumps/recipe.yaml", "--out", folder
+    run_command("train", "HomesMonth", "--algo", "tppo", *options)
+    resumed = json.loads((folder / "agent.json").read_bytes())
+    assert resumed["format"] == 2
+    assert len(pd.read_csv(folder / "progress.csv")) == resumed["recipe"]["validations"]
+
+
 MENDED = {
     "stated_zone": Fault.STATED_ZONE,
     "cents": Fault.CENTS,

@@ -95,8 +95,6 @@ def test_an_island_that_cannot_be_is_refused_with_its_key(changes, message):
     "changes",
     [
         {"outages": {"per_year": 1, "mean_hours": 1}},
-        {"carbon": {"intensity": 0.3}},
-        {"batteries": {"battery": {"ageing": {"replacement_cost": 1}}}},
         {"chargers": charging_site().chargers},
     ],
     ids=lambda changes: next(iter(changes)),
