@@ -8,11 +8,19 @@ from pydantic.fields import FieldInfo
 from mgym.site import Site, TimeSeries
 from mgym.site.parameters import Parameters, sections_in
 
+from .combinations import combinations_table
 from .markdown import page, table
 
 
 def site_keys_page() -> str:
-    parts = ["[Sites](sites.md) shows how to write a site file."]
+    parts = [
+        "[Sites](sites.md) shows how to write a site file.",
+        "## What goes together",
+        "A site trades on a day-ahead market, is billed by a [retail tariff](tariffs.md), or is an "
+        "[island](islands.md). That decides how long its episodes are, and which keys it may have. "
+        "A key that does not go with its site is refused by name.",
+        combinations_table(),
+    ]
     for path, section in chain(sections("", Site), sections("", TimeSeries)):
         rows = (key_row(name, field) for name, field in section.model_fields.items())
         parts += [
