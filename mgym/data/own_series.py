@@ -12,6 +12,7 @@ from ..site import Site, TimeSeries
 from ..site.parameters import LARGEST
 from ..site.timezones import standard_offset
 from .daily import Daily, Quantity
+from .open_files import KEPT_SERIES
 from .readers.intervals import DAY, HOUR, Intervals
 from .readers.units import Unit, is_in
 
@@ -53,7 +54,7 @@ class Setting(NamedTuple):
         return cls(site.timezone, site.currency, steps, gap_hours)
 
 
-@lru_cache(maxsize=32)
+@lru_cache(maxsize=KEPT_SERIES)
 def reading_of(source: TimeSeries) -> "Reading":
     """The first time, it warns of what was guessed."""
     from .readers.reading import read_series  # the named tasks need not import the readers
@@ -112,7 +113,7 @@ def own_steps(source: TimeSeries, quantity: Quantity, setting: Setting, rated_kw
     return Steps(np.datetime64(first_day, "D"), *_on_grid(local, first_day, setting.steps), notes)
 
 
-@lru_cache(maxsize=64)
+@lru_cache(maxsize=2 * KEPT_SERIES)
 def own_daily(source: TimeSeries, quantity: Quantity, setting: Setting, rated_kw: float) -> Daily:
     """The days of `own_steps` that are whole once short gaps are filled."""
     first_day, means, covered, notes = own_steps(source, quantity, setting, rated_kw)
@@ -138,7 +139,7 @@ def own_daily(source: TimeSeries, quantity: Quantity, setting: Setting, rated_kw
     )
 
 
-@lru_cache(maxsize=32)
+@lru_cache(maxsize=KEPT_SERIES)
 def _scale_of(source: TimeSeries) -> float:
     """Sites of version 0.2, which took `cEUR` for euros, may have made up for that."""
     reading = reading_of(source)
@@ -149,7 +150,7 @@ def _scale_of(source: TimeSeries) -> float:
     return 1.0 if source.scale is None else source.scale
 
 
-@lru_cache(maxsize=32)
+@lru_cache(maxsize=KEPT_SERIES)
 def _turns_sign(source: TimeSeries) -> bool:
     """Exports are below zero in an exchange. The file or the user may have seen to that."""
     reading = reading_of(source)

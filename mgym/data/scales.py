@@ -14,6 +14,7 @@ from ..site import Site
 from ..site.markets import CALM_PRICE
 from ..site.schedules import means_over
 from .named_series import SPOT_PRICE, named_series, with_mean_loads, with_stations
+from .open_files import keeping_files_open
 
 _LEAST_WHOLESALE_PRICE, _LEAST_RETAIL_PRICE = 0.02, 0.05
 _LEAST_ROOM_KW, _LEAST_FEEDER_KW = 1.0, 200.0
@@ -21,6 +22,7 @@ _LEAST_ROOM_KW, _LEAST_FEEDER_KW = 1.0, 200.0
 _HOURS_A_MONTH = 730
 
 
+@keeping_files_open()
 def completed(site: Site) -> Site:
     """With all that it leaves to its data: its loads' means, its chargers, and its penalties."""
     site = with_stations(with_mean_loads(site))

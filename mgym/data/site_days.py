@@ -18,12 +18,14 @@ from .forecasts import day_ahead_errors, hour_ahead_errors, with_relative_error
 from .long_days import LongDays, long_days
 from .named_series import EXPORT_PRICE
 from .noise import Stream
+from .open_files import keeping_files_open
 from .price_warnings import warn_of_prices
 from .scales import calm_price, completed
 from .series import SiteSeries, held, resampled
 
 
 @lru_cache(maxsize=16)
+@keeping_files_open()
 def days_of(site: Site) -> Days:
     site = completed(site)
     days = long_days(site) if site.has_long_episodes else _single_days(site)

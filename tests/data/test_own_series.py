@@ -1,12 +1,15 @@
 """A site on series of the user's own."""
 
 import os
+from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
 import pytest
 
+import metered
 import mgym
+from mgym.data.readers import reading
 from mgym.data.site_days import days_of
 from mgym.evaluation.registry import references_of
 from mgym.report.site_check import account_of
@@ -191,3 +194,32 @@ def test_every_reference_policy_runs_on_it_and_keeps_to_the_bound(net_metered, t
         result = mgym.evaluate(task, policy, site=net_metered, split="validation")
         assert result.fallbacks == 0
         assert result.objective >= result.bound - 1e-3, policy
+
+
+def meters_in(file, columns):
+    loads = ([{"name": "load", "profile": {"file": file, "column": each}}] for each in columns)
+    meters = [{"name": name, "loads": own} for name, own in zip(columns, loads, strict=True)]
+    return metered.home("windows", meters=meters)
+
+
+def test_meters_that_are_columns_of_one_file_read_it_and_its_stamps_once(tmp_path):
+    levels_kw = {f"meter {number} (kW)": 1.0 + number for number in range(40)}
+    pd.DataFrame(levels_kw, metered.stamps().rename("time")).to_csv(tmp_path / "all.csv")
+    with (
+        patch.object(reading, "sheets_of", wraps=reading.sheets_of) as reads,
+        patch.object(reading, "stamps_in", wraps=reading.stamps_in) as parses,
+    ):
+        site = meters_in(tmp_path / "all.csv", list(levels_kw)).replace(loads=[])
+        days = days_of(mgym.load_task("HomesMonth", site).site)
+    assert (reads.call_count, parses.call_count) == (1, 1)
+    assert days.in_time(days.actual["load_kw"])[:, -30].tolist() == list(levels_kw.values())
+
+
+def test_but_each_finds_its_own_table_where_the_file_has_several(tmp_path):
+    times = metered.stamps().rename("time")
+    tables = (
+        pd.DataFrame({name: kw}, times).to_csv() for name, kw in (("a (kW)", 1), ("b (kW)", 2))
+    )
+    (tmp_path / "both.csv").write_text("".join(tables))
+    days = days_of(meters_in(tmp_path / "both.csv", ["a (kW)", "b (kW)"]))
+    assert days.in_time(days.actual["load_kw"])[:, -30].tolist() == [1, 2]

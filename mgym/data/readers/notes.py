@@ -22,6 +22,11 @@ class Notes(list[str]):
         if text not in self.warnings:
             self.warnings.append(text)
 
+    def include(self, other: "Notes") -> None:
+        for text in other:
+            (self.warn if text in other.warnings else self.add)(text)
+        self.mended |= other.mended
+
     def announce(self, name: str) -> None:
         for text in self.warnings:
             warn(name, text)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -13,6 +13,7 @@ from ...errors import InputError, suggestion
 from ...mended import Fault
 from ...site import TimeSeries
 from ...site.series import OwnFile
+from ..open_files import KEPT_SERIES, opened
 from .channels import Channel, channels_by_column, channels_by_row, counts_exports, netted
 from .columns import named_column, only_column, spellings_of, unit_of
 from .intervals import HOUR, Intervals, held_states, only_rises, rises, stamped
@@ -84,12 +85,23 @@ class Reading:
         }
 
 
-@lru_cache(maxsize=32)
+class _File:
+    """The sheets of a series' file or files, which other series may share."""
+
+    def __init__(self, asked: TimeSeries) -> None:
+        self._name, self._sheets = str(asked.file or "The pandas Series"), list(sheets_asked(asked))
+        self._last: Table | None = None
+
+    def table_with(self, column: str | None) -> Table:
+        if not (self._last and self._last.is_alone):
+            self._last = table_in(self._sheets, self._name, spellings_of(column))
+        return self._last
+
+
+@lru_cache(maxsize=KEPT_SERIES)
 def read_series(asked: TimeSeries) -> Reading:
     notes = Notes()
-    table = table_in(
-        sheets_asked(asked), str(asked.file or "The pandas Series"), spellings_of(asked.column)
-    )
+    table = opened((asked.file, asked.data), partial(_File, asked)).table_with(asked.column)
     provider = provider_of(table)
     if provider.name == "Enedis":
         notes.mended.add(Fault.ENEDIS_STAMPS)
@@ -117,7 +129,7 @@ def _read(
 ) -> Reading:
     if provider.channels_apart:
         table = table.only(_own_rows(table, column))
-    stamps = stamps_in(table, layout, provider, asked.date_order, notes)
+    stamps = _stamps(table, layout, provider, asked.date_order, notes)
     table, stamps = _dated_rows(table, layout, stamps, column, notes)
     require_one_series(table)
     unit = _unit(table, column, provider, asked.unit, notes)
@@ -156,6 +168,18 @@ def _read(
     )
 
 
+def _stamps(
+    table: Table, layout: Layout, provider: Provider, order: str | None, notes: Notes
+) -> Stamps:
+    def parsed() -> tuple[Stamps, Notes]:
+        own = Notes()
+        return stamps_in(table, layout, provider, order, own), own
+
+    stamps, own = table.once(("stamps", repr(layout), order), parsed)
+    notes.include(own)
+    return stamps
+
+
 def sheets_asked(asked: OwnFile) -> Iterator[Sheet]:
     if asked.data:
         table = asked.data.table
@@ -178,7 +202,7 @@ def _arrow(column: Any) -> pa.Array:
 def _laid_out(
     table: Table, wanted: str | None, notes: Notes
 ) -> tuple[Table, Layout, str, list[Channel]]:
-    by_rows, layout = layout_of(table, None)
+    by_rows, layout = table.once("layout", partial(layout_of, table, None))
     if wanted is None or len(by_rows.cells) > len(table.cells):
         if channels := channels_by_column(by_rows, layout):
             return by_rows, layout, channels[0].column, channels
@@ -232,7 +256,7 @@ def _dated_rows(
         notes.warn(f"Left out {table.place(row).rpartition(', ')[2]}, which has no stamp.")
     if not dated.any():
         raise InputError(f"{table.name} has no row with a date and a time.")
-    return table.only(dated), stamps.only(dated)
+    return (table.only(dated), stamps.only(dated)) if len(undated) else (table, stamps)
 
 
 def _unit(

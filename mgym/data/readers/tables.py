@@ -2,10 +2,10 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from dataclasses import dataclass, field, replace
 from itertools import takewhile
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -16,6 +16,8 @@ from .limits import Sheet
 from .names import UNIT_NAMES, key, matching, part_named, tells_time
 from .reshaping import by_rows
 from .units import unit_named
+
+Found = TypeVar("Found")
 
 _SAMPLE_ROWS, _FOOTER_ROWS = 400, 40
 _ENOUGH_ROWS = 30
@@ -33,6 +35,15 @@ class Table:
     """The lines above and below it, with facts as `key: value`."""
     decimal: str | None
     places: tuple[str, ...]
+    is_alone: bool = False
+    """Its file holds no other table, so it is the one for any column."""
+    _found: dict[Hashable, Any] = field(default_factory=dict, init=False, compare=False)
+
+    def once(self, key: Hashable, find: Callable[[], Found]) -> Found:
+        """What holds for all its columns is found for the first, and kept for the others."""
+        if key not in self._found:
+            self._found[key] = find()
+        return self._found[key]
 
     @property
     def names(self) -> list[str]:
@@ -56,8 +67,12 @@ class Table:
 
     def sample(self, column: str) -> list[str]:
         """Cells from all over a column, without the empty ones."""
-        rows = np.unique(np.linspace(0, len(self.cells) - 1, 53).astype(int))
-        return [cell for cell in self.cells[column].iloc[rows] if cell.strip()]
+
+        def drawn() -> list[str]:
+            rows = np.unique(np.linspace(0, len(self.cells) - 1, 53).astype(int))
+            return [cell for cell in self.cells[column].iloc[rows] if cell.strip()]
+
+        return list(self.once(("sample", column), drawn))
 
 
 class _Section(NamedTuple):
@@ -72,7 +87,7 @@ def listed(values: Iterable[str], most: int = 8) -> str:
 
 def table_in(sheets: Iterable[Sheet], name: str, wanted: list[str]) -> Table:
     """The rows of all sheets that have a `wanted` column, joined by their columns' names."""
-    parts: list[tuple[Sheet, pd.DataFrame, str]] = []
+    parts: list[tuple[Sheet, pd.DataFrame, str, bool]] = []
     for sheet in sheets:
         if found := _rows_and_notes(sheet._replace(cells=by_rows(sheet.cells)), wanted):
             parts.append((sheet, *found))
@@ -81,10 +96,11 @@ def table_in(sheets: Iterable[Sheet], name: str, wanted: list[str]) -> Table:
             f"{name} has no table with dates or times in its first {_SAMPLE_ROWS} lines. Each row "
             "needs a stamp such as 2025-07-01 13:00, and a value after a comma, semicolon or tab."
         )
+    is_alone = all(each[3] and each[1].columns.equals(parts[0][1].columns) for each in parts)
     parts = [each for each in parts if _has(list(each[1].columns), wanted)] or parts
-    spelling = {key(name): name for _, cells, _ in reversed(parts) for name in cells.columns}
+    spelling = {key(name): name for _, cells, *_ in reversed(parts) for name in cells.columns}
     frames = []
-    for number, (sheet, cells, _) in enumerate(parts):
+    for number, (sheet, cells, *_) in enumerate(parts):
         if number:
             cells = cells.rename(
                 columns=lambda name: name if name in parts[0][1] else spelling[key(name)]
@@ -93,11 +109,12 @@ def table_in(sheets: Iterable[Sheet], name: str, wanted: list[str]) -> Table:
             cells = cells.assign(sheet=sheet.title)
         frames.append(cells.set_axis(cells.index + number * _LINES))
     joined = frames[0] if len(frames) == 1 else pd.concat(frames).fillna("")
-    places = tuple(f"{sheet.name}, {sheet.unit_of_place}" for sheet, _, _ in parts)
-    return Table(name, joined, parts[0][2], parts[0][0].decimal, places)
+    places = tuple(f"{sheet.name}, {sheet.unit_of_place}" for sheet, *_ in parts)
+    return Table(name, joined, parts[0][2], parts[0][0].decimal, places, is_alone)
 
 
-def _rows_and_notes(sheet: Sheet, wanted: list[str]) -> tuple[pd.DataFrame, str] | None:
+def _rows_and_notes(sheet: Sheet, wanted: list[str]) -> tuple[pd.DataFrame, str, bool] | None:
+    """And whether the sheet has no other table."""
     rows = _filled_rows(sheet.cells.iloc[:_SAMPLE_ROWS])
     header = _header_line(rows)
     if header is not None:
@@ -122,7 +139,7 @@ def _rows_and_notes(sheet: Sheet, wanted: list[str]) -> tuple[pd.DataFrame, str]
         return None
     above = [row for at, row in rows.items() if at < cells.index[0]][: -1 if header else None]
     below = [row for row in _filled_rows(cells.iloc[-_FOOTER_ROWS:]).values() if not _is_data(row)]
-    return cells, "\n".join([*_facts(above), *_facts(below)])
+    return cells, "\n".join([*_facts(above), *_facts(below)]), len(alike) == len(sections)
 
 
 def _has(names: list[str], wanted: list[str]) -> bool:
