@@ -33,6 +33,7 @@ _RATINGS_TO_LOAD = 16
 _SEARCHED_EPISODES = 4
 """One for each season. Only the size that is chosen plays them all."""
 _MOVES = [move for move in product((1, 0, -1), repeat=2) if sum(move)]
+_YEARLY = ("yearly_saving", "yearly_saving_low", "yearly_saving_high")
 
 Rungs = tuple[int, int]
 """A power and an energy, on a ladder of equal ratios."""
@@ -42,25 +43,25 @@ def long_report(site: Site, episodes: int, policy: str, folder: Path) -> Report:
     site = mgym.load_task(_TASK, _with_battery(site, 1.0, 1.0)).site  # at rest, it costs nothing
     economics, days = economics_of(site), _episodes_of(site, episodes)
     first_kw, sample = 1.5 * _usual_power_kw(site, days[0]), _spread(days, _SEARCHED_EPISODES)
-    without = cache(lambda played: _yearly_cost(site, played, "passive"))
+    without = _yearly_cost(site, sample, "passive")
     savings: dict[Rungs, float] = {}
 
     def size_of(rungs: Rungs) -> tuple[float, float]:
         power_kw, energy_kwh = first_kw * np.array([1, 3]) * 2 ** np.divide(rungs, _RUNGS_TO_DOUBLE)
         return float(f"{power_kw:.3g}"), float(f"{energy_kwh:.3g}")
 
-    @cache
-    def outcome(rungs: Rungs, played: tuple[str, ...]) -> tuple[float, float, float]:
+    def outcome(rungs: Rungs, yearly_gain: float) -> tuple[float, float, float]:
         """The present saving, the investment, and the yearly saving after upkeep."""
         power_kw, energy_kwh = size_of(rungs)
-        cost = _yearly_cost(_with_battery(site, power_kw, energy_kwh), played, policy)
         upkeep = economics.power_upkeep * power_kw + economics.energy_upkeep * energy_kwh
         investment = economics.power_cost * power_kw + economics.energy_cost * energy_kwh
-        yearly = without(played) - cost - upkeep
+        yearly = yearly_gain - upkeep
         return economics.years_worth * yearly - investment, investment, yearly
 
+    @cache
     def saving(rungs: Rungs) -> float:
-        savings[rungs] = outcome(rungs, sample)[0]
+        cost = _yearly_cost(_with_battery(site, *size_of(rungs)), sample, policy)
+        savings[rungs] = outcome(rungs, without - cost)[0]
         return savings[rungs]
 
     best = _climbed(saving)
@@ -69,7 +70,16 @@ def long_report(site: Site, episodes: int, policy: str, folder: Path) -> Report:
             f"{site.name}: a larger battery always pays, so there is no best size. Limit the "
             "grid's import and export, or check the costs in battery_sizing."
         )
-    saved, investment, yearly = outcome(best, days)
+    result = mgym.evaluate(
+        _TASK,
+        policy,
+        site=_with_battery(site, *size_of(best)),
+        split="all",
+        days=len(days),
+        bound=False,
+    )
+    passive = np.mean([each.passive for each in result.references])
+    saved, investment, yearly = outcome(best, _yearly(site, passive - result.objective))
     pays = saved > 0
     power_kw, energy_kwh = size_of(best) if pays else (0.0, 0.0)
     tried = np.array([[*size_of(rungs), value] for rungs, value in savings.items()])
@@ -82,9 +92,10 @@ def long_report(site: Site, episodes: int, policy: str, folder: Path) -> Report:
         "power_kw": power_kw,
         "energy_kwh": energy_kwh,
         "investment": pays * investment,
-        "present_cost": economics.years_worth * without(days) - max(saved, 0.0),
+        "present_cost": economics.years_worth * _yearly(site, passive) - max(saved, 0.0),
         "saving": max(saved, 0.0),
         "payback_years": investment / yearly if pays else None,
+        **{name: getattr(result, name) if pays else None for name in _YEARLY},
         "tried": tried.tolist(),
         "plot": str(_plot(tried, site.currency, folder / "battery.png")),
     }
@@ -92,9 +103,8 @@ def long_report(site: Site, episodes: int, policy: str, folder: Path) -> Report:
 
 
 def _episodes_of(site: Site, count: int) -> tuple[str, ...]:
-    """Of all splits, spread evenly."""
-    task = mgym.load_task(_TASK, site)
-    days = sorted(task.days() or task.days("test"))  # which says why there are none
+    """Those that `mgym evaluate --split all --days` plays."""
+    days = mgym.load_task(_TASK, site).days("all")
     if count < 1:
         raise InputError(f"days must be at least 1, not {count}.")
     return _spread(days, count)
@@ -107,7 +117,7 @@ def _spread(days: Sequence[str], most: int) -> tuple[str, ...]:
 
 def _usual_power_kw(site: Site, day: str) -> float:
     """The mean fixed load; or where that is little, enough for the search to pass all ratings."""
-    env = gym.make(_TASK, site=site, split="test", observation="dict")
+    env = gym.make(_TASK, site=site, split="all", observation="dict")
     view, _ = env.reset(seed=0, options={"day": day})
     ratings_kw = Ratings.of(site.model_copy(update={"batteries": (), "loads": ()})).size_kw
     return max(float(np.abs(view["load_kw"]).mean()), ratings_kw / _RATINGS_TO_LOAD) or 1.0
@@ -134,7 +144,7 @@ def _yearly_cost(site: Site, days: Sequence[str], name: str) -> float:
         raise InputError(
             f"{name} knows the future, so no battery would save as much. Take another."
         )
-    env = gym.make(_TASK, site=site, split="test", observation=policy.observation)
+    env = gym.make(_TASK, site=site, split="all", observation=policy.observation)
     env = shaped(env) if policy.shaped is True else env  # for its dead bands
     for day in days:
         seen, ended = env.reset(seed=0, options={"day": day})[0], False
@@ -142,7 +152,11 @@ def _yearly_cost(site: Site, days: Sequence[str], name: str) -> float:
         while not ended:
             seen, _, ended, _, info = env.step(np.asarray(policy.act(seen)))
             total += sum(info["ledger"].values())
-    return total * DAYS_A_YEAR / (len(days) * site.episode_days)
+    return _yearly(site, total / len(days))
+
+
+def _yearly(site: Site, per_episode: float) -> float:
+    return float(per_episode * DAYS_A_YEAR / site.episode_days)
 
 
 def _climbed(saving: Callable[[Rungs], float]) -> Rungs:
@@ -176,6 +190,7 @@ def _as_text(site: Site, figures: dict[str, Any]) -> str:
         size = f"{figures['power_kw']:g} kW and {figures['energy_kwh']:g} kWh"
         lines += [
             f"Size:     {size}, for {money(figures['investment'])}",
+            f"Bills:    {money(figures['yearly_saving'])} less a year{_interval_of(figures)}",
             f"Saving:   {money(figures['saving'])} in present value, against no battery",
             f"Payback:  {figures['payback_years']:.1f} years, undiscounted",
         ]
@@ -186,6 +201,11 @@ def _as_text(site: Site, figures: dict[str, Any]) -> str:
     return "\n".join(
         [*lines, "Costs and technology are those of battery_sizing.", f"Wrote {figures['plot']}"]
     )
+
+
+def _interval_of(figures: dict[str, Any]) -> str:
+    _, low, high = map(figures.get, _YEARLY)
+    return "" if low is None else f" (95% interval: {low:,.0f} to {high:,.0f})"
 
 
 @rc_context({"text.parse_math": False})  # names are no formulas

@@ -10,7 +10,9 @@ OWN_CODES_TIMEOUT = 120.0
 TaskId = Annotated[str, Argument(help="An id from `mgym tasks`.")]
 AsJson = Annotated[bool, Option("--json", help="Print only JSON on standard output.")]
 Site = Annotated[str | None, Option(help="Another site: a name or a YAML file.")]
-Split = Annotated[str, Option(help="train, validation, test, stress or sealed.")]
+Split = Annotated[
+    str, Option(help="train, validation, test, stress, sealed, or all for the whole history.")
+]
 Days = Annotated[int | None, Option(help="Play only this many episodes, spread evenly.")]
 EpisodeDays = Annotated[
     int | None, Option(help="An episode's length, up to a year, on a task of many days.")

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ..compiled import Floats, Record, Table
 from ..errors import InputError, require_choice
-from .splits import SEALED, SPLITS
+from .splits import ALL, SEALED, SPLITS
 
 
 class Conditions(Record):
@@ -112,7 +112,9 @@ class SingleDays(Days):
         return np.arange(len(self))
 
     def rows_in(self, split: str) -> NDArray[np.int64]:
-        require_choice("split", split, (*SPLITS, SEALED))
+        require_choice("split", split, (*SPLITS, SEALED, ALL))
+        if split == ALL:
+            return self.all_rows()
         rows = np.flatnonzero(self.splits == ("test" if split == SEALED else split))
         if not len(rows):
             others = ", ".join(name for name in SPLITS if name in self.splits)

@@ -18,7 +18,16 @@ from .named_series import CARBON, EXPORT_PRICE, SPOT_PRICE, blaming, with_mean_l
 from .outages import OutageTable, outage_table
 from .series import SiteSeries, site_digest
 from .sessions import Session, session_table
-from .splits import BLOCK_DAYS, PAST_DAYS, SPLITS, block_of, days_needed, episode_starts
+from .splits import (
+    ALL,
+    BLOCK_DAYS,
+    PAST_DAYS,
+    SPLITS,
+    block_of,
+    days_needed,
+    end_to_end,
+    episode_starts,
+)
 
 USUAL_DAYS = 7
 """The built-in forecast is the mean of so many days, at the same time of day."""
@@ -90,8 +99,8 @@ class LongDays(Days):
         return np.unique(np.concatenate([self._starts(split, False) for split in SPLITS]))
 
     def rows_in(self, split: str) -> Rows:
-        require_choice("split", split, SPLITS)
-        if not len(rows := self._starts(split, sliding=False)):
+        require_choice("split", split, (*SPLITS, ALL))
+        if not len(rows := self._history() if split == ALL else self._starts(split, sliding=False)):
             raise InputError(f"{self.site.name} has no episode in '{split}': {self._lack(split)}")
         return rows
 
@@ -134,8 +143,22 @@ class LongDays(Days):
         rows = dates[:, None] + self.span * np.flatnonzero(seen | (split == "test"))
         return np.asarray(rows[self._can_start.ravel()[rows]])
 
+    def _history(self) -> Rows:
+        """Each meter's episodes from its own first two weeks on, whatever the blocks."""
+        length = self.site.episode_days
+        if length > BLOCK_DAYS:  # then the splits share their time anyway
+            return self._starts("test", sliding=False)
+        has_a_past = self.days_known.reshape(self._can_start.shape) == PAST_DAYS
+        starts = sorted(
+            (date, meter)
+            for meter, possible in enumerate(self._can_start & has_a_past)
+            for date in end_to_end(possible, length)
+        )
+        return np.array([meter * self.span + date for date, meter in starts], np.int64)
+
     def _lack(self, split: str) -> str:
         length, days = self.site.episode_days, self.span - PAST_DAYS - 1
+        split = "test" if split == ALL else split  # whose block comes first
         if split == "stress":
             return "sites under a tariff have only train, validation and test."
         if days < (needed := days_needed(length, split)):

@@ -11,6 +11,9 @@ SPLITS = ("train", "validation", "test", "stress")
 SEALED = "sealed"
 """No days of its own: those of `test`, with their real course drawn afresh."""
 
+ALL = "all"
+"""The whole history, for a policy that has not trained on any of it."""
+
 _CYCLE_OF_WEEKS = ("train", "validation", "train", "test", "train")
 
 PAST_DAYS = 14
@@ -58,6 +61,15 @@ def episode_starts(days: int, length: int, split: str, sliding: bool) -> NDArray
         elif end - first >= length:
             starts += (np.arange(first, end) - length // 2).clip(first, end - length).tolist()
     return np.array(starts, np.int64)
+
+
+def end_to_end(can_start: NDArray[np.bool_], length: int) -> list[int]:
+    """The first days of as many episodes as fit one after another, each as early as it can."""
+    starts: list[int] = []
+    for day in np.flatnonzero(can_start).tolist():
+        if not starts or day >= starts[-1] + length:
+            starts.append(day)
+    return starts
 
 
 def block_of(day: int, length: int) -> int:

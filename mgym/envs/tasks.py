@@ -102,10 +102,11 @@ class Task:
         return float(max(np.abs(table["load_kw"]).max() for table in tables))
 
     def days(self, split: str | None = None) -> list[str]:
-        """The dates of `train`, `validation`, `test` or `stress`, or of all, as YYYY-MM-DD.
+        """The dates of `train`, `validation`, `test` or `stress`, or of them all, as YYYY-MM-DD.
 
         Episodes of many days go by their first, and on a site with `meters`, as `DATE/METER`.
-        `sealed` has the dates of `test`.
+        `sealed` has the dates of `test`. The split `all` lays long episodes end to end through
+        the whole history, and with no split they stay within their blocks.
         """
         if split == SEALED and (self.sizes or not self.site.draws_forecasts):
             reason = (

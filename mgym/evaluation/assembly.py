@@ -12,6 +12,7 @@ from .episode_sets import EpisodeSet, spread
 from .replay import Outcome, replayed
 from .results import Attempt, Episode, Result
 from .scores import figures_of, scores_of_runs
+from .yearly import yearly_figures
 
 _TRACED_DAYS = 4
 
@@ -29,6 +30,7 @@ def result_of(
         if attempt.day in traced:
             traces[attempt.day] = _rounded(outcome.trace)
     references = episode_set.references(bounds)
+    episode_days = episode_set.task.site.calendar.episode_days
     loose_bound = bounds.loose if bounds else None
     return Result.model_validate(
         {
@@ -36,6 +38,7 @@ def result_of(
             **episode_set.sources,
             **scores_of_runs([episodes], references, loose_bound),
             **figures_of(episodes, references),
+            **yearly_figures([episodes], references, episode_set.split, episode_days),
             "bound": float(np.mean(bounds.proved)) if bounds else None,
             "episodes": episodes,
             "references": references,

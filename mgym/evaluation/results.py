@@ -150,6 +150,10 @@ class Result(_Stored):
     """A share of the cost with no regulation, not even a given plan, which `passive` follows."""
     saved: float | None = None
     """`saving` in money, in a task of many days."""
+    yearly_saving: float | None = None
+    """`saved` over 365 days, on the split `all`. The next two are the ends of its 95% interval."""
+    yearly_saving_low: float | None = None
+    yearly_saving_high: float | None = None
     curtailment: float
     """kWh of PV and wind that were not used."""
     curtailment_share: float | None

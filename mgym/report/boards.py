@@ -3,9 +3,10 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
+from datetime import date, timedelta
 from typing import Any
 
-from ..data.splits import BLOCK_DAYS
+from ..data.splits import ALL, BLOCK_DAYS
 from ..errors import InputError
 from ..evaluation.bounds import shipped_looseness
 from ..evaluation.results import Result, failure_note
@@ -32,9 +33,11 @@ class Board:
     @property
     def title(self) -> str:
         first, count = self.first, len(self.first.episodes)
-        days = f"{count} {first.split} {first.unit}{'s' * (count != 1)}"
+        split = "" if first.split == ALL else f"{first.split} "
+        days = f"{count} {split}{first.unit}{'s' * (count != 1)}"
         if first.episode_days:
             days += f" of {first.episode_days} day{'s' * (first.episode_days != 1)}"
+        days += " from the whole history" * (first.split == ALL)
         return plain(f"{first.task} on {first.site}: {days}, seed {first.seed}")
 
     @property
@@ -81,6 +84,8 @@ class Board:
         ]
         if first.episode_days:
             notes.append("Saved is the cost of passive less the policy's.")
+        if first.split == ALL:
+            notes += _on_the_whole_history(results)
         if any(each.unseen for each in first.references):
             notes.append("Unseen meters are in no other split, so nothing was fitted to them.")
         if (first.episode_days or 0) > BLOCK_DAYS:
@@ -160,6 +165,21 @@ def _against_one_bound(results: list[Result]) -> list[Result]:
         )
 
     return list(map(rescored, results))
+
+
+def _on_the_whole_history(results: list[Result]) -> list[str]:
+    first, notes = results[0], []
+    if first.episode_days:
+        starts = {date.fromisoformat(each.day[:10]) for each in first.episodes}
+        played = (start + timedelta(days) for start in starts for days in range(first.episode_days))
+        if lacking := 12 - len({day.month for day in played}):
+            notes.append(
+                f"The yearly saving stands on episodes that lack {lacking} of the 12 months."
+            )
+    return [
+        *notes,
+        "No day is held out, so these figures flatter a policy that trained on this site.",
+    ]
 
 
 def _on_the_ceiling(ceiling: Score) -> list[str]:

@@ -8,6 +8,7 @@ from functools import cached_property
 
 from ..evaluation.results import Result
 from ..evaluation.scores import Gains, figures_of, gains_of, has_played, scores_of_runs
+from ..evaluation.yearly import yearly_figures
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,7 @@ class Entry:
             episodes = tuple(episode for run in runs for episode in run)
             figures |= figures_of(episodes, first.references * len(runs))
             figures |= scores_of_runs(runs, first.references, first.loose_bound)
+            figures |= yearly_figures(runs, first.references, first.split, first.episode_days)
             figures |= {"episodes": episodes}
         if len(runs) > 1:
             figures["training_seed"] = None

@@ -62,7 +62,7 @@ def _row(board: Board, entry: Entry) -> dict[str, Cell]:
         **({f"Against {board.rival_name}": _lead(board.lead_of(entry))} if board.rival else {}),
         "Objective": number(result.objective, 2),
         "Cost": number(result.cost, 2),
-        **({"Saved": number(result.saved, 2)} if result.episode_days else {}),
+        **(_saved(result) if result.episode_days else {}),
         "Saving": number(None if result.saving is None else 100 * result.saving, 1, "%"),
         "Curtailed kWh": number(result.curtailment, 0),
         **({"Peak kW": number(result.peak_import, 2)} if "demand" in lines else {}),
@@ -83,13 +83,23 @@ def _row(board: Board, entry: Entry) -> dict[str, Cell]:
     }
 
 
+def _saved(result: Result) -> dict[str, Cell]:
+    if result.yearly_saving is None:
+        return {"Saved": number(result.saved, 2)}
+    ends = number(result.yearly_saving_low, 0), number(result.yearly_saving_high, 0)
+    return {"Saved a year": number(result.yearly_saving, 0), "Its 95% interval": _interval(*ends)}
+
+
+def _interval(low: Cell, high: Cell) -> Cell:
+    return low if low.value is None else Cell(f"{low.text} to {high.text}", low.value)
+
+
 def _by_kind_of_meter(result: Result) -> dict[str, Cell]:
     return {"Seen": number(result.score_seen, 3), "Unseen": number(result.score_unseen, 3)}
 
 
 def score_cells(score: Score | Result) -> dict[str, Cell]:
-    low, high = number(score.score_low, 3), number(score.score_high, 3)
-    interval = low if low.value is None else Cell(f"{low.text} to {high.text}", low.value)
+    interval = _interval(number(score.score_low, 3), number(score.score_high, 3))
     return {"Score": number(score.score, 3), "95% interval": interval}
 
 
