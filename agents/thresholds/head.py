@@ -11,7 +11,7 @@ from mgym import Task
 from ..arrays import Array, Arrays
 from . import controller
 from .inputs import DERIVED, POOLED, fill_inputs
-from .tables import PUMP, RECORDS, Layout, Tables
+from .tables import RECORDS, Layout, Tables
 
 DECIMALS = 4
 """Of an action. Further ones move no score, and would double a result's size."""
@@ -32,7 +32,8 @@ class Thresholds:
             "action": len(self.tables.sources),
         }
         places = [(self.kept, counts["seen"]), (self.tables.sources, counts["output"])]
-        for table, dtype in zip(self.tables, RECORDS, strict=False):
+        for field, dtype in RECORDS.items():
+            table = getattr(self.tables, field)
             if table.dtype != dtype or table.ndim != 1 or len(self.tables.site) != 1:
                 raise ValueError("its tables have another layout")
             kinds = {name: name.partition("_")[0] for name in dtype.names or ()}
@@ -66,14 +67,13 @@ class Thresholds:
 
     @classmethod
     def from_arrays(cls, arrays: Mapping[str, Array]) -> "Thresholds":
-        arrays = {"pumps": np.zeros(0, PUMP), **arrays}
-        *records, sources = (arrays[name] for name in Tables._fields)
+        arrays = {**Tables._field_defaults, **arrays}
         # The same types in memory as those built here, or numba would compile the controller twice.
-        same = [
-            each.astype(own) if each.dtype == own else each
-            for each, own in zip(records, RECORDS, strict=True)
-        ]
-        tables = Tables._make([*same, sources])
+        records = {
+            name: arrays[name].astype(own) if arrays[name].dtype == own else arrays[name]
+            for name, own in RECORDS.items()
+        }
+        tables = Tables(sources=arrays["sources"], **records)
         return cls(tables, arrays["kept"], tuple(arrays["output_names"].tolist()))
 
     def arrays(self) -> Arrays:

@@ -68,15 +68,23 @@ _GENERATOR = _record(
 )
 _AGGREGATOR = _record("action seen_capacity seen_ordered output", "max_kw")
 _CHARGER = _record("action seen_hours_to_charge seen_hours_to_departure", "max_kw max_discharge_kw")
-PUMP = _record(
+_PUMP = _record(
     "action action_cooling seen_air seen_mass seen_outdoor seen_sun "
     "seen_standing_heating seen_standing_cooling output output_when_cheap output_when_dear",
     "rooms max_kw min_c setback sun_per_pv unaided_k_per_sun heats_below_c",
     by_stage="per_air per_mass per_outdoor per_sun drift per_kw",
     by_degree="heating_cops cooling_cops",
 )
-RECORDS = (_SITE, _BATTERY, _ZONE, _GENERATOR, _AGGREGATOR, _CHARGER, PUMP)
-"""In the order of `Tables`."""
+RECORDS = {
+    "site": _SITE,
+    "batteries": _BATTERY,
+    "zones": _ZONE,
+    "generators": _GENERATOR,
+    "aggregators": _AGGREGATOR,
+    "chargers": _CHARGER,
+    "pumps": _PUMP,
+}
+"""By their field of `Tables`."""
 _SCOPE = Scope(
     *("batteries", "batteries.ageing", "zones", "heat_pumps", "generators", "aggregators"),
     *("chargers", "carbon.price", "reserve", "feeder", "virtual_store", "outages", "grid.island"),
@@ -92,10 +100,10 @@ class Tables(NamedTuple):
     aggregators: Array
     chargers: Array
     """One for each station. They all share their outputs."""
-    pumps: Array
-    """None in format 2, where the network gives their set-points itself."""
     sources: Array
     """For each entry of the action, the output that it is where no threshold applies."""
+    pumps: Array = np.zeros(0, _PUMP)
+    """None in format 2, where the network gives their set-points itself."""
 
 
 class Layout:
@@ -129,7 +137,7 @@ class Layout:
             generators=_table(_GENERATOR, map(self._generator, site.generators)),
             aggregators=_table(_AGGREGATOR, map(self._aggregator, site.aggregators)),
             chargers=_table(_CHARGER, (self._charger(*each) for each in stations)),
-            pumps=_table(PUMP, map(self._pump, pumps)),
+            pumps=_table(_PUMP, map(self._pump, pumps)),
             sources=np.array(sources, np.int64),
         )
 

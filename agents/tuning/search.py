@@ -29,12 +29,11 @@ def tune(subject: Subject, space: Path | None, trials: int, seed: int, folder: P
         "fingerprint": passive.fingerprint,
         "seed": seed,
         "space": {name: each.model_dump() for name, each in ranges.items()},
-        **subject.fixed,
     }
     if any(each.name != LOCK for each in files_in(folder)) and not (folder / _JOURNAL).exists():
         raise mgym.InputError(f"{folder} is not empty. Give another --out, or delete it.")
     with locked(folder):
-        study = _study_in(folder, settings)
+        study = _study_in(folder, settings, subject)
         while len(_rows(study)) < trials:
             # Seeded for each trial, so that a search that is taken up again repeats no draw.
             sampler_seed = (seed * 1000 + len(study.trials)) % 2**32
@@ -85,11 +84,12 @@ def _line(row: Settings) -> str:
     )
 
 
-def _study_in(folder: Path, settings: Settings) -> optuna.Study:
+def _study_in(folder: Path, settings: Settings, subject: Subject) -> optuna.Study:
     optuna.logging.set_verbosity(optuna.logging.ERROR)
     storage = optuna.storages.JournalStorage(JournalFileBackend(str(folder / _JOURNAL)))
     study = optuna.create_study(storage=storage, study_name="mgym", load_if_exists=True)
     if "settings" not in study.user_attrs:
-        study.set_user_attr("settings", json.loads(json.dumps(settings)))
-    require_same(folder, study.user_attrs["settings"], settings)
+        study.set_user_attr("settings", json.loads(json.dumps(settings | subject.fixed)))
+    subject.go_on_from(study.user_attrs["settings"])
+    require_same(folder, study.user_attrs["settings"], settings | subject.fixed)
     return study

@@ -24,6 +24,9 @@ class Subject(ABC):
     fixed: Settings
     """All else that decides a trial's outcome."""
 
+    def go_on_from(self, stored: Settings) -> None:  # noqa: B027
+        """Take up the settings of a study that an earlier version began."""
+
     @abstractmethod
     def check(self, settings: Settings) -> object: ...
 
@@ -83,6 +86,12 @@ class Hyperparameters(Subject):
         self.task, self.name, self._seed = task, algorithm, seed
         self._base = recipe_for(algorithm, task, *changes, source=source).as_stored()
         self.fixed = {"algorithm": algorithm, "recipe": self._base}
+
+    def go_on_from(self, stored: Settings) -> None:
+        """Version 0.2 had no thresholds for heat pumps, and trials must stay comparable."""
+        if self._base.get("pump_thresholds") and "pump_thresholds" not in stored.get("recipe", {}):
+            self.fixed["recipe"] = self._base | {"pump_thresholds": None}
+            self._base = self._base | {"pump_thresholds": False}
 
     def check(self, settings: Settings) -> Any:
         return recipe_for(self.name, self.task, self._base, _nested(settings), source="The space")

@@ -40,7 +40,10 @@ class Horizon:
         """Per kWh missing at the horizon's end: nothing, unless that is midnight."""
         prices = ("day_ahead_price", "real_time_price", "export_price")
         highest = max(self.view[name].max() for name in prices if name in self.view)
-        price = self.site.penalties.day_end_markup * (highest + self.site.grid.transmission_fee)
+        highest += self.site.grid.transmission_fee
+        if carbon := self.site.carbon:
+            highest += carbon.price * self.view["carbon_intensity"].max()
+        price = self.site.penalties.day_end_markup * highest
         return self.ends_day * max(float(price), 0.0)
 
     @property

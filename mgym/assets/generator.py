@@ -72,7 +72,7 @@ class GeneratorFeatures(Record, floats=np.float32):
     margin: float
 
 
-class LongPumpFeatures(Record, floats=np.float32):
+class LongGeneratorFeatures(Record, floats=np.float32):
     output: float
     standing_output: float
     hours_in_state: float
@@ -80,7 +80,7 @@ class LongPumpFeatures(Record, floats=np.float32):
 
 Generators = Units[Generator, GeneratorState, GeneratorTables]
 _FEATURES, _WIDTH = GeneratorFeatures.dtype, len(GeneratorFeatures.names)
-_LONG, _LONG_WIDTH = LongPumpFeatures.dtype, len(LongPumpFeatures.names)
+_LONG, _LONG_WIDTH = LongGeneratorFeatures.dtype, len(LongGeneratorFeatures.names)
 
 
 @kernel
@@ -309,7 +309,7 @@ def observe_long(
         per_kw = 1 / units.parameters[index].max_kw
         column = first_column(units, sources) + _LONG_WIDTH * index
         for env in envs:
-            seen: LongPumpFeatures = record_at(_LONG, rows[env], column)
+            seen: LongGeneratorFeatures = record_at(_LONG, rows[env], column)
             unit = units.state[env][index]
             seen.output, seen.standing_output = unit.power_kw * per_kw, unit.following_kw * per_kw
             seen.hours_in_state = min(unit.hours_in_state / 4, 1.0)
@@ -429,7 +429,7 @@ KIND = Kind(
         Control(lambda each: f"{each.name}.output", ("output_kw",), _encode, "standing_output_kw"),
     ),
     features=GeneratorFeatures,
-    long_features=LongPumpFeatures,
+    long_features=LongGeneratorFeatures,
     entries=(
         Entry("output_kw", ("generator",), SIZE, "Each generator's last power", state="power_kw"),
         Entry(

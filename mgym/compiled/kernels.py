@@ -18,7 +18,7 @@ def kernel(function: Function) -> Function:
 
 
 def allocating_kernel(function: Function) -> Function:
-    """Compile a function that makes arrays or lists. It may call any kernel, but none may call it.
+    """Compile a function that makes arrays or lists. A plain `kernel` cannot call it.
 
     Like a `kernel`, it is cached until a source of mgym or of its own package changes.
     """

@@ -52,7 +52,14 @@ _FEATURES, _LONG = CarbonFeatures.dtype, LongCarbonFeatures.dtype
 @kernel
 def reset(units: Carbons, context: StepContext, envs: range) -> None:
     for env in envs:
-        units.state[env][0].kg = 0.0
+        episode, highest = context.episodes[env], 0.0
+        if context.stage.kind != OPERATION:
+            for intensity in units.tables.intensity[episode.day]:
+                highest = max(highest, intensity)
+        episode.highest_carbon_price, units.state[env][0].kg = (
+            units.parameters[0].price * highest,
+            0.0,
+        )
 
 
 @kernel

@@ -86,7 +86,7 @@ class Board:
             notes.append("Saved is the cost of passive less the policy's.")
         if first.split == ALL:
             notes += _on_the_whole_history(results)
-        if any(each.unseen for each in first.references):
+        elif any(each.unseen for each in first.references):
             notes.append("Unseen meters are in no other split, so nothing was fitted to them.")
         if (first.episode_days or 0) > BLOCK_DAYS:
             notes.append(

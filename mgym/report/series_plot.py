@@ -58,7 +58,10 @@ def _panels(site: Site) -> dict[str, dict[str, Floats]]:
         prices["real-time"] = 1000 * days.real_time_price
     if days.export_price.size:
         prices["export"] = 1000 * days.export_price
-    return {f"Price, {site.currency}/MWh": prices} | {
+    panels = {f"Price, {site.currency}/MWh": prices}
+    if days.carbon.any():
+        panels["Carbon, kg/kWh"] = {"real": days.carbon}
+    return panels | {
         title: {"real": days.actual[field], "forecast": days.day_ahead_forecast[field]}
         for title, field, present in (
             ("Load, kW", "load_kw", site.loads),

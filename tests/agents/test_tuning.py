@@ -1,5 +1,6 @@
 import json
 import shlex
+from pathlib import Path
 
 import pytest
 import yaml
@@ -8,6 +9,7 @@ import mgym
 from mgym_agents import load_agent
 from mgym_agents.recipes import ALGORITHMS, configs_folder
 from mgym_agents.tuning import Hyperparameters, Options
+from mgym_agents.tuning.search import _study_in
 from mgym_agents.tuning.spaces import ranges_for
 from support import run_command
 
@@ -41,7 +43,7 @@ def test_the_best_recipe_trains_the_best_trial_again(task, tiny_recipe, tmp_path
 def test_every_shipped_space_suits_its_subject():
     tasks = {
         "": "UrbanIntraday",
-        "billed": "HomesMonth",
+        "long": "HomesMonth",
         "backup": "HomesBackup",
         "charging": "ChargingWeek",
         "island": "IslandWeek",
@@ -71,3 +73,14 @@ def test_a_mistake_shows_before_any_trial(tmp_path, policy, space, message):
     with pytest.raises(mgym.InputError, match=message):
         tuned("--policy", policy, *given, "--out", tmp_path / "study")
     assert not (tmp_path / "study").exists()
+
+
+def test_a_study_of_version_0_2_goes_on_without_thresholds_for_heat_pumps(tmp_path):
+    pumps = Path(__file__).parents[1] / "released" / "0.2.0" / "pumps"
+    task = mgym.load_task("HomesMonth", pumps / "house.yaml")
+    then, now = (Hyperparameters(task, "tppo", [], "", 0) for _ in range(2))
+    assert now.check({}).pump_thresholds
+    del then.fixed["recipe"]["pump_thresholds"]
+    for subject in (then, now):
+        _study_in(tmp_path, {}, subject)
+    assert now.check({}).pump_thresholds is False

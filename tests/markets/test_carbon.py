@@ -79,6 +79,15 @@ def test_a_plan_is_charged_for_each_hours_mean_and_the_real_day_adds_nothing_if_
     assert sum(booked[24:]) == pytest.approx(0, abs=1e-9)
 
 
+def test_energy_that_is_missing_at_midnight_costs_its_carbon_too():
+    """Or it would pay to empty the battery, and to leave tomorrow the emissions."""
+    env = day_of_carbon([0.2] * 95 + [0.4], batteries=[LOSSLESS])
+    deficit = by_hand.play(env, {0: -40})["battery_deficit"]
+    assert deficit == pytest.approx(40 * 1.1 * (0.1 + 0.5 * 0.4))
+    for policy in ("mpc", "hindsight"):
+        assert ledger_under(policy, env)["battery_deficit"] == pytest.approx(0, abs=1e-3)
+
+
 @pytest.mark.parametrize("policy", ["rule", "paper", "mpc", "stochastic", "hindsight"])
 def test_with_a_day_ahead_market_a_policy_moves_a_full_battery_to_clean_hours(policy):
     ledger = ledger_under(policy, day_of_carbon([0.1] * 48 + [0.9] * 48))

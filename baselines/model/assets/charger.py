@@ -1,6 +1,6 @@
 """Chargers. A slot stands for a vehicle, a cohort of them, or a charger with all that come to it.
 
-It reads these entries, by step and slot, which `billed.vehicles` adds to an observation:
+It reads these entries, by step and slot, which `estimates.vehicles` adds to an observation:
 
     vehicle_plugged, vehicle_there        whether it may be there, and the chance that it is
     vehicle_max_kw, _max_discharge_kw     its limits

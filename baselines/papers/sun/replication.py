@@ -65,6 +65,7 @@ def replicate_on(site: str, days: int | None, jobs: int) -> Findings:
 
 def _cases(runs: Runs, scenario: str) -> Rows:
     rows: Rows = []
+    has_either = runs.site.carbon or any(each.ageing for each in runs.site.batteries)
     for case, papers_total in zip(CASES, PAPERS_COSTS[scenario], strict=True):
         result = runs.of(scenario, case)
         row = {
@@ -72,6 +73,7 @@ def _cases(runs: Runs, scenario: str) -> Rows:
             "Peak regulation": monthly(result, "peak_regulation"),
             "Real-time": monthly(result, "real_time_energy"),
             "Day's end": monthly(result, "battery_deficit", "thermal_deficit"),
+            **({"Ageing, carbon": monthly(result, "ageing", "carbon")} if has_either else {}),
             "Total": monthly(result),
             "Paper's total": papers_total,
         }

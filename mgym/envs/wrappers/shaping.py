@@ -43,9 +43,8 @@ class Shaping:
 
     def observe(self, own: Array, passive: Array) -> None:
         """Take in a batch's vectors, and `passive`'s. Each of those may serve several envs."""
-        if tariff := self._task.site.tariff:
-            price, self._level = min(rate.first_price for rate in tariff.energy), np.ones(len(own))
-            price = self._task.price_level if self._task.site.grid.island else price
+        if self._task.site.has_long_episodes:
+            self._level, price = np.ones(len(own)), _lowest_price(self._task)
             self._potential = self._task.reward_scale * price * self._kwh_over(own, passive)
             return
         self._level = np.exp(own[:, self._names.index("log_price_level")])
@@ -77,3 +76,10 @@ class Shaping:
         time, planning = (observation[self._names.index(name)] for name in ("time", "planning"))
         minutes = round((time + 1) * 12 * 60)
         return bool(planning) or minutes % self._task.site.market.real_time.settlement_minutes == 0
+
+
+def _lowest_price(task: Task) -> float:
+    """That a kWh is billed at. An island has no bill, so there it is what making one costs."""
+    if task.site.grid.island or not (tariff := task.site.tariff):
+        return task.price_level
+    return min(rate.first_price for rate in tariff.energy)
