@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from functools import cache, partial
 from itertools import product
 from pathlib import Path
+from statistics import fmean
 from typing import Any
 
 import gymnasium as gym
@@ -78,7 +79,7 @@ def long_report(site: Site, episodes: int, policy: str, folder: Path) -> Report:
         days=len(days),
         bound=False,
     )
-    passive = np.mean([each.passive for each in result.references])
+    passive = fmean(each.passive for each in result.references)
     saved, investment, yearly = outcome(best, _yearly(site, passive - result.objective))
     pays = saved > 0
     power_kw, energy_kwh = size_of(best) if pays else (0.0, 0.0)

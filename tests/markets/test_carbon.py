@@ -96,7 +96,7 @@ def test_with_a_day_ahead_market_a_policy_moves_a_full_battery_to_clean_hours(po
 
 @pytest.mark.parametrize("policy", ["rule", "paper", "mpc", "hindsight"])
 def test_a_generator_yields_where_its_carbon_makes_it_dearer_than_the_grid(policy):
-    """The plan of Fan et al. keeps it running, to take up the errors of the forecast."""
+    """The plan of Fan et al. keeps it at its least power, to take up the errors of the forecast."""
     diesel = by_hand.DIESEL.replace(carbon_intensity=0.8)
     unpriced, priced = (
         ledger_under(policy, by_hand.supply_day(generators=[diesel], carbon={"price": price}))[
@@ -104,8 +104,12 @@ def test_a_generator_yields_where_its_carbon_makes_it_dearer_than_the_grid(polic
         ]
         for price in (0, 0.5)
     )
-    assert unpriced > 1
-    assert priced <= (0.6 * unpriced if policy == "paper" else 0)
+    assert unpriced > priced + 1
+    least_kw = diesel.min_kw
+    idling = (
+        diesel.fuel_per_hour + (diesel.cost_per_kwh + diesel.fuel_per_kw2h * least_kw) * least_kw
+    )
+    assert priced == pytest.approx(24 * idling if policy == "paper" else 0, abs=0.01)
 
 
 @pytest.mark.parametrize(
