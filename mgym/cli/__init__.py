@@ -26,7 +26,11 @@ def build_app() -> typer.Typer:
         app.command()(command)
     for name, summary, commands in (
         ("site", "Start and check a site of your own.", (sites.new, sites.check)),
-        ("data", "Look at a file of your own.", (data.inspect,)),
+        (
+            "data",
+            "Look at a file of your own, or fetch the campus data.",
+            (data.inspect, data.fetch),
+        ),
     ):
         group = typer.Typer(help=summary, no_args_is_help=True)
         for member in commands:

@@ -47,6 +47,18 @@ def inspect(
     print(json.dumps(summary, indent=2) if as_json else "\n".join([str(file), *described(summary)]))
 
 
+def fetch(as_json: AsJson = False) -> None:
+    """Fetch the campus data ahead of its first use. MGYM_DATA may name a copy of it."""
+    from ..data.cambridge import archive
+
+    campus = archive()
+    fetched, files, folder = campus.fetch(), len(campus.checksums), str(campus.folder)
+    if as_json:
+        print(json.dumps({"files": files, "fetched": fetched, "folder": folder}, indent=2))
+    else:
+        print(f"All {files} files of {campus.name} are in {folder}. {fetched} were fetched now.")
+
+
 def series_asked(
     file: Path,
     column: str | None,

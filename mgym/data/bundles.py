@@ -1,4 +1,4 @@
-"""The series that ship with mgym. NOTICE.md beside the files says where each comes from."""
+"""The built-in series. NOTICE.md beside the files says where each comes from."""
 
 from functools import cache
 from pathlib import Path
@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from pyarrow import Table, parquet
 
 from ..errors import InputError, suggestion
+from . import cambridge
 from .daily import Daily, Quantity
 from .session_list import SessionList
 
@@ -53,12 +54,16 @@ SESSIONS = {"jpl/sessions": "jpl_sessions"}
 
 @cache
 def bundled_daily(name: str, quantity: Quantity) -> Daily:
-    choices = [known for known, entry in CATALOGUE.items() if entry.quantity == quantity]
+    is_fetched = name.startswith(f"{cambridge.NAME}/")
+    catalogue = cambridge.catalogue() if is_fetched else CATALOGUE
+    choices = [known for known, entry in catalogue.items() if entry.quantity == quantity]
     if name not in choices:
         raise InputError(
             f"'{name}' is no {quantity} series. {suggestion(name, choices)} "
             "A file of your own is given as {file: name.csv}."
         )
+    if is_fetched:
+        return cambridge.daily_of(name)
     table = _table(CATALOGUE[name].file)
     (stamps,) = table.schema.pandas_metadata["index_columns"]
     times = _numbers(table[stamps], "int64").view(f"datetime64[{table[stamps].type.unit}]")

@@ -52,3 +52,13 @@ class Daily:
             return [same]
         ahead = (day.weekday() - same.weekday()) % 7
         return [same + timedelta(days) for days in sorted({ahead, ahead - 7}, key=abs)]
+
+
+def filled(values: Floats, longest: float, hold: bool) -> Floats:
+    """Gaps of up to `longest` steps. A price is held, as a line would show the next one early."""
+    places, known = np.arange(len(values)), np.flatnonzero(np.isfinite(values))
+    following = np.searchsorted(known, places)
+    inside = (following > 0) & (following < len(known))
+    before, after = known[following - 1], known[np.minimum(following, len(known) - 1)]
+    fill = values[before] if hold else np.interp(places, known, values[known])
+    return np.where(np.isnan(values) & inside & (after - before - 1 <= longest), fill, values)

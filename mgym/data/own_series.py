@@ -11,7 +11,7 @@ from ..mended import Fault
 from ..site import Site, TimeSeries
 from ..site.parameters import LARGEST
 from ..site.timezones import standard_offset
-from .daily import Daily, Quantity
+from .daily import Daily, Quantity, filled
 from .open_files import KEPT_SERIES
 from .readers.intervals import DAY, HOUR, Intervals
 from .readers.units import Unit, is_in
@@ -121,7 +121,7 @@ def own_daily(source: TimeSeries, quantity: Quantity, setting: Setting, rated_kw
     if quantity == "exchange":
         means = _without_false_peaks(means, covered)
     longest = setting.longest_gap_hours * setting.steps / 24
-    means = _filled(means, longest, hold=quantity in ("price", "carbon")).reshape(-1, setting.steps)
+    means = filled(means, longest, hold=quantity in ("price", "carbon")).reshape(-1, setting.steps)
     whole = np.isfinite(means).all(axis=1)
     if not whole.any():
         raise InputError(
@@ -261,13 +261,3 @@ def _without_false_peaks(means: Floats, covered: Floats) -> Floats:
         return means
     around = np.interp(np.arange(len(means)), whole, means[whole])
     return means - (1 - covered).clip(0) * (means - around).clip(0)
-
-
-def _filled(values: Floats, longest: float, hold: bool) -> Floats:
-    """Gaps of up to `longest` steps. A price is held, as a line would show the next one early."""
-    places, known = np.arange(len(values)), np.flatnonzero(np.isfinite(values))
-    following = np.searchsorted(known, places)
-    inside = (following > 0) & (following < len(known))
-    before, after = known[following - 1], known[np.minimum(following, len(known) - 1)]
-    fill = values[before] if hold else np.interp(places, known, values[known])
-    return np.where(np.isnan(values) & inside & (after - before - 1 <= longest), fill, values)

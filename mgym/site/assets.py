@@ -68,7 +68,7 @@ class Load(Asset):
     """Demand that nobody controls: the series `profile`, scaled to a mean of `mean_kw`."""
 
     mean_kw: Size | None = None
-    """Left out, a series of your own, or of `fontana`, is taken as it was measured."""
+    """Left out, a series of your own, of `fontana` or of `cambridge` keeps its measured size."""
     profile: Series
     forecast: Annotated[Series | None, DAY_AHEAD_MARKET] = None
     """The day-ahead forecast of `profile`."""
