@@ -3,7 +3,8 @@
 A size that is best with the future known would promise savings that no controller makes.
 """
 
-from collections.abc import Callable, Sequence
+import warnings
+from collections.abc import Callable
 from functools import cache, partial
 from itertools import product
 from pathlib import Path
@@ -16,11 +17,10 @@ from matplotlib import rc_context
 from matplotlib.figure import Figure
 
 import mgym
-from mgym import Clairvoyant, InputError, Site
+from mgym import Clairvoyant, FailureWarning, InputError, Result, Site
 from mgym.site import Battery
 from mgym.sizing import DAYS_A_YEAR, economics_of
 from mgym.toolkit import Ratings, as_policy, progress_bar
-from mgym.wrappers import shaped
 
 from ..figures import save_figure
 from .reports import Report
@@ -41,28 +41,34 @@ Rungs = tuple[int, int]
 
 
 def long_report(site: Site, episodes: int, policy: str, folder: Path) -> Report:
-    site = mgym.load_task(_TASK, _with_battery(site, 1.0, 1.0)).site  # at rest, it costs nothing
-    economics, days = economics_of(site), _episodes_of(site, episodes)
-    first_kw, sample = 1.5 * _usual_power_kw(site, days[0]), _spread(days, _SEARCHED_EPISODES)
-    without = _yearly_cost(site, sample, "passive")
+    task = mgym.load_task(_TASK, _with_battery(site, 1.0, 1.0))  # at rest, it costs nothing
+    site, economics, history = task.site, economics_of(task.site), task.days("all")
+    if episodes < 1:
+        raise InputError(f"days must be at least 1, not {episodes}.")
+    if isinstance(as_policy(policy, task), Clairvoyant):
+        raise InputError(
+            f"{policy} knows the future, so no battery would save as much. Take another."
+        )
+    episodes = min(episodes, len(history))
+    first_kw = 1.5 * _usual_power_kw(site, history[len(history) // (2 * episodes)])
     savings: dict[Rungs, float] = {}
 
     def size_of(rungs: Rungs) -> tuple[float, float]:
         power_kw, energy_kwh = first_kw * np.array([1, 3]) * 2 ** np.divide(rungs, _RUNGS_TO_DOUBLE)
         return float(f"{power_kw:.3g}"), float(f"{energy_kwh:.3g}")
 
-    def outcome(rungs: Rungs, yearly_gain: float) -> tuple[float, float, float]:
-        """The present saving, the investment, and the yearly saving after upkeep."""
+    @cache
+    def outcome(rungs: Rungs, count: int) -> tuple[float, float, float, Result]:
+        """The present saving, the investment and the yearly saving after upkeep, by that result."""
         power_kw, energy_kwh = size_of(rungs)
+        result = _played(_with_battery(site, power_kw, energy_kwh), policy, count)
         upkeep = economics.power_upkeep * power_kw + economics.energy_upkeep * energy_kwh
         investment = economics.power_cost * power_kw + economics.energy_cost * energy_kwh
-        yearly = yearly_gain - upkeep
-        return economics.years_worth * yearly - investment, investment, yearly
+        yearly = _yearly(site, _passive_cost(result) - result.objective) - upkeep
+        return economics.years_worth * yearly - investment, investment, yearly, result
 
-    @cache
     def saving(rungs: Rungs) -> float:
-        cost = _yearly_cost(_with_battery(site, *size_of(rungs)), sample, policy)
-        savings[rungs] = outcome(rungs, without - cost)[0]
+        savings[rungs] = outcome(rungs, min(episodes, _SEARCHED_EPISODES))[0]
         return savings[rungs]
 
     best = _climbed(saving)
@@ -71,16 +77,8 @@ def long_report(site: Site, episodes: int, policy: str, folder: Path) -> Report:
             f"{site.name}: a larger battery always pays, so there is no best size. Limit the "
             "grid's import and export, or check the costs in battery_sizing."
         )
-    result = mgym.evaluate(
-        _TASK,
-        policy,
-        site=_with_battery(site, *size_of(best)),
-        split="all",
-        days=len(days),
-        bound=False,
-    )
-    passive = fmean(each.passive for each in result.references)
-    saved, investment, yearly = outcome(best, _yearly(site, passive - result.objective))
+    saved, investment, yearly, result = outcome(best, episodes)
+    without = _yearly(site, _passive_cost(result))
     pays = saved > 0
     power_kw, energy_kwh = size_of(best) if pays else (0.0, 0.0)
     tried = np.array([[*size_of(rungs), value] for rungs, value in savings.items()])
@@ -88,12 +86,12 @@ def long_report(site: Site, episodes: int, policy: str, folder: Path) -> Report:
         "site": site.name,
         "currency": site.currency,
         "policy": policy,
-        "days": dict.fromkeys(days, 1 / len(days)),
+        "days": {each.day: 1 / episodes for each in result.episodes},
         "pays": pays,
         "power_kw": power_kw,
         "energy_kwh": energy_kwh,
         "investment": pays * investment,
-        "present_cost": economics.years_worth * _yearly(site, passive) - max(saved, 0.0),
+        "present_cost": economics.years_worth * without - max(saved, 0.0),
         "saving": max(saved, 0.0),
         "payback_years": investment / yearly if pays else None,
         **{name: getattr(result, name) if pays else None for name in _YEARLY},
@@ -101,19 +99,6 @@ def long_report(site: Site, episodes: int, policy: str, folder: Path) -> Report:
         "plot": str(_plot(tried, site.currency, folder / "battery.png")),
     }
     return figures, _as_text(site, figures)
-
-
-def _episodes_of(site: Site, count: int) -> tuple[str, ...]:
-    """Those that `mgym evaluate --split all --days` plays."""
-    days = mgym.load_task(_TASK, site).days("all")
-    if count < 1:
-        raise InputError(f"days must be at least 1, not {count}.")
-    return _spread(days, count)
-
-
-def _spread(days: Sequence[str], most: int) -> tuple[str, ...]:
-    count = min(most, len(days))
-    return tuple(days[(2 * at + 1) * len(days) // (2 * count)] for at in range(count))
 
 
 def _usual_power_kw(site: Site, day: str) -> float:
@@ -138,22 +123,17 @@ def _with_battery(site: Site, power_kw: float, energy_kwh: float) -> Site:
     return site.replace(batteries=[battery])
 
 
-def _yearly_cost(site: Site, days: Sequence[str], name: str) -> float:
-    task = mgym.load_task(_TASK, site)
-    policy, total = as_policy(name, task), 0.0
-    if isinstance(policy, Clairvoyant):
-        raise InputError(
-            f"{name} knows the future, so no battery would save as much. Take another."
-        )
-    env = gym.make(_TASK, site=site, split="all", observation=policy.observation)
-    env = shaped(env) if policy.shaped is True else env  # for its dead bands
-    for day in days:
-        seen, ended = env.reset(seed=0, options={"day": day})[0], False
-        policy.reset(task, 0)
-        while not ended:
-            seen, _, ended, _, info = env.step(np.asarray(policy.act(seen)))
-            total += sum(info["ledger"].values())
-    return _yearly(site, total / len(days))
+def _played(site: Site, policy: str, episodes: int) -> Result:
+    """As `mgym evaluate --split all --days` does, but an episode that fails gives no saving."""
+    with warnings.catch_warnings(action="error", category=FailureWarning):
+        try:
+            return mgym.evaluate(_TASK, policy, site=site, split="all", days=episodes, bound=False)
+        except FailureWarning as failure:
+            raise InputError(f"No size can be given, as {failure}") from None
+
+
+def _passive_cost(result: Result) -> float:
+    return fmean(each.passive for each in result.references)
 
 
 def _yearly(site: Site, per_episode: float) -> float:

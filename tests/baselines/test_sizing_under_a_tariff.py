@@ -4,6 +4,7 @@ import json
 
 import pytest
 
+import mgym
 from long_sites import by_hour, car_park
 from metered import home
 from mgym.site import save_site
@@ -33,3 +34,9 @@ def test_a_shipped_agent_plays_the_sizes(tmp_path):
     found = sized(home(DEAR_EVENINGS, days=7), "agent", tmp_path)
     assert found["pays"]
     assert found["saving"] == pytest.approx(max(value for *_, value in found["tried"]), rel=0.5)
+
+
+def test_a_policy_that_fails_gets_no_size(tmp_path):
+    (tmp_path / "broken.py").write_text("def act(observation):\n    return 1 / 0")
+    with pytest.raises(mgym.InputError, match=r"No size can be given, as .* ZeroDivisionError"):
+        sized(home(DEAR_EVENINGS, days=2), f"{tmp_path / 'broken.py'}:act", tmp_path)

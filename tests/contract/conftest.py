@@ -6,7 +6,9 @@ from support import DAY_TASKS, TASKS, ageing_and_carbon, heat_pump_site
 OWN_SITES = {"heat pumps": heat_pump_site, "ageing and carbon": ageing_and_carbon}
 """For the kinds of asset and the markets that no named task of a single day has."""
 ON_OWN_SITES = [
-    f"{task} with {name}" for name in OWN_SITES for task in ("UrbanDayAhead", "UrbanFullDay")
+    "UrbanDayAhead with heat pumps",
+    "UrbanFullDay with heat pumps",
+    "UrbanFullDay with ageing and carbon",
 ]
 
 

@@ -5,6 +5,7 @@ from itertools import cycle
 
 import numpy as np
 import pytest
+import rainflow
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -151,7 +152,10 @@ def objective_from_the_trajectories(site, simulator):
         short = window * (flows["baseline_kw"] + offer - flows["grid_kw"]).clip(0)
         money += hours * short @ (service.shortfall_price + real_time.clip(0))
         money -= service.price * service.hours * offer
-    end_price = site.penalties.day_end_markup * max(max(*day_ahead, *real_time) + fee, 0)
+    carbon = simulator.days.carbon[:, episode.day] * (site.carbon.price if site.carbon else 0)
+    money += hours * carbon @ flows["grid_kw"].clip(0)
+    dearest = max(*day_ahead, *real_time) + fee + carbon.max()
+    end_price = site.penalties.day_end_markup * max(dearest, 0)
     for battery, end in zip(site.batteries, real.states["batteries"][-1, 0], strict=True):
         money += (
             (end_price + battery.wear_cost)
@@ -162,6 +166,7 @@ def objective_from_the_trajectories(site, simulator):
         cells = real.states["batteries"][:, 0, index]
         money += hours * battery.wear_cost * np.abs(cells["charge_kw"]).sum()
         money += hours * battery.holding_cost * cells["stored_kwh"].sum()
+        money += ageing_cost(battery, cells["stored_kwh"]) if battery.ageing else 0
     for index, zone in enumerate(site.zones):
         rooms = real.states["zones"][:, 0, index]
         plain = simulator.tables["zones"].thermostat_ends[simulator.stage.kind, episode.day, index]
@@ -173,6 +178,18 @@ def objective_from_the_trajectories(site, simulator):
         money += zone.rooms * site.penalties.discomfort * hours * outside.sum()
         money += zone.rooms * (zone.switching_cost * switches + end_price * missing)
     return money + heat_pump_cost(site, simulator, end_price)
+
+
+def ageing_cost(battery, stored_kwh):
+    """By rainflow counting, with the cost of a cycle linear between 17 depths."""
+    charge = np.array([battery.min_kwh, battery.initial_kwh, *stored_kwh]) / battery.capacity_kwh
+    depths = np.linspace(0, battery.max_soc - battery.min_soc, 17)
+    lives = depths**battery.ageing.exponent / battery.ageing.cycles
+    return battery.replacement_cost * sum(
+        np.interp(depth, depths, lives)
+        for depth, _, count, first, last in rainflow.extract_cycles(charge)
+        if count == 1 or charge[last] < charge[first]
+    )
 
 
 def heat_pump_cost(site, simulator, end_price):
