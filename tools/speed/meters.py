@@ -10,7 +10,7 @@ from typing import Any
 import gymnasium as gym
 
 import mgym
-from mgym.evaluation.given_policies import as_policy
+from mgym.toolkit import as_policy
 
 Meter = Callable[[], float]
 """Works for a moment, and returns a rate."""
