@@ -120,8 +120,6 @@ class EpisodeState(Record):
     floor_kw: float
     """In this step, renewables are curtailed as far as it takes to import this much."""
     highest_price: float
-    highest_carbon_price: float
-    """Per kWh imported on a single day. Long episodes were released without it."""
     corrected_kwh: float
     """How far its actions were projected, in all."""
 
@@ -144,8 +142,7 @@ class StepContext(NamedTuple):
 @kernel
 def terminal_price(context: StepContext, env: int) -> float:
     """What energy missing at the episode's end costs: more than it could have been bought for."""
-    episode = context.episodes[env]
-    highest = episode.highest_price + context.site.transmission_fee + episode.highest_carbon_price
+    highest = context.episodes[env].highest_price + context.site.transmission_fee
     return context.site.day_end_markup * max(highest, 0.0)
 
 

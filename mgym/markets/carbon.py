@@ -52,14 +52,7 @@ _FEATURES, _LONG = CarbonFeatures.dtype, LongCarbonFeatures.dtype
 @kernel
 def reset(units: Carbons, context: StepContext, envs: range) -> None:
     for env in envs:
-        episode, highest = context.episodes[env], 0.0
-        if context.stage.kind != OPERATION:
-            for intensity in units.tables.intensity[episode.day]:
-                highest = max(highest, intensity)
-        episode.highest_carbon_price, units.state[env][0].kg = (
-            units.parameters[0].price * highest,
-            0.0,
-        )
+        units.state[env][0].kg = 0.0
 
 
 @kernel
@@ -80,6 +73,18 @@ def settle(units: Carbons, context: StepContext, actions: Floats, now: int, envs
             )
         units.state[env][0].kg += kg
         context.ledger[env].carbon = units.parameters[0].price * kg
+    if context.stage.kind != OPERATION and now + intervals == context.stage.intervals:
+        _raise_the_end_price(units, context, envs)
+
+
+@kernel
+def _raise_the_end_price(units: Carbons, context: StepContext, envs: range) -> None:
+    """Energy that a day leaves missing pays for its carbon. Long episodes were released without."""
+    for env in envs:
+        episode, highest = context.episodes[env], 0.0
+        for intensity in units.tables.intensity[episode.day]:
+            highest = max(highest, intensity)
+        episode.highest_price += units.parameters[0].price * highest
 
 
 @kernel
