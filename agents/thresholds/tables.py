@@ -125,9 +125,11 @@ class Layout:
         self._hours = np.array(minutes) / 60
         stations = [(group, each) for group in site.chargers for each in group.stations]
         shared = {f"{group.name}.{each}.power" for group, each in stations}
-        self._pumps = pumps = site.heat_pumps if runs_pumps else ()
+        self._pumps = site.heat_pumps if runs_pumps else ()
         shared |= {
-            f"{each.name}.{mode}_setpoint" for each in pumps for mode in ("heating", "cooling")
+            f"{each.name}.{mode}_setpoint"
+            for each in self._pumps
+            for mode in ("heating", "cooling")
         }
         sources = [-1 if name in shared else self._output(name) for name in self._actions]
         self.tables = Tables(
@@ -137,7 +139,7 @@ class Layout:
             generators=_table(_GENERATOR, map(self._generator, site.generators)),
             aggregators=_table(_AGGREGATOR, map(self._aggregator, site.aggregators)),
             chargers=_table(_CHARGER, (self._charger(*each) for each in stations)),
-            pumps=_table(_PUMP, map(self._pump, pumps)),
+            pumps=_table(_PUMP, map(self._pump, self._pumps)),
             sources=np.array(sources, np.int64),
         )
 

@@ -85,7 +85,7 @@ class Board:
         if first.episode_days:
             notes.append("Saved is the cost of passive less the policy's.")
         if first.split == ALL:
-            notes += _on_the_whole_history(results)
+            notes += _on_the_whole_history(first)
         elif any(each.unseen for each in first.references):
             notes.append("Unseen meters are in no other split, so nothing was fitted to them.")
         if (first.episode_days or 0) > BLOCK_DAYS:
@@ -167,8 +167,8 @@ def _against_one_bound(results: list[Result]) -> list[Result]:
     return list(map(rescored, results))
 
 
-def _on_the_whole_history(results: list[Result]) -> list[str]:
-    first, notes = results[0], []
+def _on_the_whole_history(first: Result) -> list[str]:
+    notes = []
     if first.episode_days:
         starts = {date.fromisoformat(each.day[:10]) for each in first.episodes}
         played = (start + timedelta(days) for start in starts for days in range(first.episode_days))
