@@ -14,6 +14,7 @@ import sys
 from pathlib import Path
 
 import mgym
+from mgym.data.splits import splits_of
 from mgym.envs.episodes.plan_files import plans_name, shipped_plans, store_plan_actions
 from mgym.envs.episodes.plans import papers_plans
 from mgym.envs.tasks import Task, load_task, stage_before
@@ -29,7 +30,6 @@ from mgym.workers import Workers, usual_jobs
 from mgym_agents.agent import DESCRIPTION, WEIGHTS
 
 FULL_SUITE = Path(__file__).parents[1] / "runs" / "full"
-OFFICIAL_SPLITS = ("validation", "test", "stress")
 
 
 def build_plans(task: Task) -> None:
@@ -45,7 +45,7 @@ def build_bounds(task: Task, folder: Folder = "bounds") -> None:
         configs_folder() / folder / f"{task.id.removeprefix('mgym/')}-{fingerprint(task, 0)}.json"
     )
     bounds = shipped_bounds(fingerprint(task, 0), folder)
-    splits = OFFICIAL_SPLITS[: 2 if task.site.has_long_episodes else None]  # it has no stress
+    splits = [each for each in splits_of(task.site) if each != "train"]
     missing = [day for split in splits for day in task.days(split) if day not in bounds]
     with Workers(usual_jobs()) as workers:
         for day, proof in prove_bounds(

@@ -71,7 +71,7 @@ def rates_over(
     utc = first_day + (minutes * 60 * steps - int(offset)).astype("timedelta64[s]")
     clock = utc + wall_offsets(utc, tariff.timezone or zone)
     dates, months = clock.astype("datetime64[D]"), clock.astype("datetime64[M]")
-    month, day = months.astype(int) % 12, _day_kinds(dates, tariff.holidays)
+    month, day = months.astype(int) % 12, day_kinds_of(dates, tariff.holidays)
     minute = (clock - dates).astype("timedelta64[m]").astype(int)
     peak_minutes = max(tariff.demand_minutes, minutes)
     middle = minute // peak_minutes * peak_minutes + peak_minutes // 2
@@ -129,7 +129,7 @@ def _shares(rates: tuple[Rate, ...], month: Any, day: Any, minute: Any, length: 
     return shares
 
 
-def _day_kinds(dates: NDArray[Any], holidays: tuple[str, ...]) -> NDArray[np.int64]:
+def day_kinds_of(dates: NDArray[Any], holidays: tuple[str, ...]) -> NDArray[np.int64]:
     distinct, places = np.unique(dates, return_inverse=True)
     kinds = [
         DAYS.index("holiday") if {str(day), str(day)[5:]} & set(holidays) else day.weekday()

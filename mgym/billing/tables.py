@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from ..compiled import Floats, Index, Record, Table
 from ..data.long_days import LongDays
 from ..site.tariffs import Charge
-from .rates import StepRates, heirs_of, prices_of, rates_over
+from .rates import StepRates, day_kinds_of, heirs_of, prices_of, rates_over
 
 AHEAD_DAYS = 7
 """How far ahead a policy is shown the tariff."""
@@ -78,6 +78,14 @@ def site_rates(days: LongDays) -> StepRates:
     if days.export_price.size:
         return replace(rates, export_price=_by_step(days, days.export_price))
     return rates
+
+
+@lru_cache(maxsize=4)
+def site_weekdays(days: LongDays) -> NDArray[np.int64]:
+    """As `StepRates.day_kinds`, with the site's own holidays too."""
+    rates = site_rates(days)
+    holidays = rates.tariff.holidays + days.site.calendar.holidays
+    return day_kinds_of(rates.clock.astype("datetime64[D]"), holidays)
 
 
 @lru_cache(maxsize=4)

@@ -1,21 +1,24 @@
 """Data that mgym does not ship, but fetches from its makers into the cache."""
 
 import hashlib
+import io
 import logging
 import os
 import shutil
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
+from zipfile import BadZipFile
 
+import numpy as np
 from filelock import FileLock
 
 from ..errors import InputError
-from ..files import cache_folder
+from ..files import cache_folder, is_file, write_atomically
 from ..progress import progress_bar
 
 _AT_ONCE, _TIMEOUT_SECONDS = 8, 30
@@ -42,6 +45,23 @@ class Archive:
             self.fetch()
             content = (self.folder / path).read_bytes()
         return content
+
+    @property
+    def is_at_hand(self) -> bool:
+        """Whether it can be read without asking its makers."""
+        cached = (is_file(self.folder / path) for path in self.checksums)
+        return bool(os.environ.get("MGYM_DATA")) or all(cached)
+
+    def derived(self, key: str, derive: Callable[[], dict[str, Any]]) -> dict[str, Any]:
+        """Arrays that are slow to make from its files. The cache keeps them under `key`."""
+        path = self.folder / "derived" / f"{key}.npz"
+        with suppress(OSError, ValueError, EOFError, BadZipFile), np.load(path) as stored:
+            return dict(stored)
+        arrays, content = derive(), io.BytesIO()
+        np.savez(content, **arrays)
+        with suppress(InputError):  # a cache that cannot be written only costs time
+            write_atomically(path, content.getvalue())
+        return arrays
 
     def fetch(self) -> int:
         """Returns how many files it took. Each is stored whole or not at all, so it can go on."""

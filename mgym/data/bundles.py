@@ -54,7 +54,7 @@ SESSIONS = {"jpl/sessions": "jpl_sessions"}
 
 @cache
 def bundled_daily(name: str, quantity: Quantity) -> Daily:
-    is_fetched = name.startswith(f"{cambridge.NAME}/")
+    is_fetched = cambridge.is_fetched(name)
     catalogue = cambridge.catalogue() if is_fetched else CATALOGUE
     choices = [known for known, entry in catalogue.items() if entry.quantity == quantity]
     if name not in choices:

@@ -33,17 +33,20 @@ class Daily:
 
     def rows_for(self, dates: NDArray[Any]) -> NDArray[np.int64]:
         """-1 where it has nothing for a date."""
+        found = np.searchsorted(self.dates, dates).clip(max=len(self.dates) - 1)
+        own = np.where(self.dates[found] == dates, found, -1)
+        if not self.repeats or (own >= 0).all():
+            return own
         rows = {day: row for row, day in enumerate(self.dates.tolist())}
         years = sorted({day.year for day in rows})
 
-        def row_of(day: date) -> int:
-            if day in rows or not self.repeats:
-                return rows.get(day, -1)
+        def stand_in_row(day: date) -> int:
             nearest = sorted(years, key=lambda year: abs(year - day.year))
             stand_ins = (each for year in nearest for each in self._stand_ins(day, year))
             return next((rows[each] for each in stand_ins if each in rows), -1)
 
-        return np.array([row_of(day) for day in dates.tolist()], np.int64)
+        own[own < 0] = [stand_in_row(day) for day in dates[own < 0].tolist()]
+        return own
 
     def _stand_ins(self, day: date, year: int) -> list[date]:
         """The same date; for what follows the week, the same weekday on either side of it."""

@@ -3,6 +3,7 @@
 import hashlib
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ from ..compiled import Floats, Table
 from ..errors import InputError, require_choice
 from ..site import Site
 from ..site.events import DrawnOutages
+from .cambridge import is_fetched
 from .conditions import read_carbon, read_conditions
 from .days import Conditions, Days, as_date
 from .named_series import CARBON, EXPORT_PRICE, SPOT_PRICE, blaming, with_mean_loads
@@ -27,6 +29,8 @@ from .splits import (
     days_needed,
     end_to_end,
     episode_starts,
+    evenly_picked,
+    in_stress_periods,
 )
 
 USUAL_DAYS = 7
@@ -137,11 +141,26 @@ class LongDays(Days):
 
     def _starts(self, split: str, sliding: bool) -> Rows:
         """By date, then by meter, so that an even spread of them covers both."""
-        days = self.span - PAST_DAYS - 1
-        dates = PAST_DAYS + episode_starts(days, self.site.episode_days, split, sliding)
-        seen = np.array([not each.unseen for each in self.site.meters] or [True])
-        rows = dates[:, None] + self.span * np.flatnonzero(seen | (split == "test"))
-        return np.asarray(rows[self._can_start.ravel()[rows]])
+        calendar = self.site.calendar
+        stressed = in_stress_periods(self.dates[PAST_DAYS : self.span - 1], calendar)
+        dates = PAST_DAYS + episode_starts(stressed, self.site.episode_days, split, sliding)
+        rows = dates[:, None] + self.span * np.flatnonzero(np.isin(self._only_in, ["", split]))
+        rows = rows[self._can_start.ravel()[rows]]
+        count = calendar.episodes_per_split
+        return rows if count is None or split == "train" else self._cut(rows, count)
+
+    @cached_property
+    def _only_in(self) -> NDArray[np.str_]:
+        """By meter, the one split that it is in, or nothing."""
+        marks = [each.unseen for each in self.site.meters] or [False]
+        return np.array(["test" if mark is True else mark or "" for mark in marks])
+
+    def _cut(self, rows: Rows, count: int) -> Rows:
+        meters, dates = np.divmod(rows, self.span)
+        unseen, kept = self._only_in[meters] != "", np.zeros(len(rows), bool)
+        for group, most in ((unseen, max(count // 2, count - (~unseen).sum())), (~unseen, count)):
+            kept[group] = evenly_picked(dates[group], meters[group], most - kept.sum())
+        return rows[kept]
 
     def _history(self) -> Rows:
         """Each meter's episodes from its own first two weeks on, whatever the blocks."""
@@ -160,7 +179,7 @@ class LongDays(Days):
         length, days = self.site.episode_days, self.span - PAST_DAYS - 1
         split = "test" if split == ALL else split  # whose block comes first
         if split == "stress":
-            return "sites under a tariff have only train, validation and test."
+            return "no episode lies in a block that holds a day of calendar.stress_periods."
         if days < (needed := days_needed(length, split)):
             shorter = "episode_days (--episode-days)" if days >= days_needed(1, split) else ""
             layout = (
@@ -172,7 +191,7 @@ class LongDays(Days):
                 f"it needs {needed}.{layout * (length <= BLOCK_DAYS)} Give longer files"
                 + (f", or lower {shorter}." if shorter else ".")
             )
-        if split != "test" and self.site.meters and all(each.unseen for each in self.site.meters):
+        if not np.isin(self._only_in, ["", split]).any():
             return "all its meters are unseen. Take that mark off one."
         return (
             f"each of {length} days would hold a day that is left out, as `mgym site check` shows. "
@@ -184,7 +203,10 @@ class LongDays(Days):
 def meter_sites(site: Site) -> tuple[Site, ...]:
     """Each meter as a site of its own."""
     own = (
-        site.replace(name=f"{site.name}, {each.name}", meters=[], loads=each.loads, pv=each.pv)
+        Site.from_mapping(
+            dict(site, name=f"{site.name}, {each.name}", meters=[], loads=each.loads, pv=each.pv),
+            "Site",
+        )
         for each in site.meters
     )
     return tuple(map(with_mean_loads, own)) or (with_mean_loads(site),)
@@ -195,10 +217,11 @@ def long_days(site: Site) -> LongDays:
     series = [SiteSeries(each) for each in meters]
     first, last = min(each.dates[0] for each in series), max(each.dates[-1] for each in series)
     dates = np.arange(first - np.timedelta64(PAST_DAYS, "D"), last + np.timedelta64(2, "D"))
-    measured = np.array([np.isin(dates, each.dates) for each in series])
+    measured = np.zeros((len(meters), len(dates)), bool)
     actual = Conditions.zeros(steps, len(meters), len(dates))
     shared = {field: np.zeros((steps, len(dates))) for field in (SPOT_PRICE, EXPORT_PRICE, CARBON)}
     for index, (meter, own) in enumerate(zip(meters, series, strict=True)):
+        measured[index, (own.dates - dates[0]).astype(int)] = True
         order = "weather", "loads", "pv", "wind"
         actual[:, index, measured[index]] = read_conditions(meter, own, order)[0]
         actual[:, index] = actual[:, index, _latest(measured[index])]
@@ -230,7 +253,7 @@ def long_days(site: Site) -> LongDays:
         meters=meters,
         measured=measured,
         carbon=carbon,
-        usual_carbon=_mean_of_days_before(carbon[:, None], measured.max(axis=0)[None])[:, 0],
+        usual_carbon=_mean_of_days_before(carbon, measured.max(axis=0)),
         sessions=sessions,
         outages=outages,
     )
@@ -243,23 +266,24 @@ def _latest(measured: NDArray[np.bool_]) -> Rows:
 
 def _usual(actual: Any, measured: NDArray[np.bool_]) -> Any:
     usual = np.zeros_like(actual)
-    for name in Conditions.names:
-        usual[name] = _mean_of_days_before(actual[name], measured)
+    for meter, name in product(range(len(measured)), Conditions.names):  # small, so in the cache
+        usual[name][:, meter] = _mean_of_days_before(actual[name][:, meter].copy(), measured[meter])
     return usual
 
 
 def _mean_of_days_before(values: Floats, measured: NDArray[np.bool_]) -> Floats:
-    """By interval, meter and date."""
-    sums, dates = np.zeros(values.shape), np.arange(measured.shape[1])
+    """By interval and date."""
+    sums, dates = np.zeros(values.shape), np.arange(len(measured))
     for back in range(1, USUAL_DAYS + 1):
         sums[..., back:] += values[..., :-back]
-    return sums / (dates - measured.argmax(axis=1)[:, None]).clip(1, USUAL_DAYS)
+    return sums / (dates - measured.argmax()).clip(1, USUAL_DAYS)
 
 
 def _modelled(site: Site, series: list[SiteSeries]) -> list[str]:
     prefixes = [f"{each.name}: " for each in site.meters] or [""]
     named = zip(prefixes, series, strict=True)
-    labels = [name + each for name, own in named for each in own.modelled]
+    # The campus's buildings all share its one modelled series.
+    labels = [name * (not is_fetched(each)) + each for name, own in named for each in own.modelled]
     arrays = site._all_pv
     labels += [f"the PV of '{each.name}' (from the weather)" for each in arrays if each.module]
     events = {f"the sessions at '{each.name}'": each.sessions for each in site.chargers}

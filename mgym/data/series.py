@@ -1,7 +1,6 @@
 """Reading the series that a site names, for the days that it plays."""
 
 import hashlib
-from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -13,7 +12,7 @@ from ..site import Site
 from ..site.penalties import Penalties
 from .named_series import named_series
 from .noise import Stream, normals
-from .splits import split_of
+from .splits import in_stress_periods, splits_by_day
 
 _FINEST = 288
 _FLICKER = {"load": 0.01, "exchange": 0.01, "pv": 0.03, "wind": 0.03}
@@ -42,12 +41,7 @@ class SiteSeries:
         self.digest = site_digest(site)
         self.site_fingerprint = self.digest.hexdigest()[:16]
         self.dates = self._common_dates()
-        splits = np.array(
-            [
-                split_of(day, stressed, site.calendar) or ""
-                for day, stressed in zip(self.dates.tolist(), self._stressed(), strict=True)
-            ]
-        )
+        splits = splits_by_day(self.dates, self._stressed(), site.calendar)
         if (splits == "").all():
             first, last = self.dates[[0, -1]]
             raise InputError(
@@ -83,13 +77,15 @@ class SiteSeries:
 
     def report_gaps(self) -> None:
         for field, dates in self.left_out.items():
-            if isinstance(self.named[field].source, str) and field.endswith(".sessions"):
-                continue  # the bundle's notice says so
+            source = self.named[field].source
+            if isinstance(source, str) and (field.endswith(".sessions") or "screened" in source):
+                continue  # the manual says so
             message = f"{len(dates)} days are left out for gaps in {field}."
             warn(self._site.name, f"{message} `mgym site check` lists them.")
 
     def is_moved(self, field: str) -> bool:
-        return not np.isin(self.dates, self.named[field].daily.dates).all()
+        daily = self.named[field].daily
+        return bool((daily.dates[daily.rows_for(self.dates)] != self.dates).any())
 
     def _by_day(self, field: str) -> Floats:
         daily = self.named[field].daily
@@ -101,15 +97,12 @@ class SiteSeries:
             raise InputError(f"{self._site.name} names no series, so it has no days. Add a load.")
         all_days = {field: each.daily for field, each in self.named.items()}
         dated = [each for each in all_days.values() if not each.repeats]
-        spans = (
-            np.arange(each.dates[0], each.dates[-1] + np.timedelta64(1, "D"))
-            for each in dated or all_days.values()
-        )
-        dates = reduce(np.intersect1d, spans) if dated else next(spans)
-        for field, daily in all_days.items():
-            if len(lacking := dates[daily.rows_for(dates) < 0]):
-                self.left_out[field] = lacking
-        dates = reduce(np.setdiff1d, self.left_out.values(), dates)
+        firsts = [each.dates[0] for each in dated or all_days.values()]
+        ends = [each.dates[-1] + np.timedelta64(1, "D") for each in dated or all_days.values()]
+        span = np.arange(max(firsts), min(ends)) if dated else np.arange(firsts[0], ends[0])
+        lacking = {field: daily.rows_for(span) < 0 for field, daily in all_days.items()}
+        self.left_out = {field: span[each] for field, each in lacking.items() if each.any()}
+        dates = span[~np.any([*lacking.values()], axis=0)]
         if not len(dates):
             covers = "; ".join(
                 f"{field} covers {each.dates[0]} to {each.dates[-1]}"
@@ -132,7 +125,7 @@ class SiteSeries:
             )
 
     def _stressed(self) -> NDArray[np.bool_]:
-        calendar, stressed = self._site.calendar, np.zeros(len(self.dates), bool)
+        calendar, stressed = self._site.calendar, in_stress_periods(self.dates, self._site.calendar)
         limits = {
             "market.day_ahead_price": calendar.scarcity_price,
             "weather.temperature": calendar.heat_wave_c,

@@ -12,7 +12,7 @@ from ..data.readers.outages import read_outages
 from ..data.series import SiteSeries
 from ..data.sessions import recorded_sessions
 from ..data.site_days import days_of, single_days_of
-from ..data.splits import SPLITS
+from ..data.splits import SPLITS, splits_of
 from ..errors import InputError
 from ..site import Site, TimeSeries
 from ..site.events import OutageFile, SessionFile
@@ -50,7 +50,7 @@ def account_of(site: Site) -> dict[str, Any]:
 
 
 def _of_long_episodes(site: Site, days: LongDays) -> dict[str, Any]:
-    counts, notes = dict.fromkeys(SPLITS[:3], 0), []
+    counts, notes = dict.fromkeys(splits_of(site), 0), []
     for split in counts:
         try:
             counts[split] = len(days.rows_in(split))

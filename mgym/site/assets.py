@@ -68,7 +68,7 @@ class Load(Asset):
     """Demand that nobody controls: the series `profile`, scaled to a mean of `mean_kw`."""
 
     mean_kw: Size | None = None
-    """Left out, a series of your own, of `fontana` or of `cambridge` keeps its measured size."""
+    """Left out, your own series, one of `fontana` or a `cambridge/load_N` keeps its size."""
     profile: Series
     forecast: Annotated[Series | None, DAY_AHEAD_MARKET] = None
     """The day-ahead forecast of `profile`."""

@@ -3,7 +3,7 @@
 from datetime import date
 from typing import Annotated, Self
 
-from pydantic import Field, ValidationInfo, field_validator, model_validator
+from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, model_validator
 
 from .dimensions import PRICE, UNSCALED
 from .markets import Minutes
@@ -20,6 +20,17 @@ from .parameters import (
     Share,
 )
 from .series import Series
+from .tariffs import Holiday
+
+
+def _iso_date(given: object) -> str:
+    try:
+        return str(date.fromisoformat(str(given)))
+    except ValueError:
+        raise ValueError(f"{str(given)!r} should be a date such as '2025-09-01'") from None
+
+
+IsoDate = Annotated[str, BeforeValidator(_iso_date)]
 
 
 class Weather(Parameters):
@@ -81,6 +92,22 @@ class Calendar(Parameters):
     """Gaps in your own series are filled up to this length. Days with longer ones are left out."""
     episode_days: Annotated[Annotated[Count, Field(le=366)] | None, LONG_EPISODES] = None
     """Under a retail tariff or on an island, how long an episode is. Left out, the task says."""
+    stress_periods: tuple[tuple[IsoDate, IsoDate], ...] = ()
+    """Pairs of a first and a last date. Those days belong to `stress`. In long episodes, so does
+    each block that holds one."""
+    episodes_per_split: Annotated[Count | None, LONG_EPISODES] = None
+    """Cuts `validation`, `test` and `stress` to about so many episodes each. They cover the blocks
+    and the meters evenly, and half are on unseen meters, if the split has any."""
+    holidays: Annotated[tuple[Holiday, ...], LONG_EPISODES] = ()
+    """Days on which the site is closed, such as `12-25` or `2025-09-01`. They change no price.
+    Policies are shown them ahead, together with the tariff's holidays."""
+
+    @model_validator(mode="after")
+    def _periods_run_forwards(self) -> Self:
+        for first, last in self.stress_periods:
+            if first > last:
+                raise ValueError(f"the stress period from {first} to {last} ends before it starts")
+        return self
 
     @field_validator("first_day", "last_day")
     @classmethod

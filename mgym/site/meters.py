@@ -1,5 +1,7 @@
 """Several meters under one tariff, each with the same equipment."""
 
+from typing import Literal
+
 from .assets import Load, PvArray
 from .parameters import Name, Parameters
 
@@ -10,5 +12,6 @@ class Meter(Parameters):
     name: Name
     loads: tuple[Load, ...]
     pv: tuple[PvArray, ...] = ()
-    unseen: bool = False
-    """It is only in the split `test`, and results show such meters apart."""
+    unseen: bool | Literal["validation"] = False
+    """With `true` it is only in the split `test`, and with `validation` only in that one. Results
+    show such meters apart."""

@@ -25,7 +25,7 @@ from ..files import is_clutter, is_file
 from .parameters import UNION_TAGS, Name, Number, Parameters, Positive
 from .timezones import TimeZone
 
-BUNDLES_IN_KW = ("fontana/", "cambridge/")
+BUNDLES_IN_KW = ("fontana/", "cambridge/load_")
 """Their loads have the size that was measured. Others have a mean of 1."""
 
 

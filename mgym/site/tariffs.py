@@ -64,6 +64,7 @@ def _holiday(given: object) -> str:
 
 Month = Annotated[Count, Field(le=12)]
 Day = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun", "holiday"]
+Holiday = Annotated[str, BeforeValidator(_holiday)]
 TimeOfDay = Annotated[str, BeforeValidator(_time_of_day)]
 
 
@@ -195,7 +196,7 @@ class Tariff(Parameters):
     minimum_per_month: Money = 0.0
     """A lower bill is raised to this, but by no more than this: a credit still counts."""
     minimum_per_day: Money = 0.0
-    holidays: tuple[Annotated[str, BeforeValidator(_holiday)], ...] = ()
+    holidays: tuple[Holiday, ...] = ()
     """Dates, or for every year, days such as `12-25`."""
     spot_price: Series | None = None
     """A series of day-ahead prices, for rates with `times_spot`."""

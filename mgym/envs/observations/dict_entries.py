@@ -60,6 +60,10 @@ WEATHER_ENTRIES = (
         for name in WEATHER
     ),
 )
+HOLIDAY_ENTRIES = (
+    Entry("day_off", ("ahead",), UNSCALED, "With `calendar.holidays`: 1 on those and at weekends"),
+    Entry("past_day_off", ("past",), UNSCALED, "The same for the 14 days before this step"),
+)
 
 
 def day_entries(site: Site) -> list[Entry]:
@@ -75,4 +79,5 @@ def day_entries(site: Site) -> list[Entry]:
 
 def long_entries(site: Site) -> list[Entry]:
     declared = (entry for each in components_of(site) for entry in each.entries if not entry.plan)
-    return [*LONG_ENTRIES, *WEATHER_ENTRIES * bool(site.weather), *declared]
+    optional = WEATHER_ENTRIES * bool(site.weather) + HOLIDAY_ENTRIES * bool(site.calendar.holidays)
+    return [*LONG_ENTRIES, *optional, *declared]

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ...billing.tables import site_rates
+from ...billing.tables import AHEAD_DAYS, site_rates, site_weekdays
 from ...core.component import Forecast
 from ...core.context import OPERATION
 from ...data.long_days import LongDays
@@ -15,6 +15,7 @@ from .dict_entries import WEATHER, long_entries
 from .dict_form import Dicts, first_of
 
 _POWERS = ("load_kw", "pv_kw", "wind_kw")
+_SATURDAY = 5
 
 
 class LongDict(Dicts):
@@ -23,22 +24,22 @@ class LongDict(Dicts):
         axes = {"past": PAST_DAYS * simulator.intervals}
         super().__init__(simulator, long_entries(site), axes, OPERATION)
         self._series = _POWERS + WEATHER * bool(site.weather)
-        self._actual, self._usual = (
-            {name: self._days.in_time(table[name]).ravel() for name in self._series}
-            for table in (self._days.actual, self._days.day_ahead_forecast)
-        )
-        rates = site_rates(self._days)
-        self._hours, self._weekdays = rates.hour_of_day, rates.day_kinds
+        self._hours, self._weekdays = site_rates(self._days).hour_of_day, site_weekdays(self._days)
 
     def batch(self) -> View:
         simulator, per_day = self._simulator, self._simulator.intervals
         now, known = self._steps_now(), self._of_components(self._forecast(announced=0))
+        past = np.arange(-PAST_DAYS * per_day, 0)
+        so_far = _at(self._days.actual, now + np.append(past, 0))
+        usual = _at(self._days.day_ahead_forecast, now + np.arange(per_day))
+        usual[:, 0] = so_far[:, -1]
         for name in self._series:
-            known[f"past_{name}"] = self._actual[name][now + np.arange(-PAST_DAYS * per_day, 0)]
-            known[name] = self._usual[name][now + np.arange(per_day)]
-            known[name][:, :1] = self._actual[name][now]
+            known[f"past_{name}"], known[name] = so_far[name][:, :-1].copy(), usual[name].copy()
         of_the_dates, rows = now % (self._days.span * per_day), simulator.episodes["day"]
         known["hour"], known["weekday"] = self._hours[of_the_dates], self._weekdays[of_the_dates]
+        if simulator.site.calendar.holidays:
+            for name, steps in ("past_day_off", past), ("day_off", np.arange(AHEAD_DAYS * per_day)):
+                known[name] = (self._weekdays[of_the_dates + steps] >= _SATURDAY).astype(float)
         past_steps = self._days.days_known[rows] * per_day + now[:, 0] % per_day
         known["past_steps"] = past_steps.clip(max=PAST_DAYS * per_day)
         return self._view(known)
@@ -50,8 +51,8 @@ class LongDict(Dicts):
     def futures(self) -> View:
         """Only what lies ahead. Periods, outages and sessions are the first episode's alone."""
         length = self._simulator.stage.intervals
-        steps = self._steps_now() + np.arange(length)
-        real = {name: self._actual[name][steps] for name in self._series}
+        actual = _at(self._days.actual, self._steps_now() + np.arange(length))
+        real = {name: actual[name].copy() for name in self._series}
         return self._of_components(self._forecast(length)) | real
 
     def _steps_now(self) -> Any:
@@ -65,3 +66,9 @@ class LongDict(Dicts):
         usual = np.asarray(self._days.day_ahead_forecast).take(simulator.episodes["day"], axis=1)
         now = min(simulator.interval, simulator.intervals - 1)
         return Forecast(simulator.stage, usual, announced, now)
+
+
+def _at(table: Any, steps: Any) -> Any:
+    """From a table by interval and row, at steps that count on from one row to the next."""
+    rows, intervals = np.divmod(steps, len(table))
+    return np.asarray(table).take(intervals * table.shape[1] + rows)

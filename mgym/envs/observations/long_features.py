@@ -7,7 +7,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ...assets import KINDS
-from ...billing.tables import prices_ahead, site_rates, tariff_tables
+from ...billing.tables import prices_ahead, site_rates, site_weekdays, tariff_tables
 from ...compiled import Floats
 from ...core.features import LongSources, MeterFeatures, PriceFeatures
 from ...data.long_days import USUAL_DAYS, LongDays
@@ -21,11 +21,15 @@ _LEAD_HOURS = (1, 2, 3, 4, 6, 8, 12)
 def long_sources(days: LongDays) -> LongSources:
     """Its `columns` are left to the observer."""
     per_kw = np.array([1 / power_unit_kw(meter) for meter in days.meters])
-    first_days = site_rates(days).import_price.reshape(-1, len(days.actual))[PAST_DAYS:][:PAST_DAYS]
+    per_day = len(days.actual)
+    first_days = site_rates(days).import_price.reshape(-1, per_day)[PAST_DAYS:][:PAST_DAYS]
     level = float(np.abs(first_days).mean()) or 1.0
+    meters = MeterFeatures.zeros(per_day, len(per_kw), days.span)
+    for meter, own in enumerate(per_kw):  # one at a time, to save memory
+        meters[:, meter] = _table(MeterFeatures, _of_a_meter(days, meter, own), per_day)
     return LongSources(
-        meter=_table(MeterFeatures, _of_the_meters(days, per_kw[:, None]), days),
-        prices=_table(PriceFeatures, _of_the_prices(days, level), days),
+        meter=meters.reshape(per_day, -1),
+        prices=_table(PriceFeatures, _of_the_prices(days, level), per_day),
         dates=(np.arange(len(days)) % days.span).astype(np.uint32),
         per_kw=per_kw.repeat(days.span),
         price_level=level,
@@ -33,16 +37,20 @@ def long_sources(days: LongDays) -> LongSources:
     )
 
 
-def _of_the_meters(days: LongDays, per_kw: Floats) -> dict[str, Floats]:
-    """By meter and step."""
-    per_day, site = len(days.actual), days.site
-    per_hour, pv = per_day // 24, per_kw * days.in_time(days.actual["pv_kw"])
+def _of_a_meter(days: LongDays, meter: int, per_kw: float) -> dict[str, Floats]:
+    """By step."""
+    per_day, site, rows = (
+        len(days.actual),
+        days.site,
+        slice(meter * days.span, (meter + 1) * days.span),
+    )
+    tables: Any = [np.asarray(each)[:, rows].T for each in days.conditions]
+    per_hour, pv = per_day // 24, per_kw * tables[0]["pv_kw"].ravel()
     net, usual = (
-        per_kw * days.in_time(each["load_kw"] - each["pv_kw"] - each["wind_kw"])
-        for each in (days.actual, days.day_ahead_forecast)
+        per_kw * (each["load_kw"] - each["pv_kw"] - each["wind_kw"]).ravel() for each in tables
     )
     highest = np.max([_shifted(net, -per_day * back) for back in range(1, USUAL_DAYS + 1)], axis=0)
-    daily_peaks = _trailing(net, per_day, np.max)
+    daily_peaks = _trailing_max(net, per_day)
     peaks = [_shifted(daily_peaks, -per_day * back) for back in range(PAST_DAYS - 1)]
     controlled_kw = sum(kind.installed_kw(unit) for kind in KINDS for unit in kind.units(site))
     return {
@@ -50,11 +58,11 @@ def _of_the_meters(days: LongDays, per_kw: Floats) -> dict[str, Floats]:
         "pv": pv,
         "net_load_1h_ago": _shifted(net, -per_hour),
         "usual_net_load": usual,
-        "over_usual_for_3h": _trailing(net - usual, 3 * per_hour, np.mean),
-        "over_usual_for_24h": _trailing(net - usual, per_day, np.mean),
+        "over_usual_for_3h": _trailing_mean(net - usual, 3 * per_hour),
+        "over_usual_for_24h": _trailing_mean(net - usual, per_day),
         **{f"usual_in_{hours}h": _shifted(usual, hours * per_hour) for hours in _LEAD_HOURS},
-        "highest_in_next_4h": _shifted(_trailing(highest, 4 * per_hour, np.max), 4 * per_hour),
-        "highest_in_next_12h": _shifted(_trailing(highest, 12 * per_hour, np.max), 12 * per_hour),
+        "highest_in_next_4h": _shifted(_trailing_max(highest, 4 * per_hour), 4 * per_hour),
+        "highest_in_next_12h": _shifted(_trailing_max(highest, 12 * per_hour), 12 * per_hour),
         "peak_of_24h": daily_peaks,
         "mean_daily_peak": np.mean(peaks[:USUAL_DAYS], axis=0),
         "highest_daily_peak": np.max(peaks, axis=0),
@@ -72,7 +80,7 @@ def _of_the_prices(days: LongDays, level: float) -> dict[str, Floats]:
     return {
         "time_sin": np.sin(hour * np.pi / 12),
         "time_cos": np.cos(hour * np.pi / 12),
-        "day_off": rates.day_kinds[now] >= 5,
+        "day_off": site_weekdays(days)[now] >= 5,
         "import_price": buy[:, 0],
         "export_price": sell[:, 0],
         **{f"price_in_{hours}h": buy[:, hours] for hours in _LEAD_HOURS},
@@ -84,19 +92,25 @@ def _of_the_prices(days: LongDays, level: float) -> dict[str, Floats]:
 
 def _shifted(values: Floats, steps: int) -> Floats:
     """Each step gets the value of so many steps later. The ends wrap, but no episode lies there."""
-    return np.roll(values, -steps, axis=1)
+    return np.roll(values, -steps)
 
 
-def _trailing(values: Floats, steps: int, reduce: Any) -> Floats:
+def _trailing_mean(values: Floats, steps: int) -> Floats:
     """Over each step and those just before it."""
-    padded = np.pad(values, ((0, 0), (steps - 1, 0)))
-    return reduce(sliding_window_view(padded, steps, axis=1), axis=2)
+    return sliding_window_view(np.pad(values, (steps - 1, 0)), steps).mean(axis=1)
 
 
-def _table(record: Any, features: dict[str, Floats], days: LongDays) -> Any:
-    """By interval and row."""
-    per_day = len(days.actual)
-    table = record.zeros(per_day, next(iter(features.values())).size // per_day)
-    for name in record.names:
-        table[name] = features[name].reshape(-1, per_day).T
-    return table
+def _trailing_max(values: Floats, steps: int) -> Floats:
+    """Likewise. Each pass doubles the steps that are covered."""
+    highest, covered = np.pad(values, (steps - 1, 0)), 1
+    while covered < steps:
+        shift = min(covered, steps - covered)
+        highest, covered = np.maximum(highest[shift:], highest[:-shift]), covered + shift
+    return highest
+
+
+def _table(record: Any, features: dict[str, Floats], per_day: int) -> Any:
+    """By interval and date."""
+    by_step = np.array([features[name] for name in record.names], np.float32).T
+    by_interval = by_step.reshape(-1, per_day, len(record.names)).swapaxes(0, 1)
+    return np.ascontiguousarray(by_interval).view(record.dtype)[..., 0]
