@@ -41,6 +41,8 @@ nav:
           - tasks/AirconDayAhead.md
           - tasks/AirconIntraday.md
           - tasks/BatterySizing.md
+          - tasks/CampusMonth.md
+          - tasks/CampusWeek.md
           - tasks/ChargingWeek.md
           - tasks/Feeder33HourAhead.md
           - tasks/FeederDayAhead.md

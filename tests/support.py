@@ -14,13 +14,17 @@ import numpy as np
 
 import mgym
 from mgym.cli import build_app
+from mgym.data import splits
+from mgym.data.cambridge import why_skipped
 from mgym.data.scales import price_level
 from mgym.data.site_days import days_of
 from mgym.envs.episodes.plans import passive_baselines, prior_plans
 from mgym.evaluation.episode_sets import EpisodeSet
 from mgym.registration import task_files
 
-TASKS = list(task_files())
+ALL_TASKS = list(task_files())
+TASKS = [task for task in ALL_TASKS if not why_skipped(mgym.load_task(task).site)]
+"""Without the campus, unless its data is at hand."""
 PAPERS_TASKS = [task for task in TASKS if mgym.load_task(task).paper]
 DAY_TASKS = [task for task in PAPERS_TASKS if not mgym.load_task(task).sizes]
 CHROMIUM = next(
@@ -136,7 +140,7 @@ def first_day(site, split="validation"):
 
 
 def splits_of(task, *wanted):
-    return [split for split in wanted if split != "stress" or not task.site.has_long_episodes]
+    return [split for split in wanted if split in splits.splits_of(task.site)]
 
 
 def steps(env, act, day=None, seed=0):

@@ -11,17 +11,8 @@ from mgym.data.splits import BLOCK_DAYS, PAST_DAYS
 LEAST_KW, FEWEST_BLOCKS = 5, 13
 TWINS = 71, 118
 """They repeat the readings of 70 and 60."""
-MARKS = (
-    "",
-    ", unseen: validation",
-    "",
-    ", unseen: true",
-    "",
-    "",
-    ", unseen: validation",
-    "",
-    ", unseen: true",
-)
+_SEEN, _VALIDATION, _TEST = "", ", unseen: validation", ", unseen: true"
+MARKS = (_SEEN, _VALIDATION, _SEEN, _TEST, _SEEN, _SEEN, _VALIDATION, _SEEN, _TEST)
 """The buildings take these in turn, from the largest on, so that each split has all sizes."""
 
 

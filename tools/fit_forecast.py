@@ -1,54 +1,92 @@
-"""Fit the weights of mpc's forecast on train splits, and print its errors."""
+"""Fit the weights of the references' forecast on train splits, and print its errors.
+
+python tools/fit_forecast.py [load|pv|wind|temperature ...]
+"""
 
 import json
+import sys
+from collections.abc import Iterator
+from typing import Any, NamedTuple
 
 import numpy as np
 
 import mgym
 from mgym.compiled import Floats
-from mgym.data.long_days import LongDays
-from mgym.data.site_days import days_of
-from mgym.data.splits import PAST_DAYS
-from mgym_baselines.estimates.forecast import WEIGHTS_FILE, predictors_of
+from mgym.envs.factory import set_up
+from mgym_baselines.estimates.forecast import WEIGHTS_FILE, regression_of
+from mgym_baselines.estimates.past import PAST_DAYS, last_days, past_kw
+
+FITS = {
+    "load": ("load_kw", ["HomesMonth-v0", "CampusMonth-v0"]),
+    "pv": ("pv_kw", ["HomesMonth-v0"]),
+    "wind": ("wind_kw", ["IslandWeek-v0"]),
+    "temperature": ("outdoor_c", ["CampusMonth-v0"]),
+}
+"""By set of weights, the series and the tasks that it is fitted on."""
+_MOST_CASES, _RIDGE = 30_000, 1e-3
 
 
-def cases(days: LongDays, split: str, name: str) -> tuple[Floats, Floats]:
-    """For each hour of the split that has a day of it ahead: the days before, and that day."""
-    series = days.in_time(days.actual[f"{name}_kw"]).ravel()
-    hours = np.arange(24 * (days.site.episode_days - 1))
-    now = (24 * days.rows_in(split)[:, None] + hours).reshape(-1, 1)
-    past = series[now + np.arange(1 - 24 * PAST_DAYS, 1)].reshape(-1, PAST_DAYS, 24)
-    return past, series[now + np.arange(1, 25)]
+class Cases(NamedTuple):
+    """By case and hour of lead."""
+
+    usual: Floats
+    predictors: Floats
+    real: Floats
+    yesterday: Floats
+    last_week: Floats
+    """The mean of 7 days, which the observation offers."""
+    spread: Floats
+    """Of the past days around their mean day. It is the same for all leads."""
 
 
-def fitted_on(task: str, signs: dict[str, int]) -> dict[str, list[list[float]]]:
-    """`signs` gives each series' part in the net load."""
-    days = days_of(mgym.load_task(task).site)
-    assert isinstance(days, LongDays)
-    weights, errors = {}, dict[str, Floats]()
-    for name, sign in signs.items():
-        (past, real), (later_past, later) = (cases(days, s, name) for s in ("train", "validation"))
-        known, unknown = (
-            np.array([predictors_of(each, name == "pv") for each in part])
-            for part in (past, later_past)
-        )
-        unusual = real - past.mean(axis=1)
-        fitted = [np.linalg.lstsq(known[:, lead], unusual[:, lead])[0] for lead in range(24)]
-        weights[name] = np.round(fitted, 4).tolist()
-        forecasts = {
-            "yesterday": later_past[:, -1],
-            "the mean of 7 days": later_past[:, -7:].mean(axis=1),
-            "the regression": (later_past.mean(axis=1) + np.vecdot(unknown, weights[name])).clip(0),
-        }
-        errors = {way: errors.get(way, 0) + sign * (kw - later) for way, kw in forecasts.items()}
-    for way, error in errors.items():
-        print(f"{task}: RMSE on validation, by {way}: {np.sqrt(np.mean(error**2)):.3f} kW")
-    return weights
+def cases_of(task_id: str, split: str, name: str) -> Cases:
+    """Hours of the split that have a day of their episode ahead, as a policy sees them."""
+    task = mgym.load_task(task_id)
+    labels, steps = task.days(split), 24 * (task.site.episode_days - 1)
+    episodes, observer = set_up(task, split, "dict", 1, recording=False)
+    stride = -(-len(labels) * steps // _MOST_CASES)
+
+    def played(place: int) -> Iterator[tuple[Floats, ...]]:
+        episodes.reset([0], [labels[place]])
+        real = observer.future()[name]  # type: ignore[union-attr]
+        for step in range(steps):
+            if (place * (steps + 1) + step) % stride == 0:
+                view: Any = observer.first()
+                days = last_days(past_kw(view, name), PAST_DAYS, 24)
+                plain = days[-1], days[-7:].mean(axis=0), np.sqrt([days.var(axis=0).mean()])
+                yield *regression_of(task.site, view, name), real[step + 1 :][:24], *plain
+            episodes.step(np.zeros(task.action_space.shape), task.action_space.shape)
+
+    cases = [case for place in range(len(labels)) for case in played(place)]
+    return Cases(*map(np.array, zip(*cases, strict=True)))
+
+
+def fitted(sets: list[Cases]) -> Floats:
+    """Least squares. Among several tasks, errors count by each case's own spread."""
+    scales = [each.spread + 0.3 * each.spread.mean() if sets[1:] else 1.0 for each in sets]
+    pairs = list(zip(sets, scales, strict=True))
+    known = np.concatenate([each.predictors.T / np.transpose(by) for each, by in pairs], axis=2).T
+    unusual = np.concatenate([(each.real - each.usual) / by for each, by in pairs])
+    ridge = _RIDGE * len(known) * np.eye(known.shape[2]) * bool(sets[1:])
+    by_lead = zip(known.swapaxes(0, 1), unusual.T, strict=True)
+    return np.round([np.linalg.lstsq(x.T @ x + ridge, x.T @ y)[0] for x, y in by_lead], 4)
 
 
 def main() -> None:
-    weights = fitted_on("HomesMonth-v0", {"load": 1, "pv": -1})
-    weights |= fitted_on("IslandWeek-v0", {"wind": -1})
+    weights = json.loads(WEIGHTS_FILE.read_bytes())
+    for key in sys.argv[1:] or FITS:
+        name, tasks = FITS[key]
+        weights[key] = fitted([cases_of(task, "train", name) for task in tasks]).tolist()
+        for task in tasks:
+            later = cases_of(task, "validation", name)
+            forecasts = {
+                "yesterday": later.yesterday,
+                "the mean of 7 days": later.last_week,
+                "the regression": later.usual + np.vecdot(later.predictors, weights[key]),
+            }
+            for way, forecast in forecasts.items():
+                error = np.sqrt(np.mean((forecast - later.real) ** 2))
+                print(f"{task}, {name}: RMSE on validation, by {way}: {error:.3f}")
     WEIGHTS_FILE.write_text(json.dumps(weights).replace("], ", "],\n") + "\n")
 
 

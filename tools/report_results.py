@@ -2,8 +2,8 @@
 
     python tools/report_results.py [PART ...] [TASK ...]
 
-The parts `references`, `stochastic`, `agents`, `algorithms`, `homes` and `weeks` read the shipped
-results. `pace`, `tuned`, `stress`, `danish` and `comfort` play, which takes minutes.
+The parts `references`, `stochastic`, `agents`, `algorithms`, `homes`, `campus` and `weeks` read the
+shipped results. `pace`, `tuned`, `stress`, `danish` and `comfort` play, which takes minutes.
 """
 
 import sys
@@ -99,6 +99,19 @@ def report_homes(boards: list[Board]) -> None:
     print_rows(header, (row(board, entry) for board in boards for entry in board.entries))
 
 
+def report_campus(boards: list[Board]) -> None:
+    def row(board: Board, entry: Entry) -> list[str]:
+        own, lead = entry.pooled, board.lead_of(entry)
+        against = "" if lead.score is None else _interval(lead, "+")
+        scores = _interval(own), against, _figure(own.score_unseen)
+        physical = f"{own.saved:z.0f}", f"{own.curtailment_share:.0%}", _figure(own.discomfort)
+        return [_name(board), f"`{entry.name}`", *scores, *physical]
+
+    header = ["Task", "Policy", "Score", "Against `mpc`", "Unseen", "Saved, GBP", "Curtailed"]
+    rows = (row(board, entry) for board in boards for entry in board.entries)
+    print_rows([*header, "Discomfort, Kh"], rows)
+
+
 def report_weeks(boards: list[Board]) -> None:
     def row(board: Board, entry: Entry) -> list[str]:
         own, rule = entry.pooled, next(each for each in board.entries if each.name == "rule")
@@ -170,7 +183,8 @@ def _shows(part: str, board: Board) -> bool:
         "algorithms": True,
         "pace": True,
         "homes": task == "mgym/HomesMonth-v0",
-        "weeks": is_long and task != "mgym/HomesMonth-v0",
+        "campus": "Campus" in task,
+        "weeks": is_long and task != "mgym/HomesMonth-v0" and "Campus" not in task,
         "tuned": task in TUNED,
         "danish": task == "mgym/UrbanIntraday-v0",
         "comfort": "Aircon" in task,
@@ -221,6 +235,7 @@ if __name__ == "__main__":
         "agents": report_agents,
         "algorithms": report_algorithms,
         "homes": report_homes,
+        "campus": report_campus,
         "weeks": report_weeks,
         "pace": report_pace,
         "tuned": report_tuned,

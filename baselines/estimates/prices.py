@@ -7,7 +7,7 @@ import numpy as np
 from mgym import Site
 
 from ..views import Floats, View
-from .forecast import last_days, past_net_kw
+from .past import PAST_DAYS, last_days, past_net_kw
 from .vehicles import even_charging_kw, urgent_kw
 
 _BUSY_SHARE = 0.35
@@ -35,6 +35,38 @@ def marginal_prices(site: Site, view: View) -> tuple[Floats, Floats]:
         buy + view["import_rates"] @ _rises_at(tariff.energy, bought_kwh, view),
         sell + view["export_rates"] @ _rises_at(tariff.export, sold_kwh, view),
     )
+
+
+class PriceMemory:
+    """The weeks of prices that an episode has shown, for a guess at the rest of its period.
+
+    Each shows the last published day seven times. A peak that was bought for one wild day's
+    prices would be paid for all month.
+    """
+
+    def __init__(self, site: Site) -> None:
+        self._per_day = site.timing.intervals_per_day
+        self._has_spot_price = bool(site.tariff and site.tariff.spot_price)
+        self._weeks: dict[int, Floats] = {}
+
+    def note(self, view: View) -> None:
+        if self._has_spot_price:
+            now = int(view["interval"])
+            self._weeks[now // self._per_day] = np.roll(shown_prices(view), now, axis=0)
+
+    def usual(self, view: View) -> View:
+        """`view` with their mean. While they are few, each day is drawn towards its own mean."""
+        if not (weeks := list(self._weeks.values())[-PAST_DAYS:]):
+            return view
+        days = np.roll(np.mean(weeks, axis=0), -view["interval"], axis=0).reshape(7, -1, 2)
+        level = days.mean(axis=1, keepdims=True)
+        buy, sell = (level + (days - level) * len(weeks) / (len(weeks) + 1)).reshape(-1, 2).T
+        return view | {"import_price": buy, "export_price": sell}
+
+
+def shown_prices(view: View) -> Floats:
+    """By step, those of imports and of exports."""
+    return np.stack([view["import_price"], view["export_price"]], axis=1)
 
 
 def carbon_prices(site: Site, view: View) -> Floats:

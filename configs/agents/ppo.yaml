@@ -101,6 +101,24 @@ tasks:
     final_exploration: 0.02
     rewards: {subtract_passive: false, action_cost: 0}
     arguments: {batch_size: 1024, gae_lambda: 0.9, gamma: 0.995}
+  CampusMonth-v0:
+    steps: 10000000
+    envs: 128
+    envs_per_day: 2
+    validations: 10
+    exploration: 0.25
+    final_exploration: 0.02
+    rewards: {subtract_passive: true, action_cost: 0}
+    arguments: {batch_size: 1024, gae_lambda: 0.9, gamma: 0.995}
+  CampusWeek-v0:
+    steps: 10000000
+    envs: 256
+    envs_per_day: 2
+    validations: 10
+    exploration: 0.3
+    final_exploration: 0.03
+    rewards: {action_cost: 0}
+    arguments: {batch_size: 1024, gae_lambda: 0.9, gamma: 0.995}
   HomesBackup-v0:
     steps: 4000000
     envs: 64

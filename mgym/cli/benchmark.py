@@ -1,5 +1,6 @@
 """`mgym benchmark`."""
 
+import sys
 from functools import partial
 from pathlib import Path
 from typing import Annotated, NamedTuple
@@ -38,6 +39,7 @@ def benchmark(
     as_json: AsJson = False,
 ) -> None:
     """Train agents, score them beside the reference policies, and write the leaderboard."""
+    from ..data.cambridge import why_skipped
     from ..envs.tasks import load_task
     from ..evaluation.episode_sets import EpisodeSet
     from ..evaluation.evaluator import evaluating
@@ -48,7 +50,12 @@ def benchmark(
     require_choice("suite", suite, suites)
     if steps and not train:
         raise InputError("--steps is for training, so it does not go with --no-train.")
-    sets = [EpisodeSet.of(load_task(task), count=days) for task in suites[suite]]
+    sets = []
+    for task in map(load_task, suites[suite]):
+        if reason := why_skipped(task.site):
+            print(f"Skipped {task.id}: {reason}", file=sys.stderr)
+        else:
+            sets.append(EpisodeSet.of(task, count=days))
     runs = [
         _Run(episode_set.task.id, *run)
         for episode_set in sets

@@ -58,9 +58,12 @@ def verify(
     chosen, verdicts = None if site is None else load_site(site), []
     with Workers(jobs) as workers:
         for each in all_shipped_results() if folder is None else result_files(folder):
-            verdicts.append(_verdict(each, chosen, workers))
+            if (verdict := _verdict(each, chosen, workers)).get("skipped"):
+                print(plain(_as_text(verdict)), file=sys.stderr)
+                continue
+            verdicts.append(verdict)
             if not as_json:
-                print(plain(_as_text(verdicts[-1])), flush=True)
+                print(plain(_as_text(verdict)), flush=True)
     if as_json:
         print_json(verdicts)
     if refused := [each for each in verdicts if not each["verified"]]:
@@ -71,12 +74,14 @@ def verify(
 def _verdict(given: "Path | Result", site: "Site | None", workers: "Workers") -> dict[str, Any]:
     from ..evaluation.results import Result
     from ..evaluation.shipped import shipped_files
-    from ..evaluation.verification import verify
+    from ..evaluation.verification import verify, why_skipped
 
     verdict: dict[str, Any] = {"file": str(given) if isinstance(given, Path) else None}
     try:
         result = Result.load(given) if isinstance(given, Path) else given
         verdict |= {"task": result.task, "policy": result.policy}
+        if reason := why_skipped(result):
+            return verdict | {"skipped": reason}
         verify(result, site, workers)
     except InputError as error:
         return verdict | {"verified": False, "reason": str(error).removeprefix(f"{given}: ")}
@@ -86,6 +91,8 @@ def _verdict(given: "Path | Result", site: "Site | None", workers: "Workers") ->
 
 
 def _as_text(verdict: dict[str, Any]) -> str:
+    if "skipped" in verdict:
+        return f"Skipped {verdict['policy']} on {verdict['task']}: {verdict['skipped']}"
     if not verdict["verified"]:
         return f"Refused {verdict['file'] or verdict['policy']}: {verdict['reason']}"
     score = "no score" if verdict["score"] is None else f"score {verdict['score']:.3f}"

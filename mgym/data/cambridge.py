@@ -15,6 +15,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from ..compiled import Floats
+from ..site import Site
+from ..site.keys import keys_in_use
 from .archives import Archive
 from .daily import Daily, Quantity, filled
 
@@ -78,6 +80,17 @@ def is_fetched(source: object) -> bool:
     return isinstance(source, str) and source.startswith(f"{NAME}/")
 
 
+def is_read_by(site: Site) -> bool:
+    return any(is_fetched(getattr(key.section, key.name)) for key in keys_in_use(site))
+
+
+def why_skipped(site: Site) -> str | None:
+    """For commands that go through all tasks, and so should not start a download."""
+    if is_read_by(site) and not archive().is_at_hand:
+        return "the campus data is not here. `mgym data fetch` gets it."
+    return None
+
+
 def daily_of(name: str) -> Daily:
     """In kW, GBP a kWh, °C, kW/m² or kilograms a kWh. PV and screened loads are shares."""
     key = f"{name.partition('/')[2]}-{_recipe(archive())}"
@@ -95,7 +108,7 @@ def daily_of(name: str) -> Daily:
     )
 
 
-def clean_days(kw: Floats) -> NDArray[np.bool_]:
+def _clean_days(kw: Floats) -> NDArray[np.bool_]:
     """Of hourly loads by day: those with no missing reading, no stuck meter and no spike."""
     is_stuck = (np.ptp(sliding_window_view(kw, _STUCK_HOURS, axis=1), axis=2) == 0).any(axis=1)
     return np.asarray(~is_stuck & (kw.max(axis=1) <= _SPIKE * np.nanpercentile(kw, 95)))
@@ -135,7 +148,7 @@ def _screened(kw: Floats) -> Floats:
 
     Those first days are left out too, so that no episode's size owes anything to its future.
     """
-    clean = np.flatnonzero(clean_days(kw))
+    clean = np.flatnonzero(_clean_days(kw))
     shares, later = kw / kw[clean[:_SIZING_DAYS]].mean(), clean[_SIZING_DAYS:]
     kept = np.isin(np.arange(len(kw)), later)
     kept &= (shares.mean(axis=1) > _LEAST_SHARE) & (shares.mean(axis=1) < _MOST_SHARE)

@@ -41,8 +41,9 @@ def evaluate(
             a `Policy`, a torch module or a Stable-Baselines3 model.
         site: Another site than the task's own.
         split: `train`, `validation`, `test` or `stress`. Or `sealed`: the test days, with what
-            really happens drawn afresh from `seed`. The tasks of many days have only the first
-            three. On any task, `all` is the whole history, for a policy that has not trained on it.
+            really happens drawn afresh from `seed`. The tasks of many days have no `sealed`, and
+            only the campus has `stress`. On any task, `all` is the whole history, for a policy that
+            has not trained on it.
         days: Play only this many episodes, spread evenly over the split.
         episode_days: How long an episode is, from 1 to 366. The papers' tasks refuse it.
         seed: Of the episodes' noise. The official episodes have 0.

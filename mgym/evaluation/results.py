@@ -138,7 +138,7 @@ class Result(_Stored):
     ceiling_low: float | None = None
     ceiling_high: float | None = None
     score_seen: float | None = None
-    """Where some meters are in `test` alone: the score on the others, and on those."""
+    """Where some meters are in this split alone: the score on the others, and on those."""
     score_unseen: float | None = None
     objective: float
     """Money: the cost, plus the price of violations and discomfort."""

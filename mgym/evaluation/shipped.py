@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
 
+from ..data import cambridge
+from ..envs.tasks import load_task
 from ..files import configs_folder, files_in, write_atomically
 from .results import Result, as_json, from_json
 
@@ -33,7 +35,12 @@ def shipped_files() -> dict[tuple[str, str], Path]:
 
 
 def ship(results: Sequence[Result]) -> None:
-    """Replace the file of the episodes that `results` share."""
+    """Replace the file of the episodes that `results` share.
+
+    Traces would repeat the campus data, which does not ship. So its results have none.
+    """
+    if cambridge.is_read_by(load_task(results[0].task).site):
+        results = [each.model_copy(update={"traces": {}}) for each in results]
     name = f"{results[0].task.removeprefix('mgym/')}-{results[0].fingerprint}{_SUFFIX}"
     text = "".join(f"{as_json(result)}\n" for result in results)
     write_atomically(configs_folder() / "results" / name, lzma.compress(text.encode()))

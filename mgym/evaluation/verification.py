@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Any
 
+from ..data import cambridge
 from ..data.misreadings import faults_met
 from ..data.site_days import days_of
 from ..envs.episodes.plans import UNCONVERTED
@@ -49,6 +50,8 @@ def verify(result: Result, site: Site | None, workers: Workers) -> None:
     bounds = None if result.bound is None else _bounds(result, episode_set, workers)
     entrant = {name: getattr(result, name) for name in ENTRANT}
     again = result_of(episode_set, result.episodes, bounds, **entrant)
+    if not result.traces and cambridge.is_read_by(task.site):  # as those that ship
+        again = again.model_copy(update={"traces": {}})
     pairs = zip(result.references, again.references, strict=True)
     if again.score is None and result.score is not None and again.failures == len(again.episodes):
         _blame(result, [Fault.NEVER_PLAYED])
@@ -56,6 +59,12 @@ def verify(result: Result, site: Site | None, workers: Workers) -> None:
         _blame(result, [Fault.LOOSE_BOUND])
     for name, stored, found in _differences(result.model_dump(), again.model_dump()):
         raise InputError(f"Its {name} is {stored!r:.60}, but its actions give {found!r:.60}.")
+
+
+def why_skipped(result: Result) -> str | None:
+    """Where it could be verified only after a download."""
+    is_known = result.task in task_files()
+    return cambridge.why_skipped(load_task(result.task).site) if is_known else None
 
 
 def _blame(result: Result, faults: Iterable[Fault], opening: str = "") -> None:

@@ -35,6 +35,7 @@ def as_page(boards: list[Board]) -> str:
 
 
 def _plotted(board: Board) -> dict[str, Any]:
+    traced = {day for entry in board.entries for day in entry.pooled.traces}
     entries = [
         {name: getattr(entry.pooled, name) for name in _PLOTTED}
         | {
@@ -44,7 +45,7 @@ def _plotted(board: Board) -> dict[str, Any]:
             "objectives": {
                 each.day: {"objective": each.objective, "failure": each.failure}
                 for each in entry.results[0].episodes
-                if each.day in entry.pooled.traces
+                if each.day in traced
             },
         }
         for entry in board.entries

@@ -14,7 +14,7 @@ from mgym.report.boards import boards_of
 from mgym.site import save_site
 from mgym_baselines.estimates.fleet import Fleet
 from mgym_baselines.estimates.forecast import point_forecast_kw
-from mgym_baselines.policies.stochastic.long.load_model import State, fitted_load_model
+from mgym_baselines.policies.stochastic.long.load_model import Fitting, State, fitted_load_model
 from mgym_baselines.policies.stochastic.long.values import Axes, Grids, Steps, values_to_go
 from mgym_baselines.solving.solvers import SolveError, Solver
 from support import idle, make, run_command, steps
@@ -124,12 +124,12 @@ def test_a_failed_solve_is_counted_and_rests(monkeypatch):
 
 
 @pytest.mark.parametrize("switching", [[[1.0]], [[0.8, 0.2], [0.4, 0.6]]], ids=["on", "outages"])
-def test_the_recursion_equals_a_search_of_all_decisions(switching):
+@pytest.mark.parametrize("levels_kw", [np.zeros(4), np.array([0, 2, np.inf, 1])])
+def test_the_recursion_equals_a_search_of_all_decisions(switching, levels_kw):
     """On whole kWh, with a lossless battery, nothing is interpolated."""
     fleet, points = Fleet(2.0, 0.0, 2.0, 2.0, 1.0, 1.0, 0.0, 0.0), np.arange(3.0)
     buy, sell = np.array([0, 0.1, 0.5, 0.2]), np.array([0, 0.3, 0.05, 0.05])
-    none = np.zeros((4, 0)), np.zeros(0)
-    prices = Steps(1.0, buy, sell, np.ones(4, bool), *none, np.inf, np.inf, 10.0)
+    prices = Steps(1.0, buy, sell, levels_kw, np.inf, np.inf, 10.0)
     axes = Axes(points, np.arange(8.0))
     net_kw, chain = (
         np.array([[0.0, 1], [-1, 3], [0, 4], [-1, 3]]),
@@ -143,8 +143,9 @@ def test_the_recursion_equals_a_search_of_all_decisions(switching):
         def cost(after):
             needed = net_kw[step, state] + after - stored
             grid = 0 if outage else needed
+            raised = max(peak, grid - levels_kw[step])
             later = [
-                [searched(step + 1, off, each, after, max(peak, grid)) for each in (0, 1)]
+                [searched(step + 1, off, each, after, raised) for each in (0, 1)]
                 for off in range(len(switching))
             ]
             now = (buy[step] if grid > 0 else sell[step]) * grid + 10 * max(needed - grid, 0)
@@ -153,7 +154,7 @@ def test_the_recursion_equals_a_search_of_all_decisions(switching):
         return min(map(cost, points))
 
     end_costs = 0.4 * axes.peaks_kw + 0 * points[:, None]
-    cut_off = Steps(1.0, buy, sell, np.ones(4, bool), *none, 0.0, 0.0, 10.0)
+    cut_off = Steps(1.0, buy, sell, levels_kw, 0.0, 0.0, 10.0)
     grids = Grids((prices, cut_off)[: len(switching)], np.array(switching))
     values = values_to_go(fleet, grids, axes, net_kw, chain, end_costs)
     for state in product(range(len(switching)), range(2), range(3), range(4)):
@@ -162,7 +163,13 @@ def test_the_recursion_equals_a_search_of_all_decisions(switching):
 
 def test_the_load_model_finds_how_long_a_surprise_lasts():
     errors = lfilter([1], [1, -0.7], np.random.default_rng(0).normal(size=24 * 400))
-    load, _ = fitted_load_model(5 + errors, 24, memory_hours=16, caution=1)
+    view = {"past_steps": [len(errors) - 1], "hour": [0], "weekday": [0]}
+    view |= {"day_off": np.zeros(168), "past_day_off": np.zeros(len(errors))}
+    for name, kw in {"load_kw": 5 + errors, "pv_kw": 0 * errors, "wind_kw": 0 * errors}.items():
+        view |= {f"past_{name}": kw[:-1], name: kw[-1:]}
+    load, state = fitted_load_model(home("windows"), view, 24, Fitting(memory_hours=16, caution=1))
+    centred = load.centred_on(np.array([5 + errors[-1], 7.0]), state)
+    assert centred.chances(state) @ centred.net_kw[1] == pytest.approx(7, abs=0.1)
     assert load.weights == pytest.approx([0.7, 0], abs=0.05)
     assert load.transitions.sum(axis=1) == pytest.approx(1)
     expected_kw = load.chances(State(1.0, 0.0)) @ load.net_kw[1]

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from mgym.cli import main
-from support import TASKS
+from support import ALL_TASKS
 
 
 @pytest.fixture
@@ -33,9 +33,9 @@ def test_help_loads_nothing_heavy():
 
 def test_tasks(mgym_says):
     listed = json.loads(mgym_says("tasks --json")[1])
-    assert [task["id"] for task in listed] == TASKS
+    assert [task["id"] for task in listed] == ALL_TASKS
     assert all({"id", "site", "stages", "policies"} <= set(task) for task in listed)
-    assert all(task in mgym_says("tasks")[1] for task in TASKS)
+    assert all(task in mgym_says("tasks")[1] for task in ALL_TASKS)
 
 
 def test_evaluate_prints_only_json_even_if_the_policy_prints(mgym_says, tmp_path):

@@ -7,6 +7,7 @@ OWN_SITES = {"heat pumps": heat_pump_site, "ageing and carbon": ageing_and_carbo
 """For the kinds of asset and the markets that no named task of a single day has."""
 ON_OWN_SITES = [
     "UrbanDayAhead with heat pumps",
+    "UrbanDayAhead with ageing and carbon",
     "UrbanFullDay with heat pumps",
     "UrbanFullDay with ageing and carbon",
 ]

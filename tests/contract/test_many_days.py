@@ -16,7 +16,7 @@ from contract.test_2_balances import assert_physical, entries, env_for
 from metered import TARIFFS, bills_for_what_was_played, drawn_meter, home, spot_prices, stamps
 from mgym.envs.factory import dict_observer
 from mgym_baselines.policies.hindsight.long import Hindsight
-from support import ledger_of, make, random_actions, simulator_of, steps
+from support import TASKS, ledger_of, make, random_actions, simulator_of, steps
 
 HOMES = mgym.load_task("HomesMonth")
 forms = pytest.mark.parametrize("observation", ["vector", "dict"])
@@ -49,6 +49,20 @@ def test_3_the_optimal_schedule_costs_what_the_optimiser_said(day):
     view, _ = env.reset(seed=0, options={"day": day})
     bound = policy.foresee(view, dict_observer(env._episodes).future())
     assert ledger_of(env, policy.act, day).total() == pytest.approx(bound, rel=1e-5)
+
+
+@pytest.mark.parametrize("name", [each for each in TASKS if "Campus" in each])
+def test_2_and_3_hold_on_the_campus(name):
+    task = mgym.load_task(name)
+    env, policy, day = make(task, observation="dict"), Hindsight(), task.days("stress")[20]
+    ledger, site = ledger_of(env, random_actions(env), day), task.site
+    assert_physical(site, simulator_of(env).record)
+    (bill,) = bills_for_what_was_played(env, day)
+    assert ledger["energy"] + ledger["demand"] == pytest.approx(bill.total, rel=1e-9)
+    policy.reset(task, 0)
+    view, _ = env.reset(seed=0, options={"day": day})
+    bound = policy.foresee(view, dict_observer(env._episodes).future())
+    assert ledger_of(env, policy.act, day).total() == pytest.approx(bound, rel=1e-3)
 
 
 def test_3_catches_a_battery_that_loses_nothing():

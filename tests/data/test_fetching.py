@@ -156,6 +156,33 @@ def test_irradiance_counts_for_the_hour_before_its_stamp(made_up_campus):
     assert cambridge.daily_of("cambridge/irradiance").values[0, :2].tolist() == [0.001, 0.002]
 
 
+def test_a_screened_load_keeps_the_clean_days_after_those_that_give_its_size(tmp_path, monkeypatch):
+    kw = np.tile(np.tile([40.0, 60.0], 12), (21, 1))
+    kw[0, 3], kw[16, 3], kw[17, 6:18], kw[18, 3] = 0, 0, 50, 900  # gaps, a stuck meter and a spike
+    kw[19], kw[20] = kw[19] / 10, 2 * kw[20]
+    hours = pd.date_range("2020-01-01", periods=kw.size, freq="h", name="datetime")
+    path = f"{cambridge.catalogue()['cambridge/screened_42'].folder}/2020.csv"
+    files = {path: pd.Series(kw.ravel(), hours).to_csv().encode()}
+    archive = Archive("cambridge", str(tmp_path), "", laid_out(files, tmp_path))
+    monkeypatch.setattr(cambridge, "archive", lambda: archive)
+    load = cambridge.daily_of("cambridge/screened_42")
+    assert load.dates.astype(str).tolist() == ["2020-01-16", "2020-01-21"]
+    assert load.values[:, :2].tolist() == [[0.8, 1.2], [1.6, 2.4]]
+
+
+@pytest.mark.parametrize("damage", [b"", b"PK\x03\x04 cut short", b"\0" * 99])
+def test_a_series_is_worked_out_once_and_again_if_its_copy_is_damaged(served, damage):
+    archive, calls = served[0], []
+
+    def derived():
+        return archive.derived("squares", lambda: calls.append(1) or {"values": np.arange(3) ** 2})
+
+    assert [derived()["values"].tolist() for _ in range(2)] == [[0, 1, 4]] * 2
+    assert len(calls) == 1
+    (archive.folder / "derived" / "squares.npz").write_bytes(damage)
+    assert derived()["values"].tolist() == [0, 1, 4]
+
+
 def test_the_command_says_what_it_fetched(made_up_campus):
     counts = [json.loads(run_command("data", "fetch", "--json"))["fetched"] for _ in range(2)]
     assert counts == [2, 0]

@@ -42,6 +42,9 @@ def recorded(task_id, site):
             steps["ledger"].append(list(info["ledger"].values()))
             if ended:
                 break
+    if "Campus" in task_id:  # its data must not be committed, so only sums over the steps are
+        weights = {name: 2 + np.sin(np.arange(len(rows))) for name, rows in steps.items()}
+        steps = {name: [weights[name] @ np.array(rows, float)] for name, rows in steps.items()}
     names = {
         "action_names": task.action_names,
         "vector_names": envs[0].unwrapped.observation_names,

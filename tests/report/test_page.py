@@ -103,6 +103,18 @@ def test_a_month_is_shown_by_kind_of_home_and_can_be_zoomed(tmp_path):
         assert not errors
 
 
+def test_results_that_ship_without_curves_say_so(tmp_path):
+    boards = write_leaderboard(tmp_path, all_tasks=True)
+    with sync_playwright() as playwright:
+        page, errors = playwright.chromium.launch(executable_path=CHROMIUM).new_page(), []
+        page.on("pageerror", lambda error: errors.append(error))
+        page.goto((tmp_path / "leaderboard.html").as_uri())
+        tasks = [board.first.task for board in boards]
+        page.select_option("#task", index=tasks.index("mgym/CampusWeek-v0"))
+        assert page.inner_text(".choices").count("ships without curves") == 2
+        assert not errors
+
+
 def test_no_column_of_any_task_is_cut_off_on_a_laptop(tmp_path):
     boards = write_leaderboard(tmp_path, all_tasks=True)
     hidden = "all => all.map(each => each.scrollWidth - each.clientWidth)"

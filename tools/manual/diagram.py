@@ -58,7 +58,7 @@ def _connection(site: Site) -> Iterator[_Box]:
 def _supply(site: Site) -> Iterator[_Box]:
     if site.pv:
         yield _RENEWABLE, "PV", _total(site.pv, "peak_kw")
-    if any(meter.pv for meter in site.meters):
+    elif any(meter.pv for meter in site.meters):
         yield _RENEWABLE, "PV", "the home's own"
     if site.wind:
         yield _RENEWABLE, "Wind", _total(site.wind, "peak_kw")
@@ -78,12 +78,14 @@ def _loads(site: Site) -> Iterator[_Box]:
         rooms = f"{sum(zone.rooms for zone in zones):,} rooms"
         kind = "on or off" if zones[0].on_off else "by set-point"
         yield _LOAD, zones[0].mode.capitalize(), rooms, kind
+    if pumps := site.heat_pumps:
+        yield _LOAD, "Heat pumps", f"{sum(pump.rooms for pump in pumps):,} rooms"
     for group in site.chargers:
         yield _LOAD, "Chargers", f"{len(group.stations)} of {group.max_kw:g} kW"
     if site.aggregators:
         yield _LOAD, "Interruptible load", _total(site.aggregators)
     if site.meters:
-        yield _LOAD, "Fixed load", f"one of {len(site.meters)} homes"
+        yield _LOAD, "Fixed load", f"one of {len(site.meters)} meters"
     elif site.loads:
         means_kw = [load.mean_kw or 0 for load in site.loads]
         yield _LOAD, "Fixed load", f"mean {sum(means_kw):,.0f} kW" * all(means_kw)

@@ -9,6 +9,7 @@ from mgym import Task
 from mgym.toolkit import as_policy
 
 from .markdown import DOCS
+from .stand_ins import playable
 from .tasks import name_of, newest_tasks
 
 _DAYS = {"UrbanIntraday": "2022-06-01", "HomesMonth": "2016-09-12/home1"}
@@ -23,9 +24,12 @@ def draw_episodes() -> None:
 
 def _played(task: Task) -> Any:
     length = 4 if task.site.has_long_episodes else None
-    env: Any = gym.make(task.id, observation="dict", render_mode="rgb_array", episode_days=length)
+    name, task = name_of(task.id), playable(task)
+    env: Any = gym.make(
+        task.id, site=task.site, observation="dict", render_mode="rgb_array", episode_days=length
+    )
     task, days = env.unwrapped.task, env.unwrapped.task.days("validation")
-    day = _DAYS.get(name_of(task.id), days[len(days) // 2])
+    day = _DAYS.get(name, days[len(days) // 2])
     view, ended = env.reset(seed=0, options={"day": day})[0], task.sizes
     policy = as_policy("passive" if task.sizes else "mpc", task)
     policy.reset(task, 0)

@@ -7,8 +7,14 @@ from typing import Any
 import gymnasium as gym
 
 from mgym.core.component import Component, Entry
-from mgym.data.splits import SPLITS
-from mgym.envs.observations.dict_entries import DAY_ENTRIES, LONG_ENTRIES, WEATHER_ENTRIES
+from mgym.data import cambridge
+from mgym.data.splits import splits_of
+from mgym.envs.observations.dict_entries import (
+    DAY_ENTRIES,
+    HOLIDAY_ENTRIES,
+    LONG_ENTRIES,
+    WEATHER_ENTRIES,
+)
 from mgym.envs.tasks import Task, load_task
 from mgym.registration import newest_version, task_files
 from mgym.report.boards import Board, boards_of
@@ -18,6 +24,7 @@ from mgym_agents.shipped import best_algorithm
 
 from .diagram import diagram_of
 from .markdown import listed, page, table
+from .stand_ins import playable
 
 _COLUMNS = ("Policy", "Score", "95% interval", "Against paper", "Against mpc", "Objective")
 
@@ -51,7 +58,8 @@ def _overview() -> str:
         "Tasks",
         "A task is a site, and the decisions that a policy makes there. Start with "
         "[UrbanIntraday](tasks/UrbanIntraday.md), which has three actions and every reference "
-        "policy. For measured data, take [HomesMonth](tasks/HomesMonth.md).",
+        "policy. For measured data, take [HomesMonth](tasks/HomesMonth.md), or "
+        "[CampusMonth](tasks/CampusMonth.md), which has enough buildings to rank controllers.",
         table(["Task", "Paper", "The policy's job"], rows),
         "## Entries of the dict observation",
         "Beside `stage` and `interval`. Those about what a site lacks are empty or left out. "
@@ -60,7 +68,7 @@ def _overview() -> str:
         "## Entries in long episodes",
         "With those above of the site's assets, but for the plans, and `interval` counts from the "
         "episode's start. `day`, `past` and `ahead` are the steps of 1, 14 and 7 days.",
-        _entries_table([*LONG_ENTRIES, *WEATHER_ENTRIES, *of_many]),
+        _entries_table([*LONG_ENTRIES, *WEATHER_ENTRIES, *HOLIDAY_ENTRIES, *of_many]),
     )
 
 
@@ -84,6 +92,7 @@ def _task_page(task: Task, board: Board) -> str:
     name, site = name_of(task.id), task.site
     earlier = [each for each in task_files() if name_of(each) == name and each != task.id]
     shown = "The day that a policy sees" if task.sizes else "An episode under `mpc`"
+    shown += " on a made-up building" * cambridge.is_read_by(site)
     return page(
         name,
         task.summary
@@ -107,12 +116,16 @@ def _task_page(task: Task, board: Board) -> str:
 
 
 def _facts(task: Task) -> dict[str, object]:
-    site, splits = task.site, SPLITS[: 3 if task.site.has_long_episodes else None]
+    site, most = task.site, task.site.calendar.episodes_per_split
     minutes = {
         stage: 24 * 60 if task.sizes else site.timing.step_minutes(stage) for stage in task.stages
     }
     stages = (f"`{stage}`" + f" ({each} min)" * (not task.sizes) for stage, each in minutes.items())
-    counts = ", ".join(f"{len(task.days(split))} {split}" for split in splits)
+    counts = (
+        f"up to {most} in each split but `train`, as [Data](../data.md#the-campus-tasks) explains"
+        if cambridge.is_read_by(site)
+        else ", ".join(f"{len(task.days(split))} {split}" for split in splits_of(site))
+    )
     return {
         "Stages": ", then ".join(stages),
         "Steps": site.episode_days * sum(24 * 60 // each for each in minutes.values()),
@@ -122,7 +135,7 @@ def _facts(task: Task) -> dict[str, object]:
 
 
 def _spaces(task: Task) -> list[str]:
-    env: Any = gym.make(task.id).unwrapped
+    env: Any = gym.make(task.id, site=playable(task).site).unwrapped
     actions, seen = task.action_names, env.observation_names
     of_actions = "../sizing.md#the-tasks" if task.sizes else "../environments.md#actions"
     return [

@@ -1,5 +1,7 @@
 """Every task's step rate."""
 
+from mgym import load_task
+from mgym.data.cambridge import why_skipped
 from mgym.registration import task_files
 
 from .meters import pendulum, print_rows, ratio, step_rate
@@ -9,9 +11,8 @@ SIZES = (1, 64, 1024, 16_384)
 
 def report() -> None:
     print(f"Times the step rate of Pendulum-v1, which is {pendulum()():,.0f} a CPU second.\n")
-    print_rows(
-        ["Task", *(f"{size:,} env{'s' * (size > 1)}" for size in SIZES)], map(_row, task_files())
-    )
+    tasks = [each for each in task_files() if not why_skipped(load_task(each).site)]
+    print_rows(["Task", *(f"{size:,} env{'s' * (size > 1)}" for size in SIZES)], map(_row, tasks))
 
 
 def _row(task: str) -> list[str]:

@@ -10,18 +10,27 @@ from mgym import Task
 
 from ...estimates.forecast import scenarios_kw
 from ...estimates.outages import expected_off_grid, likely_needs_kwh, switching_chances
-from ...estimates.prices import charging_caps_kw, demand_prices, likely_peaks_kw, marginal_prices
+from ...estimates.peaks import best_peaks_kw
+from ...estimates.prices import (
+    charging_caps_kw,
+    demand_prices,
+    likely_peaks_kw,
+    marginal_prices,
+)
 from ...estimates.vehicles import expected_visits, waiting
 from ...model import SCOPE, Program
 from ...model.long import Ahead, LongModel
 from ...options import require_number, require_shares
 from ...solving.per_unit import PerUnit
 from ...solving.solvers import MILP_SOLVERS, USUAL_SECONDS, SolveError, solver_named
-from ...views import View
+from ...views import Floats, View
 from .rolling import Form, Reserves, edges_ahead, rolling_problem
 
 _GAP = 1e-4
 """Of what the generators would cost at full load all day."""
+
+_PEAKS_DAYS = 2
+"""For so long, the peaks that would pay best are kept."""
 _RATCHET = 2.0
 """On a peak's price, with vehicles: a forecast that errs high raises it, and none lowers it."""
 
@@ -61,6 +70,7 @@ class Mpc(PerUnit):
     def reset(self, task: Task, seed: int) -> None:
         before = getattr(self, "task", None)
         super().reset(task, seed)
+        self._peaks_left, self._peaks_kw = -1, np.zeros(0)
         if self.task != before:
             self._built = {}
 
@@ -94,7 +104,7 @@ class Mpc(PerUnit):
             caps_kw = charging_caps_kw(site, view, charging_cap)
             view = view | expected_visits(site, view, edges[-1], self._uncertain_departures)
         else:
-            caps_kw = likely_peaks_kw(site, view, cap)
+            caps_kw = self._caps_kw(view, likely_peaks_kw(site, view, cap))
         expected = {
             "import_price": buy,
             "export_price": sell,
@@ -113,6 +123,18 @@ class Mpc(PerUnit):
         # Copies of every vehicle would take too long, and their departures matter more.
         scenarios = scenarios_kw(site, view, 1 if site.chargers else self._scenarios)
         return [Ahead(site, view | expected | each, edges) for each in scenarios]
+
+    def _caps_kw(self, view: View, least_kw: Floats) -> Floats:
+        """A day's energy alone would never pay for a higher peak, though that serves all month."""
+        site, left = self.task.site, view["period_steps_left"][0]
+        prices = demand_prices(site, view, least_kw)
+        if site.generators or not prices.any():
+            return least_kw
+        if not 0 <= self._peaks_left - left < _PEAKS_DAYS * site.timing.intervals_per_day:
+            best_kw = best_peaks_kw(site, view, prices)
+            self.fallbacks += best_kw is None
+            self._peaks_left, self._peaks_kw = left, least_kw if best_kw is None else best_kw
+        return np.maximum(least_kw, self._peaks_kw)
 
     def __getstate__(self) -> dict[str, Any]:
         return self.__dict__ | {"_built": {}}  # solved problems do not pickle

@@ -145,15 +145,18 @@ function drawDay() {
   panels.querySelectorAll("figure > div").forEach((area) => Plotly.purge(area));
   panels.replaceChildren();
   document.getElementById("zoom").hidden = !(board().days > 1);
-  const shown = [left, right].map((choice) => {
+  const chosen = [left, right].map((choice) => {
     const entry = board().entries[choice.selectedIndex];
-    const { objective, failure } = entry.objectives[day.value];
+    const { objective, failure } = entry.objectives[day.value] ?? {};
+    const trace = entry.traces[day.value];
     choice.parentElement.nextElementSibling.textContent =
-      `Objective ${objective.toFixed(2)} ${board().currency}.` +
-      (failure ? ` Failed, and finished by passive: ${failure}` : "");
-    return { name: entry.name, trace: entry.traces[day.value] };
+      (objective === undefined ? "" : `Objective ${objective.toFixed(2)} ${board().currency}.`) +
+      (failure ? ` Failed, and finished by passive: ${failure}` : "") +
+      (trace ? "" : " This result ships without curves. Score the policy yourself to see them.");
+    return { name: entry.name, trace };
   });
-  for (const title of Object.keys(shown[0].trace)) {
+  const shown = chosen.filter(({ trace }) => trace);
+  for (const title of Object.keys(shown[0]?.trace ?? {})) {
     const range = rangeOf(shown.map(({ trace }) => trace[title]));
     for (const { name, trace } of shown) panel(title, name, trace[title], range);
   }
@@ -171,7 +174,7 @@ function showTask() {
   const { entries, rival } = board();
   const names = entries.map((entry) => entry.name);
   const leader = entries.findIndex((entry) => !entry.yardstick && entry.name !== rival);
-  offer(day, Object.keys(entries[0].traces), 0);
+  offer(day, Object.keys(entries[0].objectives), 0);
   offer(left, names, leader);
   offer(right, names, names.includes(rival) ? names.indexOf(rival) : names.length - 1);
   drawTradeOffs();

@@ -8,9 +8,9 @@ from mgym.sizing import DAYS_A_YEAR
 from mgym.toolkit import Scope
 
 from ....estimates.fleet import Fleet, feasible_kw, stored_kwh
-from ....estimates.forecast import last_days, past_net_kw
 from ....estimates.loads.heat_pump import unregulated_kw
 from ....estimates.outages import is_off_grid, likely_needs_kwh
+from ....estimates.past import last_days, past_net_kw
 from ....estimates.prices import (
     charging_caps_kw,
     demand_prices,

@@ -3,17 +3,29 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike
 from scipy.ndimage import gaussian_filter1d
 from scipy.signal import lfilter
 
-from ....views import Floats
+from mgym import Site
+
+from ....estimates.past import UsualDays, days_off, last_days, past_kw, past_net_kw
+from ....views import Floats, View
 
 _BLUR_HOURS = 1.3
 """Fourteen days are too few to tell each hour from its neighbours."""
+_PRIOR_DAYS = 4
+"""The spread of working days, or of days off, is drawn towards that of all as by so many days."""
 _ERRORS = np.array([-2.0, -1.0, -0.45, 0.0, 0.5, 1.1, 1.9, 3.0, 4.5, 7.0])
 _LEVELS = np.array([-0.6, 0.0, 0.6, 1.5])
 """The chain's states are all pairs of these."""
+
+
+class Fitting(NamedTuple):
+    """The options of `stochastic` that shape the model."""
+
+    memory_hours: float
+    caution: float
 
 
 class State(NamedTuple):
@@ -28,7 +40,7 @@ class State(NamedTuple):
 class LoadModel(NamedTuple):
     """net load = usual + spread × error, and error = weights · the state before + a surprise.
 
-    Profiles start with the step in which the model was fitted.
+    Both profiles go by step, from the one in which the model was fitted.
     """
 
     usual_kw: Floats
@@ -40,60 +52,89 @@ class LoadModel(NamedTuple):
     """The weight of each new error in the level."""
 
     def state_after(self, before: State, step: int, net_kw: float) -> State:
-        time = step % len(self.usual_kw)
-        error = (net_kw - self.usual_kw[time]) / self.spread_kw[time]
+        return self._following(before, (net_kw - self.usual_kw[step]) / self.spread_kw[step])
+
+    def centred_on(self, forecast_kw: Floats, state: State) -> "LoadModel":
+        """The model whose mean from `state` on is the forecast, as far as that reaches."""
+        usual_kw = self.usual_kw.copy()
+        for step, kw in enumerate(forecast_kw[: len(usual_kw)]):
+            usual_kw[step] = kw - self.spread_kw[step] * state.error
+            state = self._following(state, self.weights @ state)
+        return self._replace(usual_kw=usual_kw)
+
+    def _following(self, before: State, error: float) -> State:
         return State(error, before.level + self.smoothing * (error - before.level))
 
-    def chances(self, state: State) -> Floats:
-        """Of each state, one step later. An outcome is shared among the states around it."""
-        errors = self.weights @ state + self.surprises
-        levels = state.level + self.smoothing * (errors - state.level)
-        return (_shared(errors, _ERRORS).T @ _shared(levels, _LEVELS)).ravel() / len(errors)
+    def chances(self, states: ArrayLike) -> Floats:
+        """Of each state, one step after one or many. An outcome is shared among those around it."""
+        before = np.asarray(states)
+        errors = (before @ self.weights)[..., None] + self.surprises
+        levels = before[..., 1:] + self.smoothing * (errors - before[..., 1:])
+        pairs = _shared(errors, _ERRORS).mT @ _shared(levels, _LEVELS)
+        return pairs.reshape(*before.shape[:-1], -1) / len(self.surprises)
 
     @property
     def transitions(self) -> Floats:
-        return np.array(
-            [self.chances(State(error, level)) for error in _ERRORS for level in _LEVELS]
-        )
+        return self.chances([(error, level) for error in _ERRORS for level in _LEVELS])
 
     @property
     def net_kw(self) -> Floats:
-        """By time of day and state of the chain."""
+        """By step and state of the chain."""
         return self.usual_kw[:, None] + self.spread_kw[:, None] * _ERRORS.repeat(len(_LEVELS))
 
     @property
-    def highest_kw(self) -> float:
-        return float((self.usual_kw + self.spread_kw * (1 + self.surprises.max())).max())
+    def highest_kw(self) -> Floats:
+        """By step."""
+        return self.usual_kw + self.spread_kw * (1 + self.surprises.max())
 
 
 def fitted_load_model(
-    past_kw: Floats, per_day: int, memory_hours: float, caution: float
+    site: Site, view: View, steps: int, fitting: Fitting
 ) -> tuple[LoadModel, State]:
-    """With its state in the current step, which `past_kw` ends with."""
-    usual_kw, errors_kw, times = _profile_of(past_kw, per_day)
-    variance = np.bincount(times, errors_kw**2, per_day) / np.bincount(times, None, per_day).clip(1)
-    variance = gaussian_filter1d(variance, per_day / 24, mode="wrap")
-    spread_kw = np.sqrt(variance + 0.02 * variance.mean() + 1e-6 * np.mean(past_kw**2) + 1e-18)
-    errors, smoothing = errors_kw / spread_kw[times], 1 / (1 + memory_hours * per_day / 24)
+    """For so many steps from the current one on, with its state in that one."""
+    per_day, (past_off, week_off) = site.timing.intervals_per_day, days_off(site, view)
+    off, load_kw, net_kw = (
+        last_days(each, max(len(each) // per_day, 1), per_day)
+        for each in (past_off, past_kw(view, "load_kw"), past_net_kw(view))
+    )
+    when_off_kw = UsualDays.of(load_kw, off).when_off  # PV would only blur it
+    usual = UsualDays(_smoothed(net_kw - when_off_kw * off), when_off_kw)
+    errors_kw = net_kw - usual.on(off)
+    spread = _spreads(errors_kw, off, 1e-6 * np.mean(net_kw**2) + 1e-18)
+    errors = (errors_kw / spread.on(off)).ravel()
+    smoothing = 1 / (1 + fitting.memory_hours * per_day / 24)
     states = np.stack([errors, lfilter([smoothing], [1, smoothing - 1], errors)], axis=1)
     before = np.vstack([np.zeros(2), states[:-1]])
     weights = np.linalg.solve(before.T @ before + np.eye(2), before.T @ errors)
-    surprises = caution * (errors - before @ weights)
+    surprises = fitting.caution * (errors - before @ weights)
+    # Beyond the week that is shown, what was off in the last one too comes again: the weekend.
+    weekends = week_off * past_off[-len(week_off) :] if len(off) >= 7 else week_off
+    off_ahead = np.concatenate([past_off[-1:], week_off, np.resize(weekends, steps)])[:steps]
+    times = np.arange(-1, steps - 1) % per_day
+    usual_kw, spread_kw = (each.at(times).on(off_ahead) for each in (usual, spread))
     return LoadModel(usual_kw, spread_kw, weights, surprises, smoothing), State(*states[-1])
 
 
-def _profile_of(series: Floats, per_day: int) -> tuple[Floats, Floats, NDArray[np.int64]]:
-    """The usual day from the last step on, each step's error, and its place in that day."""
-    times, width = np.arange(1 - len(series), 1) % per_day, _BLUR_HOURS * per_day / 24
-    sums, totals = (
-        gaussian_filter1d(np.bincount(times, each, per_day), width, mode="wrap")
-        for each in (series, np.ones(len(series)))
-    )
-    profile = np.where(totals > 0, sums / np.maximum(totals, 1e-300), series.mean())
-    return profile, series - profile[times], times
+def _blurred(by_time: Floats, hours: float) -> Floats:
+    return gaussian_filter1d(by_time, hours * by_time.shape[-1] / 24, mode="wrap")
+
+
+def _smoothed(days_kw: Floats) -> Floats:
+    """Their mean, blurred as far as their noise explains its edges."""
+    blurs_kw = _blurred(days_kw, _BLUR_HOURS) - days_kw
+    blur_kw, noise = blurs_kw.mean(axis=0), blurs_kw.var(axis=0).mean() / len(days_kw)
+    return days_kw.mean(axis=0) + blur_kw * min(2 * noise / (np.mean(blur_kw**2) + 1e-24), 1.0)
+
+
+def _spreads(errors_kw: Floats, off: Floats, least_variance: float) -> UsualDays:
+    overall, kinds = np.mean(errors_kw**2, axis=0), np.stack([1 - off, off])
+    sums = (kinds * errors_kw**2).sum(axis=1) + _PRIOR_DAYS * overall
+    variances = _blurred(sums / (kinds.sum(axis=1) + _PRIOR_DAYS), hours=1)
+    working_kw, idle_kw = np.sqrt(variances + 0.02 * overall.mean() + least_variance)
+    return UsualDays(working_kw, idle_kw - working_kw)
 
 
 def _shared(values: Floats, points: Floats) -> Floats:
     """By value and point, the weights of linear interpolation."""
     places = np.interp(values, points, np.arange(len(points)))
-    return (1 - np.abs(places[:, None] - np.arange(len(points)))).clip(0)
+    return (1 - np.abs(places[..., None] - np.arange(len(points)))).clip(0)

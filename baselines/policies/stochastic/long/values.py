@@ -1,9 +1,8 @@
-"""Bellman's recursion for one battery under a demand charge, compiled."""
+"""Bellman's recursion for one battery under demand charges, compiled."""
 
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from mgym.toolkit import allocating_kernel, kernel
 
@@ -27,10 +26,8 @@ class Steps(NamedTuple):
     hours: float
     buy: Floats
     sell: Floats
-    sets_peak: NDArray[np.bool_]
-    other_prices: Floats
-    """By step and further demand charge, per kW above its cap."""
-    other_caps_kw: Floats
+    level_kw: Floats
+    """The peak counts from it. It is infinite where no demand charge holds."""
     import_limit_kw: float
     export_limit_kw: float
     unserved_price: float
@@ -94,63 +91,72 @@ def _outcome(
     per_hour = grid_kw * (steps.buy[step] if grid_kw > 0 else steps.sell[step])
     per_hour += steps.unserved_price * max(wanted_kw - grid_kw, 0.0)
     per_hour += fleet.wear_cost * abs(charge_kw) + fleet.holding_cost * after_kwh
-    cost = per_hour * steps.hours
-    for other in range(len(steps.other_caps_kw)):
-        cost += steps.other_prices[step, other] * max(grid_kw - steps.other_caps_kw[other], 0.0)
-    return cost, after_kwh, grid_kw if steps.sets_peak[step] else 0.0
+    return per_hour * steps.hours, after_kwh, max(grid_kw - steps.level_kw[step], 0.0)
+
+
+@kernel
+def _try_power(
+    least: Floats, after: Floats, axes: Axes, row: int, outcome: tuple[float, float, float]
+) -> None:
+    """Lowers `least` in that row, for every running peak, to what the outcome costs in all."""
+    cost, after_kwh, peak_kw = outcome
+    (index, share), (above, across) = _row_of(axes, after_kwh), _place(axes.peaks_kw, peak_kw)
+    for state in range(len(least)):
+        lower, upper, own = after[state, index], after[state, index + 1], least[state, row]
+        raised = (1 - across) * (lower[above] + share * (upper[above] - lower[above]))
+        raised += across * (lower[above + 1] + share * (upper[above + 1] - lower[above + 1]))
+        for at in range(len(own)):  # values rise with the peak, so the higher one counts
+            later = lower[at] + share * (upper[at] - lower[at])
+            total = cost + (later if later > raised else raised)
+            own[at] = total if total < own[at] else own[at]
 
 
 @kernel
 def _fill_least_costs(
-    least: Floats,
-    fleet: Fleet,
-    steps: Steps,
-    axes: Axes,
-    after: Floats,
-    step: int,
-    net_kw: float,
-    row: int,
+    least: Floats, after: Floats, fleet: Fleet, steps: Steps, axes: Axes, step: int, net_kw: float
 ) -> None:
-    """By peak, the cost of this step and all later ones, from one point of stored energy.
+    """The cost of this step and all later ones, for states of the chain that share a net load.
 
     The best power ends on a point of the axis, follows the load, or draws just the peak.
     """
     points, peaks_kw = axes.stored_kwh, axes.peaks_kw
-    low_kw, high_kw = _reach_kw(fleet, steps, points[row], net_kw)
-    least[:], tried_kw = np.inf, np.nan
-    for target in range(len(points) + 1):
-        charge_kw = -net_kw
-        if target < len(points):
-            gain = fleet.charge_efficiency if target > row else 1 / fleet.discharge_efficiency
-            charge_kw = (points[target] - points[row]) / (gain * steps.hours)
-        charge_kw = min(max(charge_kw, low_kw), high_kw)
-        if charge_kw != tried_kw:
-            tried_kw = charge_kw
-            cost, after_kwh, peak_kw = _outcome(fleet, steps, step, points[row], net_kw, charge_kw)
-            raised, (index, share) = (
-                _value_at(after, axes, after_kwh, peak_kw),
-                _row_of(axes, after_kwh),
-            )
-            for at in range(len(least)):  # values rise with the peak, so the higher one counts
-                later = (1 - share) * after[index, at] + share * after[index + 1, at]
-                least[at] = min(least[at], cost + max(later, raised))
-    for at in range(len(least)):
-        charge_kw = peaks_kw[at] - net_kw
-        if low_kw < charge_kw < high_kw:
-            cost, after_kwh, _ = _outcome(fleet, steps, step, points[row], net_kw, charge_kw)
-            index, share = _row_of(axes, after_kwh)
-            later = (1 - share) * after[index, at] + share * after[index + 1, at]
-            least[at] = min(least[at], cost + later)
+    for row, stored_kwh in enumerate(points):
+        low_kw, high_kw = _reach_kw(fleet, steps, stored_kwh, net_kw)
+        tried_kw = np.nan
+        for target in range(len(points) + 1):
+            charge_kw = -net_kw
+            if target < len(points):
+                gain = fleet.charge_efficiency if target > row else 1 / fleet.discharge_efficiency
+                charge_kw = (points[target] - stored_kwh) / (gain * steps.hours)
+            charge_kw = min(max(charge_kw, low_kw), high_kw)
+            if charge_kw != tried_kw:
+                tried_kw, outcome = (
+                    charge_kw,
+                    _outcome(fleet, steps, step, stored_kwh, net_kw, charge_kw),
+                )
+                _try_power(least, after, axes, row, outcome)
+        for at in range(len(peaks_kw)):
+            charge_kw = steps.level_kw[step] + peaks_kw[at] - net_kw
+            if low_kw < charge_kw < high_kw:
+                cost, after_kwh, _ = _outcome(fleet, steps, step, stored_kwh, net_kw, charge_kw)
+                index, share = _row_of(axes, after_kwh)
+                for state in range(len(least)):
+                    later = (1 - share) * after[state, index, at] + share * after[
+                        state, index + 1, at
+                    ]
+                    least[state, row, at] = min(least[state, row, at], cost + later)
 
 
 @kernel
 def _fill_values(
     values: Floats, after: Floats, fleet: Fleet, steps: Steps, axes: Axes, step: int, net_kw: Floats
 ) -> None:
-    for state in range(len(values)):
-        for row in range(len(axes.stored_kwh)):
-            least = values[state, row]
-            _fill_least_costs(least, fleet, steps, axes, after[state], step, net_kw[state], row)
+    first = 0
+    for end in range(1, len(values) + 1):
+        if end == len(values) or net_kw[end] != net_kw[first]:
+            alike = slice(first, end)
+            _fill_least_costs(values[alike], after[alike], fleet, steps, axes, step, net_kw[first])
+            first = end
 
 
 def values_to_go(
@@ -158,16 +164,16 @@ def values_to_go(
 ) -> Floats:
     """The expected cost from each step on, by the grid's state, the load's, stored energy and peak.
 
-    `net_kw` goes by time of day and state. The last values are `end_costs`.
+    `net_kw` goes by step and state. The last values are `end_costs`.
     """
     count = len(grids.steps[0].buy)
-    values = np.empty((count + 1, len(grids.steps), len(transitions), *end_costs.shape))
+    values = np.full((count + 1, len(grids.steps), len(transitions), *end_costs.shape[-2:]), np.inf)
     values[-1] = end_costs
     for step in reversed(range(count)):
         for state, steps in enumerate(grids.steps):
-            after = np.tensordot(transitions, grids.expected(state, values[step + 1]), 1)
-            now_kw = net_kw[step % len(net_kw)]
-            _fill_values(values[step, state], after, fleet, steps, axes, step, now_kw)
+            later = grids.expected(state, values[step + 1])
+            after = (transitions @ later.reshape(len(later), -1)).reshape(later.shape)
+            _fill_values(values[step, state], after, fleet, steps, axes, step, net_kw[step])
     return values
 
 
@@ -184,9 +190,9 @@ def best_charge_kw(
 ) -> float:
     """`after` is the expected cost after this step. Resting wins a tie."""
     low_kw, high_kw = _reach_kw(fleet, steps, stored_kwh, net_kw)
-    candidates_kw = [0.0, -net_kw, running_kw - net_kw]
-    for cap_kw in steps.other_caps_kw:
-        candidates_kw.append(cap_kw - net_kw)
+    candidates_kw = [0.0, -net_kw]
+    for peak_kw in (running_kw, max(running_kw, axes.peaks_kw[0])):
+        candidates_kw.append(steps.level_kw[step] + peak_kw - net_kw)
     for part in range(_PARTS + 1):
         candidates_kw.append(low_kw + (high_kw - low_kw) * part / _PARTS)
     best_kw, least = 0.0, np.inf
