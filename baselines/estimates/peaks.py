@@ -14,14 +14,15 @@ from .prices import carbon_prices, marginal_prices
 def best_peaks_kw(site: Site, view: View, prices: Floats) -> Floats | None:
     """By demand charge, whose `prices` are per kW. None if the solve fails.
 
-    It is a linear programme of the batteries alone, on the last 14 days as if they came again.
-    Their energy stands for that of all the steps that are left.
+    It is a linear programme of the batteries alone, on the last two weeks as if they came again,
+    or on the last one where that is enough. Their energy stands for all the steps that are left.
     """
     from scipy.optimize import linprog  # slow to import
 
     fleet, hours, left = Fleet.of(site), site.timing.interval_hours, view["period_steps_left"][0]
-    past_kw = last_days(past_net_kw(view), PAST_DAYS, site.timing.intervals_per_day)
-    net_kw = np.roll(past_kw.ravel(), 1)[: int(left)]
+    past_kw, per_day = past_net_kw(view), site.timing.intervals_per_day
+    days = PAST_DAYS if left > 7 * per_day and len(past_kw) >= PAST_DAYS * per_day else 7
+    net_kw = np.roll(last_days(past_kw, days, per_day).ravel(), 1)[: int(left)]
     steps, weekly = len(net_kw), np.arange(len(net_kw)) % len(view["import_price"])
     buy, sell = (each[weekly] for each in marginal_prices(site, view))
     buy = (buy + carbon_prices(site, view)[weekly]).clip(0)

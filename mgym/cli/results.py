@@ -58,15 +58,16 @@ def verify(
     chosen, verdicts = None if site is None else load_site(site), []
     with Workers(jobs) as workers:
         for each in all_shipped_results() if folder is None else result_files(folder):
-            if (verdict := _verdict(each, chosen, workers)).get("skipped"):
+            verdict = _verdict(each, chosen, workers)
+            if "skipped" in verdict:
                 print(plain(_as_text(verdict)), file=sys.stderr)
-                continue
-            verdicts.append(verdict)
-            if not as_json:
+            elif not as_json:
                 print(plain(_as_text(verdict)), flush=True)
+            if folder or "skipped" not in verdict:  # a file that was named must not go missing
+                verdicts.append(verdict)
     if as_json:
         print_json(verdicts)
-    if refused := [each for each in verdicts if not each["verified"]]:
+    if refused := [each for each in verdicts if not (each["verified"] or "skipped" in each)]:
         first = _as_text(refused[0])
         raise InputError(plain(f"{len(refused)} of {len(verdicts)} results do not hold. {first}"))
 
@@ -81,7 +82,7 @@ def _verdict(given: "Path | Result", site: "Site | None", workers: "Workers") ->
         result = Result.load(given) if isinstance(given, Path) else given
         verdict |= {"task": result.task, "policy": result.policy}
         if reason := why_skipped(result):
-            return verdict | {"skipped": reason}
+            return verdict | {"verified": False, "skipped": True, "reason": reason}
         verify(result, site, workers)
     except InputError as error:
         return verdict | {"verified": False, "reason": str(error).removeprefix(f"{given}: ")}
@@ -92,7 +93,7 @@ def _verdict(given: "Path | Result", site: "Site | None", workers: "Workers") ->
 
 def _as_text(verdict: dict[str, Any]) -> str:
     if "skipped" in verdict:
-        return f"Skipped {verdict['policy']} on {verdict['task']}: {verdict['skipped']}"
+        return f"Skipped {verdict['policy']} on {verdict['task']}: {verdict['reason']}"
     if not verdict["verified"]:
         return f"Refused {verdict['file'] or verdict['policy']}: {verdict['reason']}"
     score = "no score" if verdict["score"] is None else f"score {verdict['score']:.3f}"

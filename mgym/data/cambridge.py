@@ -146,7 +146,7 @@ def _whole_days(name: str) -> dict[str, Any]:
 def _screened(kw: Floats) -> Floats:
     """The clean days, over the mean of the first ones. All other days are NaN.
 
-    Those first days are left out too, so that no episode's size owes anything to its future.
+    Those first days are left out too, so that the size is measured before any episode.
     """
     clean = np.flatnonzero(_clean_days(kw))
     shares, later = kw / kw[clean[:_SIZING_DAYS]].mean(), clean[_SIZING_DAYS:]

@@ -141,13 +141,15 @@ class LongDays(Days):
 
     def _starts(self, split: str, sliding: bool) -> Rows:
         """By date, then by meter, so that an even spread of them covers both."""
-        calendar = self.site.calendar
-        stressed = in_stress_periods(self.dates[PAST_DAYS : self.span - 1], calendar)
-        dates = PAST_DAYS + episode_starts(stressed, self.site.episode_days, split, sliding)
-        rows = dates[:, None] + self.span * np.flatnonzero(np.isin(self._only_in, ["", split]))
-        rows = rows[self._can_start.ravel()[rows]]
-        count = calendar.episodes_per_split
+        rows, count = self._of_all_meters(split, sliding), self.site.calendar.episodes_per_split
+        rows = rows[np.isin(self._only_in, ["", split])[rows // self.span]]
         return rows if count is None or split == "train" else self._cut(rows, count)
+
+    def _of_all_meters(self, split: str, sliding: bool) -> Rows:
+        stressed = in_stress_periods(self.dates[PAST_DAYS : self.span - 1], self.site.calendar)
+        dates = PAST_DAYS + episode_starts(stressed, self.site.episode_days, split, sliding)
+        rows = dates[:, None] + self.span * np.arange(len(self.meters))
+        return np.asarray(rows[self._can_start.ravel()[rows]])
 
     @cached_property
     def _only_in(self) -> NDArray[np.str_]:
@@ -166,7 +168,7 @@ class LongDays(Days):
         """Each meter's episodes from its own first two weeks on, whatever the blocks."""
         length = self.site.episode_days
         if length > BLOCK_DAYS:  # then the splits share their time anyway
-            return self._starts("test", sliding=False)
+            return self._of_all_meters("test", sliding=False)
         has_a_past = self.days_known.reshape(self._can_start.shape) == PAST_DAYS
         starts = sorted(
             (date, meter)
@@ -179,7 +181,7 @@ class LongDays(Days):
         length, days = self.site.episode_days, self.span - PAST_DAYS - 1
         split = "test" if split == ALL else split  # whose block comes first
         if split == "stress":
-            return "no episode lies in a block that holds a day of calendar.stress_periods."
+            return f"it needs calendar.stress_periods, and episodes of up to {BLOCK_DAYS} days."
         if days < (needed := days_needed(length, split)):
             shorter = "episode_days (--episode-days)" if days >= days_needed(1, split) else ""
             layout = (

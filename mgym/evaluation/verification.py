@@ -7,6 +7,7 @@ from typing import Any
 
 from ..data import cambridge
 from ..data.misreadings import faults_met
+from ..data.series import site_digest
 from ..data.site_days import days_of
 from ..envs.episodes.plans import UNCONVERTED
 from ..envs.tasks import Task, load_task
@@ -63,8 +64,14 @@ def verify(result: Result, site: Site | None, workers: Workers) -> None:
 
 def why_skipped(result: Result) -> str | None:
     """Where it could be verified only after a download."""
-    is_known = result.task in task_files()
-    return cambridge.why_skipped(load_task(result.task).site) if is_known else None
+    if result.task not in task_files():
+        return None
+    own = load_task(result.task, None, result.episode_days)
+    return cambridge.why_skipped(own.site) if _has_the_site_of(own, result) else None
+
+
+def _has_the_site_of(task: Task, result: Result) -> bool:
+    return site_digest(task.site).hexdigest()[:16] == result.site_fingerprint
 
 
 def _blame(result: Result, faults: Iterable[Fault], opening: str = "") -> None:
@@ -113,9 +120,7 @@ def _task_of(result: Result, site: Site | None) -> Task:
     fits = site is not None and site.has_long_episodes == own.site.has_long_episodes
     sites = [site, _with_fixed_defaults(site)] if site and fits else []
     tasks = [*(load_task(result.task, each, result.episode_days) for each in sites), own]
-    alike = [
-        each for each in tasks if days_of(each.site).site_fingerprint == result.site_fingerprint
-    ]
+    alike = [each for each in tasks if _has_the_site_of(each, result)]
     for task in alike:
         if days_of(task.site).fingerprint == result.data_fingerprint:
             return task

@@ -6,10 +6,12 @@ import pytest
 
 import mgym
 from metered import home, stamps
+from mgym_baselines.estimates.fleet import Fleet
 from mgym_baselines.estimates.forecast import point_forecast_kw
 from mgym_baselines.estimates.past import days_off
 from mgym_baselines.estimates.peaks import best_peaks_kw
 from mgym_baselines.estimates.prices import PriceMemory
+from mgym_baselines.policies.stochastic.long.values import Axes, Steps, best_charge_kw
 from support import idle, make, steps
 
 FLAT = {"energy": [{"price": 0.1}], "export": []}
@@ -89,6 +91,35 @@ def test_the_best_peaks_by_hand(prices, peaks_kw):
     assert found_kw == pytest.approx(peaks_kw)
 
 
+def test_for_a_week_they_come_from_the_latest_week():
+    load_kw = office()
+    load_kw["2025-01-08":] += 50
+    site = home(FLAT | {"demand": [{"price": 10}]}, load_kw, days=7, batteries=battery(200, 100))
+    assert best_peaks_kw(site, view_at(site, "2025-01-15"), np.array([10.0])) == pytest.approx(
+        [330]
+    )
+
+
+def test_after_a_short_past_weekends_still_fall_on_weekends():
+    demand = [{"when": {"days": "weekends"}, "price": 10}]
+    site = home(FLAT | {"demand": demand}, office(), batteries=battery(1, 1))
+    found_kw = best_peaks_kw(site, view_at(site, "2025-01-11"), np.array([10.0]))
+    assert found_kw == pytest.approx([100], abs=1)
+
+
+def test_mpc_finds_them_anew_for_a_last_billing_period_of_one_day(monkeypatch):
+    asked = []
+
+    def noted(site, view, prices):
+        asked.append(view["interval"])
+        return best_peaks_kw(site, view, prices)
+
+    monkeypatch.setattr("mgym_baselines.policies.mpc.long.best_peaks_kw", noted)
+    site = home(FLAT | {"demand": [{"price": 10}]}, office()[: 32 * 24], days=32)
+    mgym.evaluate("HomesMonth", "mpc", site=site, bound=False)
+    assert asked[-2:] == [30 * 24, 31 * 24]
+
+
 def test_with_two_demand_charges_stochastic_keeps_up_with_mpc():
     demand = [{"price": 25}, {"when": EVENING | {"days": "weekdays"}, "price": 30}]
     site = home(FLAT | {"demand": demand}, office(0.1), days=14, batteries=battery(300, 125))
@@ -107,6 +138,18 @@ def test_a_peak_is_weighed_against_all_the_days_that_it_serves(policy, price, pe
     site = home(tariff, 0 * office() + 100, batteries=battery(100, 100))
     result = mgym.evaluate("HomesMonth", policy, site=site, days=1, bound=False)
     assert result.peak_import == pytest.approx(peak_kw, abs=6)
+
+
+@pytest.mark.parametrize(("net_kw", "charge_kw"), [(50.0, 10.0), (500.0, -10.0)])
+def test_a_peak_beyond_all_that_stochastic_expected_costs_its_whole_price(net_kw, charge_kw):
+    """Within its axis a higher peak is free here, as a later day will surely pass it."""
+    fleet, axes = (
+        Fleet(20.0, 0.0, 10.0, 10.0, 1.0, 1.0, 0.0, 0.0),
+        Axes(*np.array([[0, 20.0], [0, 100]])),
+    )
+    ahead = Steps(1.0, np.array([0.1]), np.zeros(1), np.zeros(1), np.inf, np.inf, 0.0)
+    after = -0.3 * axes.stored_kwh[:, None] + 0 * axes.peaks_kw
+    assert best_charge_kw(fleet, ahead, axes, after, 0, net_kw, 10.0, 0.0, 12.0) == charge_kw
 
 
 def test_one_wild_day_of_spot_prices_is_not_expected_all_month():

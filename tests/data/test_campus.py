@@ -47,8 +47,10 @@ def test_the_tasks_the_leaderboard_and_the_manual_need_none_of_it(no_data, tmp_p
 def test_without_it_verify_skips_the_campus_and_says_so(no_data, tmp_path, capsys):
     shipped()[0].save(tmp_path)
     mgym.evaluate("HomesMonth", "passive", days=1, out=tmp_path)
-    (verdict,) = json.loads(run_command("verify", tmp_path, "--json"))
-    assert (verdict["task"], verdict["verified"]) == ("mgym/HomesMonth-v0", True)
+    mgym.evaluate("CampusWeek", "passive", site="home", days=1, bound=False, out=tmp_path)
+    verdicts = json.loads(run_command("verify", tmp_path, "--site", "home", "--json"))
+    outcomes = [(each["verified"], "skipped" in each) for each in verdicts]
+    assert outcomes == [(False, True), (True, False), (True, False)]
     assert "on mgym/CampusMonth-v0: the campus data is not here" in capsys.readouterr().err
 
 

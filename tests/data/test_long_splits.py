@@ -32,6 +32,11 @@ def test_an_unseen_meter_is_in_its_own_split_alone(split, meters):
     assert "".join(dates_and_meters(street(), split)[1]) == meters
 
 
+def test_the_whole_history_has_every_meter_also_in_episodes_longer_than_a_block():
+    task = mgym.load_task("HomesMonth", street(episodes_per_split=2).site, episode_days=30)
+    assert dates_and_meters(task, "all")[1] == dict.fromkeys(MARKS, 5)
+
+
 def test_a_block_that_holds_a_day_of_a_stress_period_leaves_its_split():
     plain, task = street(), street(stress_periods=[["2025-03-11", "2025-03-11"]])
     block = ["2025-02-12", "2025-02-19", "2025-02-26", "2025-03-05"]

@@ -100,7 +100,7 @@ def with_gaps():
         (lambda: gym.make(HOMES, episode_days=2.5), "episode_days must be a whole number"),
         (lambda: gym.make(HOMES, episode_days=400), "a year at most"),
         (lambda: gym.make(HOMES, site="urban"), "urban has none. Give market.tariff"),
-        (lambda: gym.make(HOMES, split="stress"), "a day of calendar.stress_periods"),
+        (lambda: gym.make(HOMES, split="stress"), "it needs calendar.stress_periods"),
         (lambda: make(HOMES).reset(options={"day": "2017-07-20"}), "The nearest is '2017-07-04'"),
         (lambda: make(HOMES).reset(options={"day": "2017-01-01/home7"}), "Unknown meter 'home7'"),
         (lambda: mgym.evaluate(HOMES, "paper"), "'paper' does not play"),

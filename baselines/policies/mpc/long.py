@@ -11,12 +11,7 @@ from mgym import Task
 from ...estimates.forecast import scenarios_kw
 from ...estimates.outages import expected_off_grid, likely_needs_kwh, switching_chances
 from ...estimates.peaks import best_peaks_kw
-from ...estimates.prices import (
-    charging_caps_kw,
-    demand_prices,
-    likely_peaks_kw,
-    marginal_prices,
-)
+from ...estimates.prices import charging_caps_kw, demand_prices, likely_peaks_kw, marginal_prices
 from ...estimates.vehicles import expected_visits, waiting
 from ...model import SCOPE, Program
 from ...model.long import Ahead, LongModel
@@ -28,7 +23,6 @@ from .rolling import Form, Reserves, edges_ahead, rolling_problem
 
 _GAP = 1e-4
 """Of what the generators would cost at full load all day."""
-
 _PEAKS_DAYS = 2
 """For so long, the peaks that would pay best are kept."""
 _RATCHET = 2.0
@@ -38,7 +32,8 @@ _RATCHET = 2.0
 class Mpc(PerUnit):
     """A point forecast shows neither the peaks beyond its day nor those that it misses.
 
-    So, as in practice, a peak is free up to a cap, and going below a reserve is priced.
+    So, as in practice, a peak is free up to a cap, and going below a reserve is priced. The cap is
+    at least the peak that would have paid best on the last weeks.
     """
 
     scope = SCOPE
@@ -64,13 +59,13 @@ class Mpc(PerUnit):
         require_shares(reserve=reserve, reserve_price=reserve_price, haste=haste)
         self._caps, self._reserves = (cap, charging_cap), Reserves(reserve, reserve_price)
         self._solver = solver_named("milp_solver", milp_solver, MILP_SOLVERS, seconds=seconds)
-        self._haste = haste
+        self._haste, self._peaks_until, self._peaks_kw = haste, 0, np.zeros(0)
         self._built: dict[Form, tuple[LongModel, Program]] = {}
 
     def reset(self, task: Task, seed: int) -> None:
         before = getattr(self, "task", None)
         super().reset(task, seed)
-        self._peaks_left, self._peaks_kw = -1, np.zeros(0)
+        self._peaks_until = 0
         if self.task != before:
             self._built = {}
 
@@ -126,14 +121,16 @@ class Mpc(PerUnit):
 
     def _caps_kw(self, view: View, least_kw: Floats) -> Floats:
         """A day's energy alone would never pay for a higher peak, though that serves all month."""
-        site, left = self.task.site, view["period_steps_left"][0]
+        site, now = self.task.site, int(view["interval"])
         prices = demand_prices(site, view, least_kw)
         if site.generators or not prices.any():
             return least_kw
-        if not 0 <= self._peaks_left - left < _PEAKS_DAYS * site.timing.intervals_per_day:
+        if now >= self._peaks_until:
             best_kw = best_peaks_kw(site, view, prices)
             self.fallbacks += best_kw is None
-            self._peaks_left, self._peaks_kw = left, least_kw if best_kw is None else best_kw
+            self._peaks_kw = least_kw if best_kw is None else best_kw
+            kept = min(_PEAKS_DAYS * site.timing.intervals_per_day, view["period_steps_left"][0])
+            self._peaks_until = now + int(kept)
         return np.maximum(least_kw, self._peaks_kw)
 
     def __getstate__(self) -> dict[str, Any]:

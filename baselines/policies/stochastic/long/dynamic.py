@@ -80,6 +80,7 @@ class DynamicProgramme(Policy):
             net_kw,
             stored_kwh(site, view),
             outlook.peak_kw(view),
+            outlook.peak_price,
         )
         return self.task.action_for(view, charge_kw=shared_out(site, view, charge_kw))
 

@@ -35,6 +35,8 @@ class Outlook(NamedTuple):
     """For so many steps."""
     levels_kw: Floats
     """By demand charge. That of one which the period will not meet again is infinite."""
+    peak_price: float
+    """Of all charges together, per kW."""
     axes: Axes
     values: Floats
     """By step from `made_at` on, as `values_to_go` gives them."""
@@ -71,7 +73,8 @@ def outlook_from(site: Site, view: View, fitting: Fitting) -> Outlook:
     end_costs = refill * (wanted_kwh - stored_kwh).clip(0)[:, None] + prices.sum() * axes.peaks_kw
     values = values_to_go(fleet, grids, axes, load.net_kw, load.transitions, end_costs)
     lasts = min(_KEPT_DAYS * per_day, left, max(known // 2, per_day // 4))
-    return Outlook(int(view["interval"]), lasts, levels_kw, axes, values, best_kw is None)
+    now = int(view["interval"])
+    return Outlook(now, lasts, levels_kw, float(prices.sum()), axes, values, best_kw is None)
 
 
 def grids_ahead(site: Site, view: View, count: int, levels_kw: Floats) -> Grids:

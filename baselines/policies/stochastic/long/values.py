@@ -187,8 +187,12 @@ def best_charge_kw(
     net_kw: float,
     stored_kwh: float,
     running_kw: float,
+    peak_price: float,
 ) -> float:
-    """`after` is the expected cost after this step. Resting wins a tie."""
+    """`after` is the expected cost after this step. Resting wins a tie.
+
+    Nothing is known of a peak beyond the axis, so each kW of it costs the whole `peak_price`.
+    """
     low_kw, high_kw = _reach_kw(fleet, steps, stored_kwh, net_kw)
     candidates_kw = [0.0, -net_kw]
     for peak_kw in (running_kw, max(running_kw, axes.peaks_kw[0])):
@@ -199,7 +203,9 @@ def best_charge_kw(
     for wanted_kw in candidates_kw:
         charge_kw = min(max(wanted_kw, low_kw), high_kw)
         cost, after_kwh, peak_kw = _outcome(fleet, steps, step, stored_kwh, net_kw, charge_kw)
-        cost += _value_at(after, axes, after_kwh, max(peak_kw, running_kw))
+        peak_kw, top_kw = max(peak_kw, running_kw), axes.peaks_kw[-1]
+        cost += _value_at(after, axes, after_kwh, min(peak_kw, top_kw))
+        cost += peak_price * max(peak_kw - top_kw, 0.0)
         if cost < least - 1e-12 * abs(cost):
             best_kw, least = charge_kw, cost
     return best_kw
