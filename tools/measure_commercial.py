@@ -2,11 +2,13 @@
 
     python tools/measure_commercial.py FOLDER [COUNT]
 
-The folder holds tariffs as URDB's JSON files, which the sites take in turn.
+The folder holds tariffs as URDB's JSON files, which the sites take in turn. A site on which
+nothing can be gained has no score, and does not count.
 """
 
 import sys
 import warnings
+from itertools import count
 from pathlib import Path
 
 import numpy as np
@@ -59,14 +61,14 @@ def commercial_site(seed: int, tariff: Path) -> mgym.Site:
 def main() -> None:
     tariffs = sorted(path for path in Path(sys.argv[1]).glob("*.json") if path.stem != "expected")
     warnings.simplefilter("ignore")
-    scores = []
-    for seed in range(int(sys.argv[2]) if sys.argv[2:] else 30):
+    scores: list[list[float | None]] = []
+    for seed in count():
         site = commercial_site(seed, tariffs[seed % len(tariffs)])
-        scores.append([mgym.evaluate("HomesMonth", each, site=site).score for each in POLICIES])
-        print(
-            site.name,
-            *(f"{name} {score:.2f}" for name, score in zip(POLICIES, scores[-1], strict=True)),
-        )
+        own = [mgym.evaluate("HomesMonth", each, site=site).score for each in POLICIES]
+        print(site.name, *("nothing to gain" if each is None else f"{each:.2f}" for each in own))
+        scores += [own] * (None not in own)
+        if len(scores) == (int(sys.argv[2]) if sys.argv[2:] else 30):
+            break
     mpc, stochastic = np.array(scores, float).T
     print(f"Means: mpc {mpc.mean():.2f}, stochastic {stochastic.mean():.2f}.")
     print(f"At worst, stochastic's score less mpc's is {(stochastic - mpc).min():.2f}.")

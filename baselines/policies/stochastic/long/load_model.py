@@ -59,7 +59,7 @@ class LoadModel(NamedTuple):
         usual_kw = self.usual_kw.copy()
         for step, kw in enumerate(forecast_kw[: len(usual_kw)]):
             usual_kw[step] = kw - self.spread_kw[step] * state.error
-            state = self._following(state, self.weights @ state)
+            state = self._following(state, float(self.weights @ state))
         return self._replace(usual_kw=usual_kw)
 
     def _following(self, before: State, error: float) -> State:

@@ -41,7 +41,7 @@ class Outlook(NamedTuple):
     values: Floats
     """By step from `made_at` on, as `values_to_go` gives them."""
     is_fallback: bool
-    """The solve for the levels failed, so they are the peaks so far."""
+    """The solve for the best peaks failed, so the peaks so far stood in for them."""
 
     def peak_kw(self, view: View) -> float:
         return float(np.max(view["peak_kw"] - self.levels_kw, initial=0.0))
@@ -61,12 +61,13 @@ def outlook_from(site: Site, view: View, fitting: Fitting) -> Outlook:
     prices = prices * view["in_window"][:left].any(axis=0)
     if not prices.any():  # then nothing beyond the next days depends on these
         left = min(left, 2 * _KEPT_DAYS * per_day)
-    best_kw = best_peaks_kw(site, view, prices) if np.count_nonzero(prices) > 1 else view["peak_kw"]
+    best_kw = best_peaks_kw(site, view, prices) if prices.any() else view["peak_kw"]
     levels_kw = _levels_kw(view["peak_kw"], best_kw, prices > 0)
     load, _ = fitted_load_model(site, view, left, fitting)
     grids = grids_ahead(site, view, left, levels_kw)
     stored_kwh = np.linspace(0, fleet.usable_kwh or 1e-9, _STORED_POINTS)
-    axes = Axes(stored_kwh, _peaks_axis(fleet, grids.steps[0], load))
+    likely_kw = 0.0 if best_kw is None else np.max(best_kw - levels_kw, initial=0.0)
+    axes = Axes(stored_kwh, _peaks_axis(fleet, grids.steps[0], load, likely_kw))
     # Where the episode goes on, a full battery spares the next period an early peak.
     wanted_kwh = fleet.initial_kwh if left == steps_left(site, view) else fleet.usable_kwh
     refill = (refill_price(site, view) + fleet.wear_cost) / fleet.charge_efficiency
@@ -103,9 +104,10 @@ def _levels_kw(peaks_kw: Floats, best_kw: Floats | None, charged: Floats) -> Flo
     return peaks_kw + above_kw - (above_kw.min() if charged.any() else 0.0)
 
 
-def _peaks_axis(fleet: Fleet, steps: Steps, load: LoadModel) -> Floats:
+def _peaks_axis(fleet: Fleet, steps: Steps, load: LoadModel, likely_kw: float) -> Floats:
     """From a peak that will be passed all but surely, to one that neither load nor charging reach.
 
+    Peaks tend to settle on its points, so those lie closest just above the likely peak.
     Beyond its end, values go on in a straight line. If that still promised gains from charging
     faster, the battery would raise the peak by its whole power.
     """
@@ -114,5 +116,8 @@ def _peaks_axis(fleet: Fleet, steps: Steps, load: LoadModel) -> Floats:
     least_kw = load.usual_kw - load.spread_kw - fleet.max_discharge_kw
     most_kw = np.maximum(load.highest_kw, load.usual_kw + fleet.max_charge_kw)
     low_kw = max((least_kw - steps.level_kw).max(), 0.0)
-    span_kw = max((most_kw - steps.level_kw).max() - low_kw, load.spread_kw.max())
-    return low_kw + span_kw * np.linspace(0, 1, _PEAK_POINTS) ** 1.5
+    width_kw = load.spread_kw.max() / 2
+    high_kw = max((most_kw - steps.level_kw).max(), low_kw + 2 * width_kw)
+    centre_kw = np.clip(likely_kw + width_kw / 2, low_kw, high_kw)
+    ends = np.arcsinh((np.array([low_kw, high_kw]) - centre_kw) / width_kw)
+    return centre_kw + width_kw * np.sinh(np.linspace(*ends, _PEAK_POINTS))
