@@ -16,6 +16,8 @@ _BLUR_HOURS = 1.3
 """Fourteen days are too few to tell each hour from its neighbours."""
 _PRIOR_DAYS = 4
 """The spread of working days, or of days off, is drawn towards that of all as by so many days."""
+_UNDERSTATED = 0.95 / 0.85
+"""Errors around profiles of the same days are smaller than those to come. Tuned on `train`."""
 _ERRORS = np.array([-2.0, -1.0, -0.45, 0.0, 0.5, 1.1, 1.9, 3.0, 4.5, 7.0])
 _LEVELS = np.array([-0.6, 0.0, 0.6, 1.5])
 """The chain's states are all pairs of these."""
@@ -106,7 +108,7 @@ def fitted_load_model(
     states = np.stack([errors, lfilter([smoothing], [1, smoothing - 1], errors)], axis=1)
     before = np.vstack([np.zeros(2), states[:-1]])
     weights = np.linalg.solve(before.T @ before + np.eye(2), before.T @ errors)
-    surprises = fitting.caution * (errors - before @ weights)
+    surprises = fitting.caution * _UNDERSTATED * (errors - before @ weights)
     # Beyond the week that is shown, what was off in the last one too comes again: the weekend.
     weekends = week_off * past_off[-len(week_off) :] if len(off) >= 7 else week_off
     off_ahead = np.concatenate([past_off[-1:], week_off, np.resize(weekends, steps)])[:steps]

@@ -17,7 +17,7 @@ class Stochastic(Policy):
     def __init__(
         self,
         memory_hours: float = 16.0,
-        caution: float = 0.95,
+        caution: float = 0.85,
         scenarios: int = 4,
         charging_cap: float = 1.3,
         haste: float = 0.002,
