@@ -92,7 +92,7 @@ class Calendar(Parameters):
     """Gaps in your own series are filled up to this length. Days with longer ones are left out."""
     episode_days: Annotated[Annotated[Count, Field(le=366)] | None, LONG_EPISODES] = None
     """Under a retail tariff or on an island, how long an episode is. Left out, the task says."""
-    stress_periods: tuple[tuple[IsoDate, IsoDate], ...] = ()
+    stress_periods: Annotated[tuple[tuple[IsoDate, IsoDate], ...], UNSCALED] = ()
     """Pairs of a first and a last date. Those days belong to `stress`. In long episodes, so does
     each block that holds one."""
     episodes_per_split: Annotated[Count | None, LONG_EPISODES] = None

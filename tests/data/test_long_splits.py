@@ -46,6 +46,16 @@ def test_a_block_that_holds_a_day_of_a_stress_period_leaves_its_split():
     assert min(env.reset(seed=seed)[1]["day"] for seed in range(200)) >= "2025-03-12"
 
 
+def test_the_optimisers_play_a_site_with_all_these_keys():
+    calendar = {
+        "stress_periods": [["2025-01-20"] * 2],
+        "episodes_per_split": 1,
+        "holidays": ["01-21"],
+    }
+    site = home("windows", days=1, calendar=calendar)
+    assert mgym.evaluate("HomesMonth", "mpc", site=site, split="stress").score > 0
+
+
 def test_on_single_days_only_the_periods_own_days_are_stress():
     periods = {"stress_periods": [["2021-01-05", "2021-01-06"]]}
     plain, task = (
