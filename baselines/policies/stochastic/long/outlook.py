@@ -119,5 +119,5 @@ def _peaks_axis(fleet: Fleet, steps: Steps, load: LoadModel, likely_kw: float) -
     width_kw = load.spread_kw.max() / 2
     high_kw = max((most_kw - steps.level_kw).max(), low_kw + 2 * width_kw)
     centre_kw = np.clip(likely_kw + width_kw / 2, low_kw, high_kw)
-    ends = np.arcsinh((np.array([low_kw, high_kw]) - centre_kw) / width_kw)
-    return centre_kw + width_kw * np.sinh(np.linspace(*ends, _PEAK_POINTS))
+    first, last = np.arcsinh((np.array([low_kw, high_kw]) - centre_kw) / width_kw)
+    return centre_kw + width_kw * np.sinh(np.linspace(first, last, _PEAK_POINTS))
