@@ -16,7 +16,7 @@ from .past import PAST_DAYS, POWERS, UsualDays, days_off, last_days, past_kw
 from .regressions import Regression, of_load, of_sunlight, of_weather
 
 WEIGHTS_FILE = Path(__file__).with_name("forecast_weights.json")
-WEIGHTS_OF = {
+_WEIGHTS_OF = {
     "load_kw": "load",
     "pv_kw": "pv",
     "wind_kw": "wind",
@@ -30,10 +30,10 @@ def point_forecast_kw(site: Site, view: View) -> dict[str, Floats]:
     """Of each series: the current step as measured, then a day."""
     per_hour, forecasts = site.timing.intervals_in(60), {}
     needs_weather = site.weather and site.controlled != site.batteries
-    for name in WEIGHTS_OF if needs_weather else POWERS:
+    for name in _WEIGHTS_OF if needs_weather else POWERS:
         series, hourly = past_kw(view, name), np.zeros(24)
         if series.any():
-            hourly = regression_of(site, view, name).forecast(_weights()[WEIGHTS_OF[name]])
+            hourly = regression_of(site, view, name).forecast(_weights()[_WEIGHTS_OF[name]])
         forecasts[name] = np.append(series[-1], _possible(name, hourly, series).repeat(per_hour))
     return forecasts
 
@@ -46,7 +46,7 @@ def regression_of(site: Site, view: View, name: str) -> Regression:
 
     days = hourly(past_kw(view, name))
     if name != "load_kw":
-        return of_sunlight(days) if WEIGHTS_OF[name] == "pv" else of_weather(days)
+        return of_sunlight(days) if _WEIGHTS_OF[name] == "pv" else of_weather(days)
     off, ahead = days_off(site, view)
     outdoor_c = hourly(past_kw(view, "outdoor_c")) if site.weather else np.zeros_like(days)
     return of_load(days, hourly(off).round(), hourly(ahead[:per_day], 1)[0].round(), outdoor_c)
@@ -64,8 +64,11 @@ def scenarios_kw(site: Site, view: View, count: int) -> list[dict[str, Floats]]:
     for name in (each for each in point if count > 1 and point[each].any()):
         series = past_kw(view, name)
         days = last_days(series, PAST_DAYS, per_day)
-        off = last_days(days_off(site, view)[0], PAST_DAYS, per_day) * (name == "load_kw")
-        anomalies = days - UsualDays.of(days, off).on(off)
+        if name == "load_kw":
+            off = last_days(days_off(site, view)[0], PAST_DAYS, per_day)
+            anomalies = days - UsualDays.of(days, off).on(off)
+        else:
+            anomalies = days - days.mean(axis=0)
         flat = anomalies.ravel()
         lasting = np.clip(flat[1:] @ flat[:-1] / (flat @ flat + _ROUNDING), 0, 1)
         kept = lasting ** np.arange(1, per_day + 1)

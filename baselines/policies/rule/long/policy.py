@@ -10,7 +10,7 @@ from mgym.toolkit import Scope
 from ....estimates.fleet import Fleet, feasible_kw, stored_kwh
 from ....estimates.loads.heat_pump import unregulated_kw
 from ....estimates.outages import is_off_grid, likely_needs_kwh
-from ....estimates.past import last_days, past_net_kw
+from ....estimates.past import PAST_DAYS, last_days, past_net_kw
 from ....estimates.prices import (
     charging_caps_kw,
     demand_prices,
@@ -29,8 +29,8 @@ _SCOPE = Scope(
     *("batteries", "batteries.ageing", "heat_pumps", "generators", "chargers"),
     *("carbon.price", "reserve", "outages", "grid.island"),
 )
-_PAST_DAYS, _PEAK_MARGIN = 14, 2
-"""A reserve for peaks is at most so many times the energy above the cap on the worst such day."""
+_PEAK_MARGIN = 2
+"""A reserve for peaks is at most so many times the energy above the cap on the worst past day."""
 
 
 class Rule(Policy):
@@ -128,7 +128,7 @@ class Rule(Policy):
         peak_prices = demand_prices(site, view, caps_kw) * view["in_window"][: len(net_kw)]
         cap_kw = caps_kw[peak_prices[0] > 0].min(initial=limit_kw)
         export_limit_kw, past_kw = self._grid.export_limit_kw, past_net_kw(view)
-        past_days_kw = last_days(past_kw, _PAST_DAYS, site.timing.intervals_per_day)
+        past_days_kw = last_days(past_kw, PAST_DAYS, site.timing.intervals_per_day)
         above_kw = (past_days_kw - self._caps[0] * past_days_kw.max(axis=1).mean()).clip(0)
         ahead = Outlook(
             net_kw=net_kw,

@@ -61,12 +61,13 @@ def outlook_from(site: Site, view: View, fitting: Fitting) -> Outlook:
     prices = prices * view["in_window"][:left].any(axis=0)
     if not prices.any():  # then nothing beyond the next days depends on these
         left = min(left, 2 * _KEPT_DAYS * per_day)
-    best_kw = best_peaks_kw(site, view, prices) if prices.any() else view["peak_kw"]
+    solved_kw = best_peaks_kw(site, view, prices) if prices.any() else view["peak_kw"]
+    best_kw = view["peak_kw"] if solved_kw is None else solved_kw
     levels_kw = _levels_kw(view["peak_kw"], best_kw, prices > 0)
     load, _ = fitted_load_model(site, view, left, fitting)
     grids = grids_ahead(site, view, left, levels_kw)
     stored_kwh = np.linspace(0, fleet.usable_kwh or 1e-9, _STORED_POINTS)
-    likely_kw = 0.0 if best_kw is None else np.max(best_kw - levels_kw, initial=0.0)
+    likely_kw = np.max(best_kw - levels_kw, initial=0.0)
     axes = Axes(stored_kwh, _peaks_axis(fleet, grids.steps[0], load, likely_kw))
     # Where the episode goes on, a full battery spares the next period an early peak.
     wanted_kwh = fleet.initial_kwh if left == steps_left(site, view) else fleet.usable_kwh
@@ -75,7 +76,7 @@ def outlook_from(site: Site, view: View, fitting: Fitting) -> Outlook:
     values = values_to_go(fleet, grids, axes, load.net_kw, load.transitions, end_costs)
     lasts = min(_KEPT_DAYS * per_day, left, max(known // 2, per_day // 4))
     now = int(view["interval"])
-    return Outlook(now, lasts, levels_kw, float(prices.sum()), axes, values, best_kw is None)
+    return Outlook(now, lasts, levels_kw, float(prices.sum()), axes, values, solved_kw is None)
 
 
 def grids_ahead(site: Site, view: View, count: int, levels_kw: Floats) -> Grids:
@@ -98,9 +99,9 @@ def grids_ahead(site: Site, view: View, count: int, levels_kw: Floats) -> Grids:
     return Grids((steps, without), np.array([[1 - failing, failing], [returning, 1 - returning]]))
 
 
-def _levels_kw(peaks_kw: Floats, best_kw: Floats | None, charged: Floats) -> Floats:
+def _levels_kw(peaks_kw: Floats, best_kw: Floats, charged: Floats) -> Floats:
     """The best peaks, all lowered alike until one meets its charge's peak so far."""
-    above_kw = np.where(charged, (peaks_kw if best_kw is None else best_kw) - peaks_kw, np.inf)
+    above_kw = np.where(charged, best_kw - peaks_kw, np.inf)
     return peaks_kw + above_kw - (above_kw.min() if charged.any() else 0.0)
 
 
