@@ -51,7 +51,7 @@ def train(
     chosen = mgym.load_task(task, site, episode_days)
     algorithm, seeds = algo.lower(), sorted(set(seed or [0]))
     values = recipe_for(algorithm, chosen, *_changes(recipe, steps), source=_source(recipe))
-    require_extra("Training", "agents", "stable_baselines3", "tensorboard")
+    require_extra("Training", "agents", "stable_baselines3", "tensorboard", "threadpoolctl")
     from .sweeps import Sweep
 
     sweep = Sweep(chosen, algorithm, values, tuple(baseline or ()))
@@ -98,7 +98,10 @@ def tune(
     if algo and (days is not None or jobs > 1):
         raise mgym.InputError("--days and --jobs go with --policy, not with --algo.")
     require_extra(
-        "Tuning", "agents", "optuna", *(["stable_baselines3", "tensorboard"] if algo else [])
+        "Tuning",
+        "agents",
+        "optuna",
+        *(["stable_baselines3", "tensorboard", "threadpoolctl"] if algo else []),
     )
     from . import tuning
 

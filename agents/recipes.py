@@ -78,6 +78,12 @@ def practised(task: Task, changes: Mapping[str, Any] | None) -> Task:
     return load_task(task.id, task.site.replace(**changes)) if changes else task
 
 
+def practice_tasks(task: Task, recipe: Recipe) -> list[Task]:
+    """All on which a learner practises, its main one first."""
+    own = practised(task, recipe.practice_site)
+    return [own, *(practised(own, changes) for changes in recipe.more_sites or ())]
+
+
 def short_name(task: Task) -> str:
     return task.id.removeprefix("mgym/")
 

@@ -52,14 +52,23 @@ def is_finished(folder: Path) -> bool:
     return (folder / DESCRIPTION).is_file() and not (folder / CHECKPOINT).exists()
 
 
-def continued(recipe: Recipe, folder: Path) -> Recipe:
-    """A run that was begun without thresholds for heat pumps, as in version 0.2, goes on so."""
-    if not (recipe.pump_thresholds and (folder / CHECKPOINT).is_file()):
+def continued(algorithm: str, recipe: Recipe, folder: Path) -> Recipe:
+    """A run that another version of mgym began keeps its recipe, as the shipped ones change."""
+    if not (folder / CHECKPOINT).is_file():
         return recipe
     with naming_damage(str(folder / CHECKPOINT), "Delete the folder to start anew."):
         header = json.loads(read_arrays(folder / CHECKPOINT)["header"].item())
-        is_older = "pump_thresholds" not in header["settings"]["recipe"]
-    return recipe.replace(pump_thresholds=None) if is_older else recipe
+        settings = header["settings"]
+        if header.get("mgym") == version("mgym") or settings["algorithm"] != algorithm:
+            return recipe
+    require_format(folder / CHECKPOINT, header["format"], FORMAT)
+    stored = Recipe.from_mapping(settings["recipe"], str(folder / CHECKPOINT))
+    if stored != recipe:
+        logging.getLogger("mgym").warning(
+            "%s was begun by another version of mgym. It goes on with the recipe that it had.",
+            folder,
+        )
+    return stored
 
 
 def require_usable(folder: Path) -> None:

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import torch
+from threadpoolctl import threadpool_limits
 
 import mgym
 from mgym.toolkit import progress_bar
@@ -34,7 +35,7 @@ def train(
     """Train into `folder`, or resume there. Returns the agent that did best on validation."""
     torch.set_num_threads(1)  # more are slower on networks this small, and change the result
     torch.distributions.Distribution.set_default_validate_args(False)
-    recipe = continued(recipe, folder)
+    recipe = continued(algorithm, recipe, folder)
     learner = LEARNERS[algorithm](task, recipe, seed)
     fingerprint = _validated(task, "passive", progress=True).fingerprint
     lines = baseline_scores(task, fingerprint, baselines)
@@ -47,7 +48,7 @@ def train(
         "recipe": recipe.as_stored(),
         **spaces_of(task),
     }
-    with running_in(folder, settings) as run:
+    with running_in(folder, settings) as run, threadpool_limits(1):  # NumPy's would only spin
         _learn(learner, run, folder)
         agent = _publish(run, folder)
         title = f"{algorithm} on {task.id}, {task.site.name}"

@@ -1,26 +1,18 @@
-"""Whole episodes in PyTorch, so that their cost has a gradient."""
+"""Episodes in PyTorch, so that their cost has a gradient."""
 
-from collections.abc import Callable
-from functools import cache
+from typing import Any
 
 import numpy as np
 import torch
+from gymnasium.error import ResetNeeded
 from torch import Tensor
 
 import mgym
-from mgym.toolkit import Recorder, Recording
+from mgym.toolkit import Recorder
 
-from ..scales import controlled_kw
-from .batteries import Batteries
-from .bidding import Bidding
-from .billing import Billing
-from .grid import Grid
-from .stages import Series, Stage
+from .episodes import Actor, Episodes, Run
+from .stages import Lines
 from .support import require_support
-from .zones import Zones
-
-Actor = Callable[[Tensor], Tensor]
-_BOUND = 5.0
 
 
 class DifferentiableEnv:
@@ -29,6 +21,8 @@ class DifferentiableEnv:
     It copies the simulator's batteries, rooms, grid connection and markets. Days, noise, plans and
     all that no action changes come from the simulator itself. Values are exact. Gradients are too,
     except that a unit which starts or stops passes on that of a smooth switch.
+
+    `play` runs whole episodes. `reset` and `step` go one step at a time, as in a vector env.
 
     Args:
         task: A task's id.
@@ -66,7 +60,8 @@ class DifferentiableEnv:
         self.first_view: dict[str, np.ndarray] = {}
         """The dict observation with which the running episodes began."""
         self.observation_names = self._recorder.observation_names
-        self._rows = cache(self._rows_of)
+        self._run: Run | None = None
+        self._next_seed = int(np.random.default_rng().integers(2**62))
 
     def play(self, actor: Actor, seed: int) -> dict[str, Tensor]:
         """Play the episodes that `gym.make_vec`'s batch has after `reset(seed=seed)`.
@@ -78,107 +73,86 @@ class DifferentiableEnv:
         Returns:
             Each ledger line's cost, by env. Their sum is the objective.
         """
-        recording, task = self._recorder.record(seed), self.task
-        self.first_view = recording.start
-        start, future = self._series_of(recording.start), self._series_of(recording.future)
-        vectors = self._tensor(recording.vectors).transpose(1, 2)
-        plan = start | {"offer_kw": start["offer_kw"][0]} if task.site.trades_day_ahead else None
-        if task.plans:
-            planning = Stage(task.site, start, None, planning=True)
-            plan = self._play(planning, vectors[: planning.steps], actor)
-            vectors = vectors[planning.steps :]
-        series = (
-            future | self._of_the_meter(start, vectors) if task.site.has_long_episodes else future
-        )
-        real = Stage(task.site, series, plan, planning=False)
-        lines = self._play(real, vectors, actor if task.operates else None)
-        return self._ledger(lines, recording)
 
-    def _play(self, stage: Stage, vectors: Tensor, actor: Actor | None) -> Series:
-        """Returns the plan that the stage leaves, or on the real day its costs."""
-        site = stage.site
-        market = Billing(stage, stage.series["per_kw"]) if site.tariff else Bidding(stage)
-        grid = Grid(stage, market.floor_kw())
-        batteries = Batteries(stage, grid) if site.batteries else None
-        zones = Zones(stage) if site.zones else None
-        assets = [each for each in (batteries, zones) if each]
-        if actor and stage.plan and self.task.plans:  # the plan is not the recorded one
-            assert isinstance(market, Bidding)
-            over_plan = vectors[:, self.observation_names.index("net_load_over_plan")]
-            entries = [(each.names, each.planned_entries()) for each in assets]
-            vectors = self._with(vectors, [*entries, ([], market.planned_entries(over_plan))])
-        counts = len(site.batteries), len(site.zones)
-        action = stage.net_load_kw.new_zeros(len(self.task.action_names), stage.envs)
-        recorded, last_entries = vectors.unbind(), []
-        for step, demand_kw in enumerate(stage.net_load_kw.unbind()):
-            if actor:
-                entries = [(each.names, each.entries(step)) for each in assets]
-                entries.append(([], market.entries(grid.exchanges_kw)))
-                seen = self._with(recorded[step], entries)
-                action = self._checked(actor(seen.T)).T.clamp(-1, 1)
-            charges, setpoints, rest = action.split([*counts, len(action) - sum(counts)])  # type: ignore[no-untyped-call]
-            if zones:
-                demand_kw = demand_kw + zones.step(setpoints, step)
-            if batteries:
-                demand_kw = demand_kw + batteries.step(charges, demand_kw, step)
-            grid.step(demand_kw, step)
-            last_entries += rest.unbind()
-        if stage.planning:
-            assert isinstance(market, Bidding)
-            parts = [market.plan(grid.exchanges_kw, last_entries)]
-            parts += [each.plan() for each in assets]
-        else:
-            highest = (market.highest_price() + site.grid.transmission_fee).relu()
-            terminal_price = site.penalties.day_end_markup * highest
-            parts = [market.ledger(torch.stack(grid.exchanges_kw)), grid.ledger()]
-            parts += [each.ledger(terminal_price) for each in assets]
-        return {name: values for part in parts for name, values in part.items()}
+        def checked(observations: Tensor) -> Tensor:
+            return self._checked(actor(observations), "The actor should return")
 
-    def _with(self, vectors: Tensor, entries: list[tuple[list[str], Series]]) -> Tensor:
-        """`vectors`, with these entries of those units in place of `passive`'s."""
-        names = tuple((tuple(units), name) for units, own in entries for name in own)
-        values = [
-            each if units else each.unsqueeze(-2) for units, own in entries for each in own.values()
-        ]
-        return vectors.index_copy(
-            -2, self._rows(names), torch.cat(values, -2).clamp(-_BOUND, _BOUND)
-        )
+        run = self._begin(seed)
+        if self.task.plans:
+            run.finish(checked)
+            run = Run(self._episodes.real(run.plan()))
+        run.finish(checked if self.task.operates else None)
+        return self._ledger(run.costs())
 
-    def _rows_of(self, entries: tuple[tuple[tuple[str, ...], str], ...]) -> Tensor:
-        names = [
-            each
-            for units, name in entries
-            for each in [f"{unit}.{name}" for unit in units] or [name]
-        ]
-        return torch.tensor(
-            list(map(self.observation_names.index, names)), device=self._like.device
-        )
+    def reset(self, seed: int | None = None) -> tuple[Tensor, dict[str, Any]]:
+        """Start the episodes that `play` has with this `seed`. Without one, start new ones.
 
-    def _checked(self, actions: Tensor) -> Tensor:
+        Returns:
+            The vector observations by env, and an empty `info`.
+        """
+        self._run = self._begin(self._next_seed if seed is None else seed)
+        return self._run.observations(), {}
+
+    def step(self, actions: Tensor) -> tuple[Tensor, Tensor, Tensor, Tensor, dict[str, Any]]:
+        """Take one step in all envs, which end together and do not reset themselves.
+
+        An episode's rewards add up to the simulator's. But a step that plans books nothing until
+        the real day, and a tariff's fixed charge is spread evenly.
+
+        Args:
+            actions: By env and entry.
+
+        Returns:
+            Observations, rewards, terminations and truncations, each by env, and an `info` whose
+            `ledger` holds the step's cost by line.
+
+        Raises:
+            ResetNeeded: If no episode is running.
+        """
+        if (run := self._run) is None or run.finished:
+            raise ResetNeeded("No episode is running. Call reset() before step().")
+        run.step(self._checked(actions, "The actions should be"))
+        lines = Lines() if run.dynamics.stage.planning else run.last_costs()
+        if run.dynamics.stage.planning and run.finished:
+            real = Run(self._episodes.real(run.plan()))
+            if self.task.operates:
+                self._run = run = real
+            else:
+                real.finish(None)
+                lines = real.costs()
+        ledger = self._ledger(lines)
+        rewards = -self.task.reward_scale * torch.stack(list(ledger.values())).sum(0)
+        ended = torch.full_like(rewards, run.finished, dtype=torch.bool)
+        return run.observations(), rewards, ended, torch.zeros_like(ended), {"ledger": ledger}
+
+    def detach(self) -> Tensor:
+        """Cut the graph here, so that gradients go through a short window of steps.
+
+        Returns:
+            The present observations, without a gradient.
+        """
+        if (run := self._run) is None:
+            raise ResetNeeded("No episode is running. Call reset() before detach().")
+        run.detach()
+        if self.task.plans and (plan := run.dynamics.stage.plan):
+            run.dynamics = self._episodes.real({name: each.detach() for name, each in plan.items()})
+        return run.observations()
+
+    def _begin(self, seed: int) -> Run:
+        recording, self._run = self._recorder.record(seed), None
+        self.first_view, self._lines = recording.start, tuple(recording.ledger)
+        self._next_seed = seed + self.num_envs
+        self._episodes = Episodes(self.task, recording, self.observation_names, self._like)
+        return Run(self._episodes.planning() if self.task.plans else self._episodes.real(None))
+
+    def _checked(self, actions: Tensor, what: str) -> Tensor:
         shape = (self.num_envs, len(self.task.action_names))
         if not isinstance(actions, Tensor) or actions.shape != shape:
             found = tuple(actions.shape) if isinstance(actions, Tensor) else type(actions).__name__
-            raise mgym.InputError(
-                f"The actor should return a tensor of shape {shape}, not {found}."
-            )
+            raise mgym.InputError(f"{what} a tensor of shape {shape}, not {found}.")
         return actions
 
-    def _of_the_meter(self, start: Series, vectors: Tensor) -> Series:
-        """What a long episode's future lacks."""
-        shown = dict(zip(self.observation_names, vectors.unbind(1), strict=True))
-        return {
-            "charge_months": start["charge_months"],
-            "per_kw": shown["controlled_power"][0] / controlled_kw(self.task.site),
-            **({"off_grid": shown["off_grid"]} if "off_grid" in shown else {}),
-        }
-
-    def _ledger(self, lines: Series, recording: Recording) -> Series:
-        """With the site's own lines. No action changes a fixed charge."""
-        lines["fixed"] = self._tensor(recording.ledger.get("fixed", []))
-        return {name: lines[name] for name in recording.ledger}
-
-    def _series_of(self, view: dict[str, np.ndarray]) -> Series:
-        return {name: self._tensor(np.moveaxis(values, 0, -1)) for name, values in view.items()}
-
-    def _tensor(self, values: object) -> Tensor:
-        return self._like.new_tensor(np.ascontiguousarray(values))
+    def _ledger(self, lines: Lines) -> dict[str, Tensor]:
+        """With the site's own lines, each by env."""
+        nothing = self._like.new_zeros(self.num_envs)
+        return {name: lines[name][0] if name in lines else nothing for name in self._lines}

@@ -21,21 +21,12 @@ def require_support(task: Task) -> None:
 
 
 def _beyond_the_copy(task: Task) -> dict[str, object]:
-    site, tariff = task.site, task.site.tariff
-    found: dict[str, object] = {
+    site = task.site
+    return {
         "wind": site.wind,
         **{_IN_WORDS.get(key, key): True for key in _SCOPE.beyond(site)},
         "sizing": task.sizes,
         "a declared baseline": "baseline" in task.stages,
         "an hour-ahead stage": site.timing.hour_ahead_minutes,
-    }
-    if tariff is None:
-        return found
-    minutes = site.timing.intraday_minutes
-    return found | {
-        "blocks": any(each.rises for each in (*tariff.energy, *tariff.export, *tariff.demand)),
-        "monthly netting": tariff.netting == "monthly",
-        "a minimum charge": tariff.minimum_per_month or tariff.minimum_per_day,
-        "peaks over several steps": tariff.demand and tariff.demand_minutes > minutes,
         "several billing periods": site.episode_days > _LONGEST_PERIOD_DAYS,
     }

@@ -10,15 +10,18 @@ from torch import Tensor, nn
 from mgym import InputError, Task
 
 from .. import baseline_ahead
-from ..arrays import Arrays
+from ..arrays import Array, Arrays
 from ..differentiable import require_support
 from ..network import Network
-from ..recipes import Recipe, practised
+from ..recipes import Recipe, practice_tasks
 from ..training_env import outputs_of, sampled
 from .backpropagation import Practice
 from .base import OPTIMISERS, Learner
 
-_LONGEST_GRADIENT = 0.01
+_ARGUMENTS = {"batch_size": np.inf, "max_grad_norm": 0.01}
+"""With their defaults."""
+_LEAST_CHANCE = 0.03
+"""Of a step being learned from. One without a slope still draws large outputs back."""
 
 
 class Apg(Learner):
@@ -26,11 +29,11 @@ class Apg(Learner):
 
     def __init__(self, task: Task, recipe: Recipe, seed: int) -> None:
         require_support(task)
-        for name in recipe.arguments.keys() - {"batch_size"}:
-            raise InputError.unknown("argument of apg", name, ["batch_size"])
-        own = practised(task, recipe.practice_site)
-        sites = [own, *(practised(own, changes) for changes in recipe.more_sites or ())]
-        self._head, self._normalisation, rewards = sampled(own, recipe)
+        for name in recipe.arguments.keys() - _ARGUMENTS.keys():
+            raise InputError.unknown("argument of apg", name, list(_ARGUMENTS))
+        self._arguments = _ARGUMENTS | recipe.arguments
+        sites = practice_tasks(task, recipe)
+        self._head, self._normalisation, rewards = sampled(sites[0], recipe)
         looks_ahead = bool(recipe.baseline_ahead)
         self._practices = [Practice(each, recipe.envs, self._head, looks_ahead) for each in sites]
         if len({each.observation_names for each in self._practices}) > 1:
@@ -52,10 +55,12 @@ class Apg(Learner):
         batch_steps = self.recipe.envs * self._episode_steps
         for _ in range(self._round_steps // batch_steps):
             practice = self._practices[self._steps // batch_steps % len(self._practices)]
-            inputs, slopes, self._cost = practice.slopes(self.network(), noise, generator)
-            count = max(round(batch_steps / self.recipe.arguments.get("batch_size", np.inf)), 1)
-            for rows in np.array_split(generator.permutation(batch_steps), count):
-                self._descend(torch.from_numpy(inputs[rows]), torch.from_numpy(slopes[rows]))
+            inputs, slopes, self._cost = practice.lessons(self.network(), noise, generator)
+            count = max(round(batch_steps / self._arguments["batch_size"]), 1)
+            drawn, weights = _drawn_by_slope(slopes, generator)
+            for rows in np.array_split(drawn, min(count, len(drawn))):
+                parts = inputs[rows], slopes[rows], weights[rows] * (count / batch_steps)
+                self._descend(*map(torch.from_numpy, parts))
             self._steps += batch_steps
 
     def network(self) -> Network:
@@ -71,12 +76,12 @@ class Apg(Learner):
         super().restore(arrays)
         self._steps = int(arrays["steps"])
 
-    def _descend(self, inputs: Tensor, slopes: Tensor) -> None:
+    def _descend(self, inputs: Tensor, slopes: Tensor, weights: Tensor) -> None:
         outputs = self._network(inputs)
         self._optimiser.zero_grad()
-        ((slopes + self._action_cost() * outputs) * outputs).sum(1).mean().backward()
+        (((slopes + self._action_cost() * outputs) * outputs).sum(1) @ weights).backward()
         # A rare episode has a huge gradient, and must not count for more than any other batch.
-        nn.utils.clip_grad_norm_(self._network.parameters(), _LONGEST_GRADIENT)
+        nn.utils.clip_grad_norm_(self._network.parameters(), self._arguments["max_grad_norm"])
         self._optimiser.param_groups[0]["lr"] = self._learning_rate()
         self._optimiser.step()
 
@@ -88,6 +93,18 @@ class Apg(Learner):
 
     def _optimisers(self) -> list[torch.optim.Optimizer]:
         return [self._optimiser]
+
+
+def _drawn_by_slope(slopes: Array, generator: np.random.Generator) -> tuple[Array, Array]:
+    """Some rows in a random order, and by row the weight that makes up for those left out.
+
+    A tenth of the steps hold nearly all of a gradient, so steep ones are drawn most (importance
+    sampling).
+    """
+    steepness = np.sqrt(np.vecdot(slopes, slopes))
+    chances = np.clip(steepness / max(steepness.mean(), 1e-30), _LEAST_CHANCE, 1)
+    drawn = np.flatnonzero(generator.random(len(chances)) < chances)
+    return generator.permutation(drawn), 1 / chances
 
 
 def _perceptron(widths: list[int]) -> nn.Sequential:

@@ -1,27 +1,30 @@
 """How the cost of whole episodes changes with each of a network's outputs."""
 
-import gc
-from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import Any
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 import torch
 from torch import Tensor
 
 from mgym import Task
-from mgym.toolkit import Ratings
+from mgym.toolkit import Ratings, Recorder, Recording
 
 from ..arrays import Array
 from ..baseline_ahead import baseline_ahead, order_hours
-from ..differentiable import DifferentiableEnv
+from ..differentiable import Episodes, cost_and_slopes, require_support
 from ..network import DeadBands, Head, Network
 from ..scales import USUAL_PRICE
 from ..thresholds import Thresholds
 
-_MOVING = {"soc", "soc_over_plan", "air", "mass", "peak"}
-_PLANNED = {"standing_charge", "standing_setpoint", "bid", "offer"}
-"""Of the entries that the controller reads, those that earlier steps or a plan have a slope on."""
+
+class Lessons(NamedTuple):
+    """The steps of a batch of episodes, a row each."""
+
+    inputs: Array
+    slopes: Array
+    """Of an episode's cost by each output, times the episode's steps."""
+    mean_cost: float
 
 
 class Practice:
@@ -31,43 +34,32 @@ class Practice:
     """
 
     def __init__(self, task: Task, envs: int, head: Head, looks_ahead: bool) -> None:
+        require_support(task)
         self._hours = order_hours(task.site) if looks_ahead else None
-        self._task, self._env = task, DifferentiableEnv(task.id, envs, task.site)
-        self.observation_names = names = self._env.observation_names
+        self._task, self._recorder = task, Recorder(task, "train", envs)
+        self.observation_names = names = self._recorder.observation_names
         if isinstance(head, Thresholds):
             head = Thresholds.of(task, names, head.output_names, head.runs_pumps)
         self._head = head
-        moving = _MOVING | _PLANNED if task.plans and task.operates else _MOVING
-        self._places = np.flatnonzero([name.rpartition(".")[2] in moving for name in names])
 
-    def slopes(
-        self, network: Network, noise: float, generator: np.random.Generator
-    ) -> tuple[Array, Array, float]:
-        """Play new episodes. Returns each step's inputs, its outputs' slopes, and the mean cost."""
-        network = network._replace(head=self._head)
-        seen, inputs, outputs = list[Array](), list[Array](), list[Tensor]()
+    def lessons(self, network: Network, noise: float, generator: np.random.Generator) -> Lessons:
+        """Play new episodes."""
+        recording = self._recorder.record(int(generator.integers(2**62)))
+        episodes = Episodes(self._task, recording, self.observation_names, torch.zeros(0))
+        actor = _Actor(network._replace(head=self._head), noise, generator, recording, self._hours)
+        feedback = actor.feedback if isinstance(self._head, Thresholds) else None
+        costs, by_action = cost_and_slopes(self._task, episodes, actor, feedback)
+        unit = self._unit(recording.vectors[0])
+        weights = by_action.numpy() * (len(by_action) / unit[:, None])
+        slopes = self._by_output(*map(_rows, (weights, actor.outputs, actor.seen)))
+        return Lessons(_rows(actor.inputs), slopes, float(np.mean(costs.numpy() / unit)))
 
-        def actor(observations: Tensor) -> Tensor:
-            seen.append(observations.detach().numpy())
-            view, hours = self._env.first_view, self._hours
-            ahead = None if hours is None else baseline_ahead(view, len(outputs), hours)
-            inputs.append(network.inputs(seen[-1], ahead))
-            values = network.outputs(inputs[-1])
-            values += noise * generator.standard_normal(values.shape, np.float32)
-            outputs.append(torch.from_numpy(values).requires_grad_())
-            return self._actions(outputs[-1], observations)
-
-        with _without_collecting():
-            ledger = self._env.play(actor, int(generator.integers(2**62)))
-            costs = torch.stack(list(ledger.values())).sum(0) / torch.tensor(self._unit(seen[0]))
-            slopes = torch.cat(torch.autograd.grad(costs.sum(), outputs)) * len(outputs)
-        return np.concatenate(inputs), slopes.numpy(), costs.mean().item()
-
-    def _actions(self, outputs: Tensor, observations: Tensor) -> Tensor:
-        if isinstance(self._head, DeadBands):
-            low, high = map(torch.from_numpy, self._head)
-            return (outputs - high).relu() - (low - outputs).relu()
-        return _Controlled.apply(outputs, observations, self._head, self._places)  # type: ignore[no-untyped-call]
+    def _by_output(self, by_action: Array, outputs: Array, seen: Array) -> Array:
+        if isinstance(self._head, Thresholds):
+            return np.asarray(np.einsum("ra,rao->ro", by_action, self._head.slopes(outputs, seen)))
+        assert isinstance(self._head, DeadBands)
+        beyond = np.abs(self._head(outputs))
+        return np.asarray(by_action * ((beyond > 0) & (beyond < 1)))
 
     def _unit(self, first: Array) -> Array:
         """What it costs to fill all stores each day. Unscaled, dear days would drown the rest."""
@@ -78,32 +70,43 @@ class Practice:
         return price * Ratings.of(site).storable_kwh * site.episode_days
 
 
-class _Controlled(torch.autograd.Function):
-    """The compiled controller, as an operation of PyTorch's."""
+class _Actor:
+    """A network under noise. It keeps what it has seen and given, by step and env."""
 
-    @staticmethod
-    def forward(
-        call: Any, outputs: Tensor, seen: Tensor, head: Thresholds, places: Array
-    ) -> Tensor:
-        call.given = head, outputs.numpy(), seen.numpy(), places
-        return torch.from_numpy(head.actions(*call.given[1:3]).astype(np.float32))
+    def __init__(
+        self,
+        network: Network,
+        noise: float,
+        generator: np.random.Generator,
+        recording: Recording,
+        order_hours: range | None,
+    ) -> None:
+        self._network, self._start, self._order_hours = network, recording.start, order_hours
+        self._step, shape = 0, recording.vectors.shape[:2]
+        self.seen = np.empty_like(recording.vectors)
+        self.inputs = np.empty((*shape, len(network.layers[0].weights)), np.float32)
+        count = len(network.layers[-1].biases)
+        self.outputs = noise * generator.standard_normal((*shape, count), np.float32)
 
-    @staticmethod
-    def backward(call: Any, weights: Tensor) -> tuple[Tensor, Tensor, None, None]:
-        head, outputs, seen, places = call.given
-        slopes = head.slopes(outputs, seen, places, weights.numpy()).astype(np.float32)
-        by_seen, count = np.zeros_like(seen), outputs.shape[1]
-        by_seen[:, places] = slopes[:, count:]
-        return torch.from_numpy(slopes[:, :count]), torch.from_numpy(by_seen), None, None
+    def __call__(self, observations: Tensor) -> Tensor:
+        network, step, hours = self._network, self._step, self._order_hours
+        self.seen[step], self._step = observations.numpy(), step + 1
+        ahead = None if hours is None else baseline_ahead(self._start, step, hours)
+        self.inputs[step] = network.inputs(self.seen[step], ahead)
+        self.outputs[step] += network.outputs(self.inputs[step])
+        act = network.head.actions if isinstance(network.head, Thresholds) else network.head
+        return torch.from_numpy(act(self.outputs[step], self.seen[step]).astype(np.float32))
+
+    def feedback(self, steps: slice, changed: Sequence[int]) -> tuple[list[int], Tensor]:
+        head = self._network.head
+        assert isinstance(head, Thresholds)
+        places = [place for place in changed if place in head.places_read]
+        outputs, seen = self.outputs[steps], self.seen[steps]
+        slopes = torch.from_numpy(
+            head.slopes(_rows(outputs), _rows(seen), np.array(places, np.int64))
+        )
+        return places, slopes.unflatten(0, seen.shape[:2]).movedim(1, -1).contiguous()
 
 
-@contextmanager
-def _without_collecting() -> Iterator[None]:
-    """An episode makes thousands of tensors, and searching them for cycles is slow."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
+def _rows(by_step_and_env: Array) -> Array:
+    return by_step_and_env.reshape(-1, by_step_and_env.shape[2])

@@ -10,6 +10,8 @@ Stored agents rest on all of this folder, so a change needs a new format of agen
 
 from typing import Any
 
+import numpy as np
+
 from mgym.toolkit import kernel
 
 from ..arrays import Array
@@ -23,7 +25,7 @@ from .zones import run_zones
 _MAGNIFIED = 10.0
 """How the vector observation shows imbalances."""
 _SIDE_HALVINGS = 4
-_NUDGE, _JUMP = 1e-7, 1e-4
+_ROUNDING, _NUDGE, _JUMP = 1e-13, 3e-8, 1e-4
 
 
 @kernel
@@ -158,28 +160,43 @@ def fill_slopes(
     tables: Any,
     seen: Array,
     outputs: Array,
+    by_outputs: bool,
     places: Array,
-    weights: Array,
     slopes: Array,
-    action: Array,
-    nudged: Array,
+    room: Array,
 ) -> None:
-    """Of the actions' weighted sum: by each output, then by those `places` of the observation.
+    """By env, entry of the action, and those `places` of the outputs or else of the observation.
 
-    The controller is linear in pieces, so a small difference gives its slope. `action` and
-    `nudged` are room to work in.
+    The controller is linear in pieces, so a small difference gives its slope. Most are zero. So all
+    places are nudged at once, and taken back one by one until the action is as it was.
+    `slopes` come as zeros, and `room` holds three actions. `seen` and `outputs` keep some nudges.
     """
-    count = outputs.shape[1]
+    plain, nudged, restored = room[0], room[1], room[2]
     for env in range(len(seen)):
-        control(tables, seen[env], outputs[env], action)
-        for index in range(count + len(places)):
-            values = outputs[env] if index < count else seen[env]
-            place = index if index < count else places[index - count]
-            before = values[place]
-            values[place] += _NUDGE
-            control(tables, seen[env], outputs[env], nudged)
-            values[place], slope = before, 0.0
-            for entry in range(len(action)):
-                change = nudged[entry] - action[entry]
-                slope += weights[env, entry] * change if abs(change) < _JUMP else 0.0
-            slopes[env, index] = slope / _NUDGE
+        varied = outputs[env] if by_outputs else seen[env]
+        control(tables, seen[env], outputs[env], plain)
+        for index, place in enumerate(places):
+            varied[place] += _nudge(index)
+        control(tables, seen[env], outputs[env], nudged)
+        for index, place in enumerate(places):
+            if not _differ(nudged, plain):
+                break
+            varied[place] -= _nudge(index)
+            control(tables, seen[env], outputs[env], restored)
+            for entry in range(len(plain)):
+                change, nudged[entry] = nudged[entry] - restored[entry], restored[entry]
+                slopes[env, entry, index] = change / _nudge(index) if abs(change) < _JUMP else 0.0
+
+
+@kernel
+def _nudge(index: int) -> float:
+    """Equal ones could cancel."""
+    return float(_NUDGE * np.sqrt(index + np.pi))
+
+
+@kernel
+def _differ(action: Array, other: Array) -> bool:
+    largest = 0.0
+    for entry in range(len(action)):
+        largest = max(largest, abs(action[entry] - other[entry]))
+    return largest > _ROUNDING

@@ -112,14 +112,29 @@ class Thresholds:
         controller.fill_actions(self.tables, seen, outputs, actions)
         return actions if observations.ndim > 1 else actions[0]
 
-    def slopes(self, outputs: Array, observations: Array, places: Array, weights: Array) -> Array:
-        """Of the actions' weighted sum: by each output, then by those `places` of observations."""
-        slopes = np.empty((len(outputs), outputs.shape[1] + len(places)))
+    def slopes(self, outputs: Array, observations: Array, places: Array | None = None) -> Array:
+        """By env, entry of the action, and output or else one of those `places` of observations."""
         seen, outputs = self._checked(observations, outputs)
-        weights = _as_rows(weights, len(self.tables.sources))
-        room = np.empty((2, weights.shape[1]))
-        controller.fill_slopes(self.tables, seen, outputs, places, weights, slopes, *room)
+        by_outputs, places = (
+            places is None,
+            np.arange(outputs.shape[1]) if places is None else places,
+        )
+        slopes = np.zeros((len(seen), len(self.tables.sources), len(places)), np.float32)
+        room = np.empty((3, len(self.tables.sources)))
+        controller.fill_slopes(self.tables, seen, outputs, by_outputs, places, slopes, room)
         return slopes
+
+    @cached_property
+    def places_read(self) -> set[int]:
+        """Of the observation, by the controller."""
+        tables = (getattr(self.tables, field) for field in RECORDS)
+        return {
+            place
+            for table in tables
+            for name in table.dtype.names
+            if name.startswith("seen_")
+            for place in table[name].tolist()
+        }
 
     def rows_of(self, observations: Array) -> Array:
         return _as_rows(observations, self._entries)

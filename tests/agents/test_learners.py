@@ -1,3 +1,4 @@
+import gymnasium as gym
 import numpy as np
 import pytest
 import torch
@@ -5,6 +6,8 @@ import torch
 import mgym
 from mgym_agents.agent import Agent, spaces_of
 from mgym_agents.learners import LEARNERS
+from mgym_agents.learners.apg import _drawn_by_slope
+from mgym_agents.learners.backpropagation import Practice
 from mgym_agents.network import inputs_for, network_from
 from mgym_agents.recipes import ALGORITHMS, recipe_for
 
@@ -59,6 +62,46 @@ def test_gradients_teach(name, changes):
     before = score()
     learned(learner, range(learner.rounds))
     assert score() > max(before, 0) + 0.2
+
+
+def test_an_outputs_slope_through_the_controller_is_the_simulators():
+    """With later outputs held, as the controller still responds to the state."""
+    task, envs = mgym.load_task("HomesMonth", episode_days=2), 40
+    network = LEARNERS["apg"](task, recipe_for("apg", task), 0).network()
+    network = network._replace(layers=(*network.layers[:-1], without_weights(network.layers[-1])))
+    practice = Practice(task, envs, network.head, looks_ahead=False)
+    slopes = practice.lessons(network, 0.3, np.random.default_rng(0)).slopes.reshape(48, envs, -1)
+    generator = np.random.default_rng(0)
+    seed, outputs = (
+        int(generator.integers(2**62)),
+        0.3 * generator.standard_normal(slopes.shape, np.float32),
+    )
+    batch, way = gym.make_vec(task.id, envs, site=task.site), generator.normal(size=slopes.shape)
+
+    def costs(outputs):
+        seen, total = batch.reset(seed=seed)[0], 0
+        for each in outputs:
+            seen, rewards, *_ = batch.step(network.head.actions(each, seen))
+            total -= rewards / task.reward_scale
+        return total / practice._unit(seen)
+
+    expected = (costs(outputs + 1e-4 * way) - costs(outputs - 1e-4 * way)) / 2e-4
+    close = np.isclose((slopes * way).sum(axis=(0, 2)) / 48, expected, rtol=0.02, atol=1e-3)
+    assert np.abs(expected).mean() > 0.1
+    assert close.mean() >= 0.9  # a few differences pass a kink
+
+
+def without_weights(layer):
+    return layer._replace(weights=0 * layer.weights)
+
+
+def test_the_steps_that_are_drawn_stand_for_all():
+    generator = np.random.default_rng(0)
+    slopes = generator.pareto(1.5, (100_000, 2)) * (generator.random((100_000, 1)) < 0.2)
+    drawn, weights = _drawn_by_slope(slopes, generator)
+    assert len(drawn) < 0.2 * len(slopes)
+    assert weights[drawn] @ slopes[drawn] == pytest.approx(slopes.sum(axis=0), rel=0.01)
+    assert weights[drawn].sum() == pytest.approx(len(slopes), rel=0.05)
 
 
 def test_more_sites_take_turns_and_stay_with_the_tasks_own_site(task, tiny_recipe):

@@ -108,7 +108,7 @@ def test_its_slopes_are_those_of_a_battery_that_heads_for_its_threshold():
     head, (seen, _) = Thresholds.of(env.task, env.observation_names), env.reset(seed=0)
     outputs = np.array([[9.0 * (name == "cap") for name in head.output_names]])
     soc = np.array([env.observation_names.index("battery.soc")])
-    slopes = head.slopes(outputs, seen[None], soc, np.ones((1, 1)))[0]
+    slopes = [*head.slopes(outputs, seen[None])[0, 0], *head.slopes(outputs, seen[None], soc)[0, 0]]
     by_name, per_soc = dict(zip((*head.output_names, "soc"), slopes, strict=True)), 3.2 / 0.95 / 5
     expected = {"battery.charge": per_soc, "battery.rest": -per_soc / 2, "soc": -per_soc}
     assert by_name == pytest.approx(dict.fromkeys(by_name, 0) | expected, abs=1e-6)

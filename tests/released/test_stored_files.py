@@ -92,6 +92,14 @@ def test_an_unfinished_training_resumes(stored):
     assert resumed["validation"] == pytest.approx(unbroken["validation"], rel=1e-3)
 
 
+def test_it_keeps_its_recipe_where_todays_is_another(stored, caplog):
+    folder = stored / "unfinished"
+    before = load_agent(folder).description
+    run_command("train", before["task"], "--algo", before["algorithm"], "--out", folder)
+    assert load_agent(folder).description["recipe"] == before["recipe"]
+    assert "goes on with the recipe that it had" in caplog.text
+
+
 @pytest.mark.parametrize("stored", ["0.2.0"], indirect=True)
 def test_thresholds_of_format_2_leave_a_heat_pump_to_the_network_as_they_did(stored):
     folder, site = stored / "pumps/unfinished", stored / "pumps/house.yaml"
