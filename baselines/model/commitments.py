@@ -148,16 +148,20 @@ def _start_hours(now: Horizon) -> Floats:
 def _lately(inputs: Inputs, hours: float) -> Any:
     """As `_window`, over steps of any lengths."""
 
-    def window(now: Horizon) -> Any:
-        starts, steps = _start_hours(now), np.arange(inputs.steps)
-        firsts = np.searchsorted(starts, starts - hours + _ROUNDING_HOURS).clip(max=steps)
-        bands = range(int((steps - firsts).max()) + 1)
-        diagonals = [(steps - band >= firsts)[band:] for band in bands]
-        return sparse.diags_array(diagonals, offsets=[-band for band in bands], dtype=float)
+    steps = np.arange(inputs.steps)
 
-    if inputs.fixed:
-        return window(inputs.now)
-    return inputs.each_step(lambda now: window(now).toarray(), inputs.steps)
+    def firsts(now: Horizon) -> NDArray[np.int64]:
+        starts = _start_hours(now)
+        return np.searchsorted(starts, starts - hours + _ROUNDING_HOURS).clip(max=steps)
+
+    if not inputs.fixed:
+        return inputs.each_step(
+            lambda now: (firsts(now)[:, None] <= steps) & (steps <= steps[:, None]), inputs.steps
+        )
+    first = firsts(inputs.now)
+    bands = range(int((steps - first).max()) + 1)
+    diagonals = [(steps - band >= first)[band:] for band in bands]
+    return sparse.diags_array(diagonals, offsets=[-band for band in bands], dtype=float)
 
 
 def _ramped(

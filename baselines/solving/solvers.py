@@ -18,6 +18,7 @@ from mgym import InputError, Site
 from mgym.toolkit import InstallationError
 
 from ..options import require_number
+from .beam import BeamForm
 from .standard_form import FORMS, StandardForm
 
 MILP_SOLVERS = ("highs", "scip")
@@ -31,14 +32,6 @@ _COMMITMENT_GAP = 0.004
 """Of what the generators would cost at full load all day."""
 _PACKAGES = {"highs": "highspy", "scip": "pyscipopt"}
 _HIGHS_FEASIBLE = 2
-_PLAIN_SEARCH: dict[str, Any] = {
-    **{f"mip_heuristic_run_{each}": False for each in ("feasibility_jump", "rins", "rens")},
-    "mip_heuristic_run_root_reduced_cost": False,
-    "mip_heuristic_effort": 0.0,
-    "mip_pscost_minreliable": 0,
-    "mip_detect_symmetry": False,
-    "mip_allow_cut_separation_at_nodes": False,
-}
 _LOOSER = {"tol_gap_abs": 1e-7, "tol_gap_rel": 1e-7, "tol_feas": 1e-7}
 _SECOND_TRIES = ({"equilibrate_max_iter": 50, **_LOOSER}, {"equilibrate_enable": False, **_LOOSER})
 """On a few of a feeder's days, Clarabel stalls just short of its tolerance of 1e-8."""
@@ -69,8 +62,8 @@ class Solver:
     """In money. A relative gap would be taken of an objective without its constant part."""
     seconds: float = USUAL_SECONDS
     """A last resort against a hang, for the solvers of MILPs."""
-    plain: bool = False
-    """Without heuristics, which take most of the time of a search that has only a few binaries."""
+    beam: int = 0
+    """If so wide a `beam_search` is to take the place of HiGHS's own. It may miss the optimum."""
 
     def for_committing(self, site: Site, share: float = _COMMITMENT_GAP) -> "Solver":
         """Proving the last part of a commitment takes ten times as long as finding it."""
@@ -81,10 +74,18 @@ class Solver:
         """Raises `SolveError` for a hard problem, and `InstallationError` for a broken solver."""
         with _own_highs_threads() if self.name == "highs" else nullcontext():
             try:
-                return self._solve_again(problem) or self._solve(problem)
+                return self._searched(problem) or self._solve_again(problem) or self._solve(problem)
             except Exception:
                 _require_working(self.name, problem.is_mixed_integer())
                 raise
+
+    def _searched(self, problem: cp.Problem) -> Solution | None:
+        """From the first solve on, or a decision would depend on what was played before."""
+        if not self.beam or self.name != "highs":
+            return None
+        form = self._form(problem, "beam", BeamForm)
+        found = isinstance(form, BeamForm) and form.search(self._options(), self.beam)
+        return Solution(*found, cut_short=True) if found else None
 
     def _solve_again(self, problem: cp.Problem) -> Solution | None:
         """The quick way, from a problem's second solve on. cvxpy judges whatever fails here."""
@@ -92,14 +93,20 @@ class Solver:
         if self.name not in forms:
             forms[self.name] = self.name in FORMS and not problem.is_mixed_integer()
             return None
-        if forms[self.name] is True:
-            forms[self.name] = False
-            with suppress(AttributeError, KeyError, TypeError, ValueError):  # on other internals
-                forms[self.name] = FORMS[self.name](problem, self._options())
-        form = forms[self.name]
+        form = forms[self.name] and self._form(problem, self.name, FORMS[self.name])
         if not isinstance(form, StandardForm) or (value := form.solve(self._options())) is None:
             return None
         return Solution(value, value - _INTERIOR_POINT_GAP * abs(value) * (self.name == "piqp"))
+
+    def _form(
+        self, problem: cp.Problem, name: str, kind: type[StandardForm]
+    ) -> StandardForm | bool:
+        forms = _forms.setdefault(problem, {})
+        if forms.get(name, True) is True:
+            forms[name] = False
+            with suppress(AttributeError, KeyError, TypeError, ValueError):  # on other internals
+                forms[name] = kind(problem, self._options())
+        return forms[name]
 
     def _solve(self, problem: cp.Problem) -> Solution:
         *hopes, last = [self._options(), *_SECOND_TRIES * (self.name == "clarabel")]
@@ -131,9 +138,7 @@ class Solver:
         if self.name == "highs":
             limits = {"mip_max_nodes": int(self.nodes), "time_limit": float(self.seconds)}
             gaps = {"mip_rel_gap": 0.0, "mip_abs_gap": self.gap}
-            return {"mip_allow_restart": False, "threads": 1, **gaps, **limits} | (
-                _PLAIN_SEARCH if self.plain else {}
-            )
+            return {"mip_allow_restart": False, "threads": 1, **gaps, **limits}
         if self.name == "scip":
             limits = {"limits/totalnodes": int(self.nodes), "limits/time": self.seconds}
             return {"scip_params": {"limits/absgap": self.gap, **limits}}

@@ -104,27 +104,44 @@ class HighsForm(StandardForm):
     solver = cp.HIGHS
 
     def solve(self, options: dict[str, Any]) -> float | None:
-        (c, entries, b), pattern, highs = self._applied(), self._pattern, self._highs
-        lower = b.copy()
-        lower[self._equalities :] = -np.inf
-        for name, value in options.items():
-            highs.setOptionValue(name, value)
-        sizes = self._size, self._rows, len(entries)
-        kind = int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMinimize), 0.0
-        matrix = pattern.indptr, pattern.indices, -entries
-        status = highs.passModel(*sizes, *kind, c, *self._bounds, lower, b, *matrix, self._whole)
-        if status == highspy.HighsStatus.kError:
+        c, entries, b = self._applied()
+        matrix, rows = (self._pattern, -entries), (self._lower_sides(b), b)
+        if not (self._load(c, matrix, self._bounds, rows, options) and self._run()):
             return None
-        # Its clock runs on from solve to solve.
-        highs.setOptionValue("time_limit", highs.getRunTime() + options["time_limit"])
-        highs.run()
-        if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-            return None
-        solution = highs.getSolution()
+        solution = self._highs.getSolution()
         duals = -np.array(solution.row_dual)
         for constraint, start, shape in self._constraints:
             constraint.save_dual_value(_shaped(duals, start, shape))
-        return self._optimum(np.array(solution.col_value), highs.getObjectiveValue())
+        return self._optimum(np.array(solution.col_value), self._highs.getObjectiveValue())
+
+    def _lower_sides(self, b: Floats) -> Floats:
+        return np.where(np.arange(self._rows) < self._equalities, b, -np.inf)
+
+    def _load(
+        self,
+        costs: Floats,
+        matrix: tuple[sparse.csc_array, Floats],
+        columns: tuple[Floats, ...],
+        rows: tuple[Floats, ...],
+        options: dict[str, Any],
+    ) -> bool:
+        """`matrix` is a pattern with its entries. `columns` and `rows` are their bounds."""
+        highs, (pattern, entries) = self._highs, matrix
+        for name, value in options.items():
+            highs.setOptionValue(name, value)
+        sizes = self._size, pattern.shape[0], len(entries)
+        kind = int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMinimize), 0.0
+        places = pattern.indptr, pattern.indices
+        status = highs.passModel(
+            *sizes, *kind, costs, *columns, *rows, *places, entries, self._whole
+        )
+        # Its clock runs on from solve to solve.
+        highs.setOptionValue("time_limit", highs.getRunTime() + options["time_limit"])
+        return bool(status != highspy.HighsStatus.kError)
+
+    def _run(self) -> bool:
+        self._highs.run()
+        return bool(self._highs.getModelStatus() == highspy.HighsModelStatus.kOptimal)
 
     def _prepare(self, problem: cp.Problem, chain: Any) -> None:
         if self._stuffed.P is not None:

@@ -23,6 +23,8 @@ from .rolling import Form, Reserves, edges_ahead, rolling_problem
 
 _GAP = 1e-4
 """Of what the generators would cost at full load all day."""
+_BEAM = 5
+"""With three generators, it nearly always finds the optimum."""
 _PEAKS_DAYS = 2
 """For so long, the peaks that would pay best are kept."""
 _RATCHET = 2.0
@@ -79,7 +81,9 @@ class Mpc(PerUnit):
             whole_steps = self._whole_steps + site.timing.intervals_in(60) - 1
             self._built[form] = rolling_problem(horizons, self._reserves, whole_steps)
         model, program = self._built[form]
-        solver = replace(self._solver.for_committing(site, _GAP), plain=bool(site.generators))
+        solver = replace(
+            self._solver.for_committing(site, _GAP), beam=_BEAM * bool(site.generators)
+        )
         try:
             program.solve(solver, *horizons)
         except SolveError:
