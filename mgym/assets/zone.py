@@ -63,6 +63,13 @@ class ZoneState(Record):
     """In a plan: what a later stage aims at, to follow it."""
 
 
+class ZoneStep(Record):
+    ran: float
+    setpoint_c: float
+    idle_c: float
+    """Where the air would end with the units off."""
+
+
 class ZoneTables(NamedTuple):
     interval_steps: Table[Table[NodeStep]]
     """By zone and node."""
@@ -70,6 +77,8 @@ class ZoneTables(NamedTuple):
     """The same for each stage's step."""
     thermostat_ends: Table[Table[Table[ZoneState]]]
     """Where plain thermostats leave the zones at midnight, by stage and day."""
+    steps: Table[ZoneStep]
+    """By env, room for the zone that is being dispatched."""
 
 
 class ZoneFeatures(Record, floats=np.float32):
@@ -163,25 +172,34 @@ def reset(units: Zones, context: StepContext, envs: range) -> None:
 
 @kernel
 def dispatch(units: Zones, context: StepContext, actions: Floats, now: int, envs: range) -> None:
+    """In three short loops, as the processor overlaps more rounds of those than of a long one."""
     stage = context.stage
     for index in range(len(units.parameters)):
         zone, air = units.parameters[index], units.tables.stage_steps[stage.kind][index][0]
+        column, steps = np.uint64(units.action_column + index), units.tables.steps
         for env in envs:
-            episode, room = context.episodes[env], units.state[env][index]
-            outside, row = stage.conditions[now][episode.day], episode.plan_row
-            action, was_running = actions[env, units.action_column + index], _is_on(room.power_kw)
+            episode, room, step = context.episodes[env], units.state[env][index], steps[env]
+            outside = stage.conditions[now][episode.day]
+            step.idle_c = temperature_after(air, room.air_c, room.mass_c, outside, 0.0)
+            step.ran, step.setpoint_c = _is_on(room.power_kw), zone.cheap_c
             if not zone.on_off:
-                standing_c = _standing_c(units, stage.follows, now, row, index)
-                setpoint_c = requested(action, zone.setback_c, standing_c, zone.full_c)
-                _aim_at(setpoint_c, zone.least_kw, zone, air, room, outside)
-            else:
+                standing_c = _standing_c(units, stage.follows, now, episode.plan_row, index)
+                step.setpoint_c = requested(
+                    actions[env, column], zone.setback_c, standing_c, zone.full_c
+                )
+        for env in envs:
+            room, step = units.state[env][index], steps[env]
+            room.power_kw = thermostat_power(
+                zone, zone.least_kw, step.setpoint_c, step.idle_c, air.power
+            )
+            if zone.on_off:
                 if stage.follows:
-                    room.power_kw = units.plan[now][row][index].power_kw
-                else:
-                    _aim_at(zone.cheap_c, zone.least_kw, zone, air, room, outside)
-                room.power_kw = _switched(action, room.power_kw, zone.max_kw)
-            context.flows[env].flexible_kw += zone.rooms * room.power_kw
-            switches = abs(_is_on(room.power_kw) - was_running)
+                    room.power_kw = units.plan[now][context.episodes[env].plan_row][index].power_kw
+                room.power_kw = _switched(actions[env, column], room.power_kw, zone.max_kw)
+        for env in envs:
+            power_kw = units.state[env][index].power_kw
+            context.flows[env].flexible_kw += zone.rooms * power_kw
+            switches = abs(_is_on(power_kw) - steps[env].ran)
             context.ledger[env].switching += zone.rooms * zone.switching_cost * switches
 
 
@@ -243,18 +261,16 @@ def observe(
     follows = context.stage.follows
     for index in range(len(units.parameters)):
         zone, column = units.parameters[index], first_column(units, sources) + _WIDTH * index
+        cheap_c, per_k = zone.cheap_c, 1 / (zone.full_c - zone.cheap_c)
         for env in envs:
             seen: ZoneFeatures = record_at(_FEATURES, rows[env], column)
             room, row = units.state[env][index], context.episodes[env].plan_row
-            seen.air, seen.mass = _in_band(zone, room.air_c), _in_band(zone, room.mass_c)
-            seen.standing_setpoint = _in_band(zone, _standing_c(units, follows, now, row, index))
+            seen.air, seen.mass = (room.air_c - cheap_c) * per_k, (room.mass_c - cheap_c) * per_k
+            seen.standing_setpoint = (
+                _standing_c(units, follows, now, row, index) - cheap_c
+            ) * per_k
             seen.running = _is_on(room.power_kw)
             seen.planned_on = _is_on(units.plan[now][row][index].power_kw) if follows else 0.0
-
-
-@kernel
-def _in_band(zone: Zone, temperature_c: float) -> float:
-    return (temperature_c - zone.cheap_c) * (1 / (zone.full_c - zone.cheap_c))
 
 
 @kernel
@@ -295,7 +311,9 @@ def _tables(setup: Setup) -> ZoneTables:
     for kind, stage in setup.stages.items():
         steps[kind] = node_steps(site.zones, stage.step_hours)
         ends[kind] = _thermostat_ends(zones, steps, stage, stage.conditions)
-    return ZoneTables(node_steps(site.zones, site.timing.interval_hours), steps, ends)
+    return ZoneTables(
+        node_steps(site.zones, site.timing.interval_hours), steps, ends, ZoneStep.zeros(setup.envs)
+    )
 
 
 def _thermostat_ends(zones: Table[Zone], steps: Any, stage: Stage, conditions: Any) -> Any:

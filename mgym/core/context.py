@@ -117,6 +117,8 @@ class EpisodeState(Record):
     """Where its day stands in the record of the stage before."""
     off_grid: Index
     """1 if the coming step has no grid."""
+    walk: Index
+    """That of the forecast, while the vector observation is being filled."""
     floor_kw: float
     """In this step, renewables are curtailed as far as it takes to import this much."""
     highest_price: float

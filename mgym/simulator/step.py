@@ -50,7 +50,6 @@ def step(
     intervals = range(elapsed + now, elapsed + now + context.stage.intervals_per_step)
     for start in range(first, end, BLOCK):
         envs = block_at(start, end)
-        _clear(context.ledger, envs)
         open_flows(context, now, envs)
         _dispatch(components, shared, actions, now, envs)
         balance(arrays, now, envs)
@@ -71,19 +70,14 @@ def step(
             _record_markets(components, np.int64(0), envs)
             if not context.stage.follows:
                 _finish_plan(components, shared, now, envs)
-        _copy_out(context.ledger, columns, booked, envs)
+        _move_out(context.ledger, columns, booked, envs)
 
 
 @kernel
-def _clear(ledgers: Any, envs: range) -> None:
-    lines, width = ledgers.view(np.float64), np.uint64(ledgers.itemsize // 8)
-    for index in range(envs.start * width, envs.stop * width):
-        lines[index] = 0.0
-
-
-@kernel
-def _copy_out(ledgers: Any, columns: NDArray[np.uint32], booked: Floats, envs: range) -> None:
+def _move_out(ledgers: Any, columns: NDArray[np.uint32], booked: Floats, envs: range) -> None:
+    """It leaves the ledger clear, as the site books on no other line."""
     lines, width = ledgers.view(np.float64), np.uint64(ledgers.itemsize // booked.itemsize)
-    for index in range(len(columns)):
-        for env in envs:
-            booked[env, index] = lines[env * width + columns[index]]
+    for env in envs:
+        for index in range(len(columns)):
+            place = env * width + columns[index]
+            booked[env, index], lines[place] = lines[place], 0.0

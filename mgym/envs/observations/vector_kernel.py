@@ -51,6 +51,8 @@ def _fetch_plan(units: AnyUnits, context: StepContext, now: int, envs: range) ->
 
 
 _CALENDAR, _SUPPLY = CalendarFeatures.dtype, SupplyFeatures.dtype
+_AHEAD = len(CalendarFeatures.names) + SiteFeatures.names.index("net_load_in_1h")
+"""The column of the first of the forecasts at `_leads`."""
 _observe, _fetch_plans = declared("observe"), for_each("fetch_plans", _fetch_plan, KINDS)
 
 
@@ -77,8 +79,7 @@ def fill_rows(
             copy_record(calendar, record_at(_CALENDAR, rows[env], 0))
         for env in envs:
             _prices(context, sources, site_features(rows[env]), now, min(published, now + 1), env)
-        for env in envs:
-            _forecasts(context, sources, site_features(rows[env]), now, env)
+        _forecasts(context, sources, rows, now, envs)
         for env in envs:
             _plan(context, sources, site_features(rows[env]), now, env)
         if supply_column:
@@ -91,15 +92,11 @@ def fill_rows(
 @kernel
 def _fetch_days(context: StepContext, sources: FeatureSources, now: int, envs: range) -> None:
     """Days are drawn at random, so the processor cannot foresee which rows come next."""
-    leads = _leads(context.stage, now)
     for env in envs:
         episode = context.episodes[env]
-        walk = walk_of(context, env, now)
+        episode.walk = walk_of(context, env, now)
         prefetch(sources.calendar[now], episode.day)
         prefetch(sources.day_ahead_forecast[now], episode.day)
-        prefetch(sources.forecast_centres[now + leads[2]], episode.day)
-        for lead in (0, leads[0], leads[1], leads[2]):
-            prefetch(sources.walks[min(lead, len(sources.walks) - 1)], walk)
         prefetch(context.planned_flows[now], episode.plan_row)
 
 
@@ -133,26 +130,25 @@ def _prices(
 
 @kernel
 def _forecasts(
-    context: StepContext, sources: FeatureSources, seen: SiteFeatures, now: int, env: int
+    context: StepContext, sources: FeatureSources, rows: Singles, now: int, envs: range
 ) -> None:
-    stage, day, per_kw = context.stage, context.episodes[env].day, 1 / sources.power_unit_kw
-    walk, leads = walk_of(context, env, now), _leads(stage, now)
-    outdoor_c, pv_kw, wind_kw, load_kw = latest_forecast(stage, sources, walk, day, now, 0)
-    seen.outdoor, seen.pv, seen.load = (outdoor_c - 20) / 10, pv_kw * per_kw, load_kw * per_kw
-    planned = sources.day_ahead_forecast[now][day]
-    planned_kw = planned.load_kw - planned.pv_kw - planned.wind_kw
-    seen.net_load_over_plan = (load_kw - pv_kw - wind_kw - planned_kw) * per_kw
-    seen.net_load_in_1h = _net_load(stage, sources, walk, day, now, leads[0]) * per_kw
-    seen.net_load_in_2h = _net_load(stage, sources, walk, day, now, leads[1]) * per_kw
-    seen.net_load_in_4h = _net_load(stage, sources, walk, day, now, leads[2]) * per_kw
-
-
-@kernel
-def _net_load(
-    stage: Stage, sources: FeatureSources, walk: int, day: int, now: int, lead: int
-) -> float:
-    _, pv_kw, wind_kw, load_kw = latest_forecast(stage, sources, walk, day, now, lead)
-    return load_kw - pv_kw - wind_kw
+    stage, per_kw = context.stage, 1 / sources.power_unit_kw
+    for env in envs:
+        seen, day, walk = (
+            site_features(rows[env]),
+            context.episodes[env].day,
+            context.episodes[env].walk,
+        )
+        outdoor_c, pv_kw, wind_kw, load_kw = latest_forecast(stage, sources, walk, day, now, 0)
+        seen.outdoor, seen.pv, seen.load = (outdoor_c - 20) / 10, pv_kw * per_kw, load_kw * per_kw
+        planned = sources.day_ahead_forecast[now][day]
+        planned_kw = planned.load_kw - planned.pv_kw - planned.wind_kw
+        seen.net_load_over_plan = (load_kw - pv_kw - wind_kw - planned_kw) * per_kw
+    for place, lead in enumerate(_leads(stage, now)):
+        for env in envs:
+            day, walk = context.episodes[env].day, context.episodes[env].walk
+            _, pv_kw, wind_kw, load_kw = latest_forecast(stage, sources, walk, day, now, lead)
+            rows[env, np.uint64(_AHEAD + place)] = (load_kw - pv_kw - wind_kw) * per_kw
 
 
 @kernel
@@ -173,7 +169,7 @@ def _supply(
     context: StepContext, sources: FeatureSources, seen: SupplyFeatures, now: int, env: int
 ) -> None:
     stage, episode, per_kw = context.stage, context.episodes[env], 1 / sources.power_unit_kw
-    walk, last = walk_of(context, env, now), context.flows[env]
+    walk, last = episode.walk, context.flows[env]
     _, pv_kw, wind_kw, load_kw = latest_forecast(stage, sources, walk, episode.day, now, 0)
     seen.revising, seen.wind = stage.kind == HOUR_AHEAD, wind_kw * per_kw
     if stage.follows:
