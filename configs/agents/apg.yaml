@@ -17,10 +17,12 @@ tasks:
   # On Texan prices alone it learns their daily shape, and to wait for spikes. So every other batch
   # is on made-up prices, with other shapes and levels, and with spreads that last for an hour.
   UrbanIntraday-v0:
-    steps: 38000000
+    steps: 24000000
     validations: 20
-    layers: [128, 128]
-    learning_rate: 0.002
+    learning_rate: 0.004
+    exploration: 0.1
+    final_exploration: 0.03
+    arguments: {batch_size: 2048, max_grad_norm: 100}   # so that spikes count in full
     more_sites:
       - market:
           real_time: {settlement_minutes: 60, price_error: {size: 0.2, correlation: 0.6}}
@@ -52,9 +54,11 @@ tasks:
 
   # A smaller or a larger battery is as a home with more load, or less.
   HomesMonth-v0:
-    steps: 9000000
+    steps: 5800000
     envs: 96
     learning_rate: 0.002
+    exploration: 0.15
+    final_exploration: 0.04
     arguments: {batch_size: 8192}
     more_sites:
       - batteries:

@@ -4,8 +4,10 @@ import numpy as np
 import pytest
 
 import mgym
+from mgym.envs.episodes.plan_files import shipped_plans
+from mgym.envs.tasks import stage_before
 from mgym.report.boards import boards_of
-from mgym_agents.recipes import ALGORITHMS, recipe_for
+from mgym_agents.recipes import ALGORITHMS, practice_tasks, recipe_for
 from mgym_agents.shipped import best_algorithm, shipped_agents, shipped_folder
 from support import TASKS
 
@@ -83,3 +85,11 @@ def test_assets_that_have_changed_places_are_refused():
     site = mgym.load_site("urban")
     with pytest.raises(mgym.InputError, match="their order"):
         mgym.evaluate("UrbanDayAhead", "agent", site=site.replace(zones=site.zones[::-1]), days=1)
+
+
+@pytest.mark.parametrize("name", ["UrbanIntraday-v0", "NordicIntraday-v0"])
+@pytest.mark.parametrize("algorithm", ["apg", "ppo"])
+def test_no_shipped_recipe_waits_for_plans(name, algorithm):
+    task = mgym.load_task(name)
+    for practice in practice_tasks(task, recipe_for(algorithm, task)):
+        assert shipped_plans(stage_before(practice))
