@@ -68,7 +68,8 @@ class BeamForm(HighsForm):
         """Sets the variables. Returns their value and a lower bound, or None if it has failed."""
         c, entries, b = self._applied()
         lower = self._lower_sides(b)
-        least, most = self._tightened(-entries[self._alone.data.astype(int) - 1], lower, b)
+        factors, sides = -entries[self._alone.data.astype(int) - 1], np.array([lower, b])
+        least, most = self._tightened(factors, sides[:, self._is_alone])
         matrix = self._others, -entries[self._others.data.astype(int) - 1]
         rows = lower[~self._is_alone], b[~self._is_alone]
         if not self._load(c, matrix, (least, most), rows, options | _FOR_SHORT_SOLVES):
@@ -95,14 +96,21 @@ class BeamForm(HighsForm):
             self._highs.getBasis(),
         )
 
-    def _tightened(self, factors: Floats, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
-        """The variables' bounds, with the rows that hold only one. They are a third of all."""
+    def _tightened(self, factors: Floats, sides: Floats) -> tuple[Floats, Floats]:
+        """The variables' bounds, with the rows that hold only one. They are a third of all.
+
+        Where such a row cannot be met, the bounds cross.
+        """
         least, most = (bounds.copy() for bounds in self._bounds)
-        least[self._binaries], most[self._binaries] = 0.0, 1.0
-        counts = factors != 0
-        ends = np.array([lower, upper])[:, self._is_alone][:, counts] / factors[counts]
-        np.maximum.at(least, self._alone.indices[counts], ends.min(axis=0))
-        np.minimum.at(most, self._alone.indices[counts], ends.max(axis=0))
+        binaries, variables, counts = self._binaries, self._alone.indices, factors != 0
+        least[binaries], most[binaries] = 0.0, 1.0
+        ends = sides[:, counts] / factors[counts]
+        np.maximum.at(least, variables[counts], ends.min(axis=0))
+        np.minimum.at(most, variables[counts], ends.max(axis=0))
+        least[binaries] = np.ceil(least[binaries] - _WHOLE)
+        most[binaries] = np.floor(most[binaries] + _WHOLE)
+        unmet = variables[~counts & ((sides[0] > _WHOLE) | (sides[1] < -_WHOLE))]
+        least[unmet], most[unmet] = 1.0, 0.0
         return least, most
 
     def _prepare(self, problem: cp.Problem, chain: Any) -> None:

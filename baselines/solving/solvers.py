@@ -63,7 +63,7 @@ class Solver:
     seconds: float = USUAL_SECONDS
     """A last resort against a hang, for the solvers of MILPs."""
     beam: int = 0
-    """If so wide a `beam_search` is to take the place of HiGHS's own. It may miss the optimum."""
+    """Above zero, a `beam_search` of this width replaces HiGHS's own. It may miss the optimum."""
 
     def for_committing(self, site: Site, share: float = _COMMITMENT_GAP) -> "Solver":
         """Proving the last part of a commitment takes ten times as long as finding it."""

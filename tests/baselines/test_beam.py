@@ -47,6 +47,18 @@ def test_where_only_the_relaxation_is_feasible_it_raises():
         Solver("highs", beam=5).solve(cp.Problem(cp.Minimize(on[0]), [cp.sum(on) == 0.5]))
 
 
+def test_a_binary_stays_whole_under_a_bound_between_its_values():
+    on = cp.Variable(2, boolean=True)
+    found = Solver("highs", beam=5).solve(cp.Problem(cp.Maximize(cp.sum(on)), [on[0] <= 0.7]))
+    assert (abs(found.value), list(on.value)) == (1, [0, 1])
+
+
+def test_a_row_that_no_value_of_its_variable_meets_raises():
+    on, factor = cp.Variable(2, boolean=True), cp.Parameter(value=0.0)
+    with pytest.raises(SolveError):
+        Solver("highs", beam=5).solve(cp.Problem(cp.Minimize(cp.sum(on)), [factor * on[0] >= 1]))
+
+
 @pytest.mark.parametrize("ramp_kw_per_minute", [100, 3])
 def test_on_the_island_it_plans_as_cheaply_as_a_full_search_of_the_full_model(
     ramp_kw_per_minute, monkeypatch
