@@ -92,6 +92,31 @@ def recipe_for(
     algorithm: str, task: Task, *changes: Mapping[str, Any], source: str = "The recipe"
 ) -> Recipe:
     """`changes` are laid over the task's own recipe. Messages say that they are from `source`."""
+    values = _shipped(algorithm, task, source)
+    for part in (each for sheet in changes for each in _parts(sheet, task, source)):
+        values = merged(values, part, source)
+    if values.get("outputs") == "thresholds" and task.site.heat_pumps:
+        values = {"pump_thresholds": True} | values
+    recipe = Recipe.from_mapping(values, source)
+    _require_match(algorithm, task, recipe, source)
+    return recipe
+
+
+def changes_in(recipe: Recipe, algorithm: str, task: Task) -> dict[str, Any]:
+    """What a user has changed of the shipped recipe."""
+    shipped = Recipe.from_mapping(_shipped(algorithm, task, "The recipe"), "The recipe")
+    return _changed(shipped.as_stored(), recipe.replace(pump_thresholds=None).as_stored())
+
+
+def _changed(before: dict[str, Any], now: dict[str, Any]) -> dict[str, Any]:
+    return {
+        key: _changed(old, new) if isinstance(old, dict) and isinstance(new, dict) else new
+        for key, new in now.items()
+        if (old := before.get(key)) != new
+    }
+
+
+def _shipped(algorithm: str, task: Task, source: str) -> dict[str, Any]:
     if algorithm not in ALGORITHMS:
         raise InputError.unknown("algorithm", algorithm, ALGORITHMS)
     # These are trained as PPO is, but for what their own files change.
@@ -104,13 +129,7 @@ def recipe_for(
         values.pop("more_sites", None)
     if not task.site.takes_orders:
         values.pop("baseline_ahead", None)
-    for part in (each for sheet in changes for each in _parts(sheet, task, source)):
-        values = merged(values, part, source)
-    if values.get("outputs") == "thresholds" and task.site.heat_pumps:
-        values = {"pump_thresholds": True} | values
-    recipe = Recipe.from_mapping(values, source)
-    _require_match(algorithm, task, recipe, source)
-    return recipe
+    return values
 
 
 def _parts(sheet: Mapping[str, Any], task: Task, source: str) -> Iterator[Mapping[str, Any]]:

@@ -12,13 +12,13 @@ from typing import Any
 import numpy as np
 from filelock import FileLock, Timeout
 
-from mgym import InputError
-from mgym.toolkit import files_in, require_format
+from mgym import InputError, Task
+from mgym.toolkit import files_in, merged, require_format
 
 from .agent import DESCRIPTION
 from .archives import naming_damage, read_arrays, under, within, write_arrays
 from .arrays import Arrays
-from .recipes import Recipe
+from .recipes import Recipe, changes_in
 
 FORMAT = 1
 CHECKPOINT = "checkpoint.npz"
@@ -36,11 +36,12 @@ class Checkpoint:
     history: list[Row] = field(default_factory=list)
     learner: Arrays = field(default_factory=dict)
     best: Arrays = field(default_factory=dict)
+    begun_by: str = field(default_factory=lambda: version("mgym"))
 
     def save(self, folder: Path) -> None:
         header = {
             "format": FORMAT,
-            "mgym": version("mgym"),
+            "mgym": self.begun_by,
             "settings": self.settings,
             "history": self.history,
         }
@@ -52,23 +53,30 @@ def is_finished(folder: Path) -> bool:
     return (folder / DESCRIPTION).is_file() and not (folder / CHECKPOINT).exists()
 
 
-def continued(algorithm: str, recipe: Recipe, folder: Path) -> Recipe:
-    """A run that another version of mgym began keeps its recipe, as the shipped ones change."""
+def continued(task: Task, algorithm: str, recipe: Recipe, folder: Path) -> Recipe:
+    """The recipe with which the run in `folder` goes on, if there is one."""
     if not (folder / CHECKPOINT).is_file():
         return recipe
     with naming_damage(str(folder / CHECKPOINT), "Delete the folder to start anew."):
         header = json.loads(read_arrays(folder / CHECKPOINT)["header"].item())
-        settings = header["settings"]
-        if header.get("mgym") == version("mgym") or settings["algorithm"] != algorithm:
-            return recipe
-    require_format(folder / CHECKPOINT, header["format"], FORMAT)
-    stored = Recipe.from_mapping(settings["recipe"], str(folder / CHECKPOINT))
-    if stored != recipe:
+        require_format(folder / CHECKPOINT, header["format"], FORMAT)
+        kept = as_meant_by(header.get("mgym"), header["settings"], task, algorithm, recipe)
+    if kept != recipe:
         logging.getLogger("mgym").warning(
             "%s was begun by another version of mgym. It goes on with the recipe that it had.",
             folder,
         )
-    return stored
+    return kept
+
+
+def as_meant_by(
+    made_by: str | None, stored: dict[str, Any], task: Task, algorithm: str, recipe: Recipe
+) -> Recipe:
+    """Shipped recipes change with the version. So a user's changes are laid over the stored one."""
+    if made_by == version("mgym") or stored["algorithm"] != algorithm:
+        return recipe
+    changes = changes_in(recipe, algorithm, task)
+    return Recipe.from_mapping(merged(stored["recipe"], changes, "The recipe"), "The recipe")
 
 
 def require_usable(folder: Path) -> None:
@@ -128,7 +136,7 @@ def _resumed(folder: Path, settings: dict[str, Any]) -> Checkpoint:
         require_format(folder / CHECKPOINT, header["format"], FORMAT)
         require_same(folder, _migrated(folder, header, settings), settings)
         learner, best = within(arrays, "learner"), within(arrays, "best")
-        return Checkpoint(settings, header["history"], learner, best)
+        return Checkpoint(settings, header["history"], learner, best, header.get("mgym", "0.1.0"))
 
 
 def _migrated(folder: Path, header: dict[str, Any], settings: dict[str, Any]) -> dict[str, Any]:

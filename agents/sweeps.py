@@ -8,7 +8,7 @@ from mgym import Task, evaluate
 
 from .agent import load_agent
 from .recipes import Recipe
-from .runs import is_finished, require_same, require_usable
+from .runs import as_meant_by, is_finished, require_same, require_usable
 
 Run = tuple[int, Path]
 """A seed and its folder."""
@@ -41,13 +41,15 @@ class Sweep:
 
     def _require_same(self, seed: int, folder: Path) -> None:
         passive = evaluate(self.task.id, "passive", site=self.task.site, split="validation")
+        stored = load_agent(folder).description
+        made_by = stored.get("versions", {}).get("mgym")
+        recipe = as_meant_by(made_by, stored, self.task, self.algorithm, self.recipe)
         wanted = {
             "algorithm": self.algorithm,
             "task": self.task.id,
             "site": self.task.site.name,
             "fingerprint": passive.fingerprint,
             "seed": seed,
-            "recipe": self.recipe.as_stored(),
+            "recipe": recipe.as_stored(),
         }
-        stored = load_agent(folder).description
         require_same(folder, {key: stored.get(key) for key in wanted}, wanted)

@@ -5,7 +5,6 @@ from collections.abc import Iterable
 from importlib.metadata import version
 from pathlib import Path
 
-import numpy as np
 import torch
 from threadpoolctl import threadpool_limits
 
@@ -15,8 +14,9 @@ from mgym.toolkit import progress_bar
 from .agent import Agent, spaces_of
 from .archives import naming_damage
 from .learners import LEARNERS, Learner
+from .learners.base import require_finite
 from .logs import baseline_scores, draw_curve, log_round, tensorboard_in, write_table
-from .network import Network, network_from
+from .network import network_from
 from .recipes import Recipe
 from .runs import CHECKPOINT, Checkpoint, Row, continued, running_in
 
@@ -35,7 +35,7 @@ def train(
     """Train into `folder`, or resume there. Returns the agent that did best on validation."""
     torch.set_num_threads(1)  # more are slower on networks this small, and change the result
     torch.distributions.Distribution.set_default_validate_args(False)
-    recipe = continued(algorithm, recipe, folder)
+    recipe = continued(task, algorithm, recipe, folder)
     learner = LEARNERS[algorithm](task, recipe, seed)
     fingerprint = _validated(task, "passive", progress=True).fingerprint
     lines = baseline_scores(task, fingerprint, baselines)
@@ -79,15 +79,10 @@ def _learn(learner: Learner, run: Checkpoint, folder: Path) -> None:
 
 
 def _figures(learner: Learner, agent: Agent) -> Row:
-    _require_finite(agent.network)
+    require_finite(*(layer.weights for layer in agent.network.layers))
     result = _validated(learner.task, agent)
     validated = {f"validation/{name}": getattr(result, name) for name in _VALIDATED}
     return {"steps": learner.steps, **validated, **learner.figures()}
-
-
-def _require_finite(network: Network) -> None:
-    if not all(np.isfinite(layer.weights).all() for layer in network.layers):
-        raise mgym.InputError("Training diverged. Try a lower learning_rate in a --recipe.")
 
 
 def _validated(task: mgym.Task, policy: object, progress: bool = False) -> mgym.Result:
@@ -106,7 +101,7 @@ def _publish(run: Checkpoint, folder: Path) -> Agent:
         "cpu_seconds": last["cpu_seconds"],
         "validation": {name: kept[f"validation/{name}"] for name in _VALIDATED},
         "teacher": imitation and imitation["teacher"],
-        "versions": {name: version(name) for name in _LIBRARIES},
+        "versions": {name: version(name) for name in _LIBRARIES} | {"mgym": run.begun_by},
     }
     agent = Agent(description | run.settings, network_from(run.best))
     agent.save(folder)

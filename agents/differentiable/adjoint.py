@@ -102,7 +102,7 @@ def _backward(
         following = [row for name in units for row in after[name].unbind(1)]
         worths, worth = _worths(own_cost, following, state, worth)
         with_later = own_cost.sum() + (torch.stack(following, 1) * worths).sum()
-        with_later.backward(inputs=[action, *plan], retain_graph=bool(plan))
+        torch.autograd.backward(with_later, inputs=[action, *plan], retain_graph=bool(plan))
         assert action.grad is not None
         slopes[at], cost = action.grad, cost + own_cost.detach()
     return cost, slopes.mT
@@ -131,4 +131,4 @@ def _slope(values: Tensor, by: Tensor) -> Tensor:
 
 
 def _named(state: Tensor, units: dict[str, int]) -> State:
-    return dict(zip(units, state.split(list(units.values()), -2), strict=True))
+    return dict(zip(units, torch.split(state, list(units.values()), -2), strict=True))

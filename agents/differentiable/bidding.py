@@ -96,7 +96,7 @@ class Settlement(_Market):
         steps = stage.site.timing.intervals_in(self._market.real_time.settlement_minutes)
         self._imported = PeriodSum(stage, "unsettled_kw", steps)
         self._undelivered = PeriodSum(stage, "undelivered_kw", steps)
-        self._periods_bid_kw = self._bid_kw.unflatten(0, (-1, steps)).cumsum(1).flatten(0, 1)
+        self._periods_bid_kw = torch.unflatten(self._bid_kw, 0, (-1, steps)).cumsum(1).flatten(0, 1)
         self.start = self._imported.start | (self._undelivered.start if self._service else {})
 
     def floor_kw(self) -> Tensor:

@@ -66,6 +66,8 @@ class DifferentiableEnv:
     def play(self, actor: Actor, seed: int) -> dict[str, Tensor]:
         """Play the episodes that `gym.make_vec`'s batch has after `reset(seed=seed)`.
 
+        Any that `reset` began are given up.
+
         Args:
             actor: From vector observations to actions, both by env. It is called once a step.
             seed: Of the days and their noise.
@@ -90,7 +92,8 @@ class DifferentiableEnv:
         Returns:
             The vector observations by env, and an empty `info`.
         """
-        self._run = self._begin(self._next_seed if seed is None else seed)
+        seed = self._next_seed if seed is None else seed
+        self._run, self._next_seed = self._begin(seed), seed + self.num_envs
         return self._run.observations(), {}
 
     def step(self, actions: Tensor) -> tuple[Tensor, Tensor, Tensor, Tensor, dict[str, Any]]:
@@ -128,6 +131,9 @@ class DifferentiableEnv:
     def detach(self) -> Tensor:
         """Cut the graph here, so that gradients go through a short window of steps.
 
+        A plan costs nothing until the real day. So on a task that plans, a window teaches the plan
+        only if it holds the planning steps and some of that day.
+
         Returns:
             The present observations, without a gradient.
         """
@@ -141,7 +147,6 @@ class DifferentiableEnv:
     def _begin(self, seed: int) -> Run:
         recording, self._run = self._recorder.record(seed), None
         self.first_view, self._lines = recording.start, tuple(recording.ledger)
-        self._next_seed = seed + self.num_envs
         self._episodes = Episodes(self.task, recording, self.observation_names, self._like)
         return Run(self._episodes.planning() if self.task.plans else self._episodes.real(None))
 

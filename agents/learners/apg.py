@@ -16,7 +16,7 @@ from ..network import Network
 from ..recipes import Recipe, practice_tasks
 from ..training_env import outputs_of, sampled
 from .backpropagation import Practice
-from .base import OPTIMISERS, Learner
+from .base import OPTIMISERS, Learner, require_finite
 
 _ARGUMENTS = {"batch_size": np.inf, "max_grad_norm": 0.01}
 """With their defaults."""
@@ -32,6 +32,8 @@ class Apg(Learner):
         for name in recipe.arguments.keys() - _ARGUMENTS.keys():
             raise InputError.unknown("argument of apg", name, list(_ARGUMENTS))
         self._arguments = _ARGUMENTS | recipe.arguments
+        for name in (name for name, value in self._arguments.items() if not value > 0):
+            raise InputError(f"The argument {name} of apg should be above zero.")
         sites = practice_tasks(task, recipe)
         self._head, self._normalisation, rewards = sampled(sites[0], recipe)
         looks_ahead = bool(recipe.baseline_ahead)
@@ -56,9 +58,10 @@ class Apg(Learner):
         for _ in range(self._round_steps // batch_steps):
             practice = self._practices[self._steps // batch_steps % len(self._practices)]
             inputs, slopes, self._cost = practice.lessons(self.network(), noise, generator)
+            require_finite(slopes)
             count = max(round(batch_steps / self._arguments["batch_size"]), 1)
             drawn, weights = _drawn_by_slope(slopes, generator)
-            for rows in np.array_split(drawn, min(count, len(drawn))):
+            for rows in filter(len, np.array_split(drawn, count)):
                 parts = inputs[rows], slopes[rows], weights[rows] * (count / batch_steps)
                 self._descend(*map(torch.from_numpy, parts))
             self._steps += batch_steps

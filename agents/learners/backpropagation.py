@@ -105,7 +105,7 @@ class _Actor:
         slopes = torch.from_numpy(
             head.slopes(_rows(outputs), _rows(seen), np.array(places, np.int64))
         )
-        return places, slopes.unflatten(0, seen.shape[:2]).movedim(1, -1).contiguous()
+        return places, torch.unflatten(slopes, 0, seen.shape[:2]).movedim(1, -1).contiguous()
 
 
 def _rows(by_step_and_env: Array) -> Array:

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 import numpy as np
 import torch
 
-from mgym import Task
+from mgym import InputError, Task
 
 from ..archives import under, within
 from ..arrays import Array, Arrays
@@ -99,6 +99,11 @@ class Learner(ABC):
         """It stops just short of zero."""
         end = self._last_start + 1.1 * self._round_steps
         return self.recipe.learning_rate * max(1 - self.steps / end, 0)
+
+
+def require_finite(*arrays: Array) -> None:
+    if not all(np.isfinite(each).all() for each in arrays):
+        raise InputError("Training diverged. Try a lower learning_rate in a --recipe.")
 
 
 def _copy(tensor: torch.Tensor) -> Array:

@@ -77,8 +77,8 @@ class ZoneTables(NamedTuple):
     """The same for each stage's step."""
     thermostat_ends: Table[Table[Table[ZoneState]]]
     """Where plain thermostats leave the zones at midnight, by stage and day."""
-    steps: Table[ZoneStep]
-    """By env, room for the zone that is being dispatched."""
+    scratch: Table[ZoneStep]
+    """By env, what `dispatch` hands from one loop to the next."""
 
 
 class ZoneFeatures(Record, floats=np.float32):
@@ -176,7 +176,7 @@ def dispatch(units: Zones, context: StepContext, actions: Floats, now: int, envs
     stage = context.stage
     for index in range(len(units.parameters)):
         zone, air = units.parameters[index], units.tables.stage_steps[stage.kind][index][0]
-        column, steps = np.uint64(units.action_column + index), units.tables.steps
+        column, steps = np.uint64(units.action_column + index), units.tables.scratch
         for env in envs:
             episode, room, step = context.episodes[env], units.state[env][index], steps[env]
             outside = stage.conditions[now][episode.day]

@@ -118,7 +118,7 @@ class EpisodeState(Record):
     off_grid: Index
     """1 if the coming step has no grid."""
     walk: Index
-    """That of the forecast, while the vector observation is being filled."""
+    """Which drawn path of forecast errors it sees. Set and read while the vector is filled."""
     floor_kw: float
     """In this step, renewables are curtailed as far as it takes to import this much."""
     highest_price: float

@@ -75,7 +75,7 @@ def step(
 
 @kernel
 def _move_out(ledgers: Any, columns: NDArray[np.uint32], booked: Floats, envs: range) -> None:
-    """It leaves the ledger clear, as the site books on no other line."""
+    """Copy the site's lines into `booked`, and zero them for the next step. Others stay zero."""
     lines, width = ledgers.view(np.float64), np.uint64(ledgers.itemsize // booked.itemsize)
     for env in envs:
         for index in range(len(columns)):

@@ -212,6 +212,8 @@ def test_a_reset_without_a_seed_starts_other_episodes():
     first, second, again = env.reset(seed=0)[0], env.reset()[0], env.reset(seed=0)[0]
     assert first.equal(again)
     assert not any(row.equal(other) for row in first for other in second)
+    env.play(lambda seen: seen.new_zeros(4, 3), seed=77)
+    assert env.reset()[0].equal(second)
 
 
 @pytest.mark.parametrize("case", CASES)

@@ -165,6 +165,7 @@ def test_a_teacher_that_falls_back_teaches_nothing(task, tiny_recipe, tmp_path):
         ("distilled", "BatterySizing", {}, "no mpc to imitate. Use --algo ppo"),
         ("apg", "FeederRealTime", {}, "does not model wind, generators.*--algo tppo"),
         ("apg", "UrbanDayAhead", {"arguments": {"gamma": 1}}, "argument of apg 'gamma'"),
+        ("apg", "UrbanDayAhead", {"arguments": {"max_grad_norm": 0}}, "should be above zero"),
         ("apg", "UrbanDayAhead", {"more_sites": [{"zones": []}]}, "site's own observations"),
         ("apg", "UrbanDayAhead", {"baseline_ahead": True}, "in following orders"),
         ("tppo", "BatterySizing", {}, "no stores to give thresholds"),

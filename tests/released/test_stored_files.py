@@ -100,6 +100,30 @@ def test_it_keeps_its_recipe_where_todays_is_another(stored, caplog):
     assert "goes on with the recipe that it had" in caplog.text
 
 
+def test_it_keeps_it_through_a_second_break_and_as_a_finished_seed(stored, monkeypatch):
+    folder = shutil.copytree(stored / "unfinished", stored / "sweep/seed-0")
+    before = load_agent(folder).description
+    command = "train", before["task"], "--algo", before["algorithm"], "--out", folder
+
+    def breaks_off(*_):
+        raise mgym.InputError("Broken off.")
+
+    monkeypatch.setattr("mgym_agents.training.log_round", breaks_off)
+    with pytest.raises(mgym.InputError, match="Broken off"):
+        run_command(*command)
+    monkeypatch.undo()
+    run_command(*command)
+    run_command(*command, "--keep-finished")
+    assert load_agent(folder).description["recipe"] == before["recipe"]
+
+
+def test_but_it_refuses_steps_that_are_not_its_own(stored):
+    folder = stored / "unfinished"
+    task, algorithm = map(load_agent(folder).description.get, ("task", "algorithm"))
+    with pytest.raises(mgym.InputError, match=r"recipe\.steps is \d+, not 77"):
+        run_command("train", task, "--algo", algorithm, "--steps", 77, "--out", folder)
+
+
 @pytest.mark.parametrize("stored", ["0.2.0"], indirect=True)
 def test_thresholds_of_format_2_leave_a_heat_pump_to_the_network_as_they_did(stored):
     folder, site = stored / "pumps/unfinished", stored / "pumps/house.yaml"
