@@ -1,11 +1,12 @@
 """Rebuild what the named tasks ship.
 
-    python tools/build_references.py [plans|bounds|ceilings|curves|agents|results ...] [TASK ...]
+    python tools/build_references.py [STEP ...] [TASK ...]
 
 A released task is frozen, and another solver version may break ties differently. So `plans`,
 `bounds` and `ceilings` leave files that match their fingerprint alone; delete one to rebuild it.
 `curves` scores the baselines that learning curves show. `agents` and `results` copy what
-`mgym benchmark --suite full --out runs/full` has left.
+`mgym benchmark --suite full --out runs/full` has left. `times` takes the shipped results' decision
+times anew. It needs an idle machine, and so runs only where it is named.
 """
 
 import json
@@ -23,18 +24,31 @@ from mgym.evaluation.episode_sets import EpisodeSet
 from mgym.evaluation.proofs import has_noise_model, prove_bounds
 from mgym.evaluation.registry import references_of
 from mgym.evaluation.results import Result
-from mgym.evaluation.shipped import ship
+from mgym.evaluation.scores import decision_ms_of
+from mgym.evaluation.shipped import ship, shipped_results
 from mgym.files import configs_folder, write_atomically
 from mgym.registration import task_files
+from mgym.toolkit import as_policy
 from mgym.workers import Workers, usual_jobs
 from mgym_agents.agent import DESCRIPTION, WEIGHTS
+from mgym_agents.recipes import ALGORITHMS, practice_tasks, recipe_for
+from mgym_agents.shipped import shipped_agents
 
 FULL_SUITE = Path(__file__).parents[1] / "runs" / "full"
+TIMED_SECONDS, MOST_TIMED = 6.0, 8
 
 
 def build_plans(task: Task) -> None:
+    """For its own site, and for those on which its shipped agents practise."""
+    _build_plans_before(task)
+    for algorithm in (each for each in ALGORITHMS if shipped_agents(task, each)):
+        for practice in practice_tasks(task, recipe_for(algorithm, task)):
+            _build_plans_before(practice)
+
+
+def _build_plans_before(task: Task) -> None:
     if before := stage_before(task):
-        build_plans(before)
+        _build_plans_before(before)
         if not shipped_plans(before):
             path = configs_folder() / "plans" / f"{task.site.name}-{plans_name(before)}"
             store_plan_actions(path, papers_plans(before).actions())
@@ -93,6 +107,28 @@ def build_results(task: Task) -> None:
     ship(results)
 
 
+def build_times(task: Task) -> None:
+    if not (results := shipped_results(task.id, EpisodeSet.of(task).fingerprint)):
+        sys.exit(f"{task.id} ships no results to time. Build `results` first.")
+    ship([_timed_anew(task, each) for each in results])
+
+
+def _timed_anew(task: Task, result: Result) -> Result:
+    """On as many episodes as fit `TIMED_SECONDS`, after one that builds the policy's problems."""
+    seed = "" if result.training_seed is None else f",seed={result.training_seed}"
+    policy = as_policy(result.policy + seed, task)
+    mgym.evaluate(task.id, policy, days=1, bound=False)
+    each_seconds = result.decision_ms / 1000 * len(result.episodes[0].actions)
+    days = int(min(max(TIMED_SECONDS / each_seconds, 1), MOST_TIMED, len(result.episodes)))
+    played = mgym.evaluate(task.id, policy, days=days, bound=False).episodes
+    seconds = {each.day: each.decision_seconds for each in played}
+    episodes = tuple(
+        each.model_copy(update={"decision_seconds": seconds.get(each.day, {})})
+        for each in result.episodes
+    )
+    return result.model_copy(update={"episodes": episodes, "decision_ms": decision_ms_of(episodes)})
+
+
 if __name__ == "__main__":
     builders = {
         "plans": build_plans,
@@ -101,7 +137,9 @@ if __name__ == "__main__":
         "curves": build_curves,
         "agents": build_agents,
         "results": build_results,
+        "times": build_times,
     }
-    for step in [word for word in sys.argv[1:] if word in builders] or builders:
+    usual = [step for step in builders if step != "times"]
+    for step in [word for word in sys.argv[1:] if word in builders] or usual:
         for task_id in [word for word in sys.argv[1:] if word not in builders] or task_files():
             builders[step](load_task(task_id))

@@ -180,7 +180,6 @@ def figures_of(episodes: Sequence[Episode], references: Sequence[Reference]) -> 
 
     unregulated = sum(reference.unregulated_cost for reference in references)
     renewable_kwh, curtailed_kwh = total("renewable_kwh"), total("curtailed_kwh")
-    seconds = sum(sum(episode.decision_seconds.values()) for episode in episodes)
     return {
         "objective": mean("objective"),
         "cost": mean("cost"),
@@ -206,8 +205,15 @@ def figures_of(episodes: Sequence[Episode], references: Sequence[Reference]) -> 
         **_of_the_totals(episodes),
         "fallbacks": int(total("fallbacks")),
         "failures": sum(episode.failure is not None for episode in episodes),
-        "decision_ms": 1000 * seconds / max(sum(len(each.actions) for each in episodes), 1),
+        "decision_ms": decision_ms_of(episodes),
     }
+
+
+def decision_ms_of(episodes: Sequence[Episode]) -> float:
+    """Over those that have times. Of a shipped result, only some may."""
+    timed = [each for each in episodes if each.decision_seconds]
+    seconds = sum(sum(each.decision_seconds.values()) for each in timed)
+    return 1000 * seconds / max(sum(len(each.actions) for each in timed), 1)
 
 
 def _of_the_totals(episodes: Sequence[Episode]) -> dict[str, float | None]:

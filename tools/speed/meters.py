@@ -1,10 +1,11 @@
 """Measuring in turns, so that a machine's changing pace cancels out."""
 
+import resource
 import statistics
 import time
 from collections.abc import Callable, Iterable
 from functools import cache
-from itertools import cycle
+from itertools import count, cycle
 from typing import Any
 
 import gymnasium as gym
@@ -61,8 +62,44 @@ def decision_rate(task: str, name: str) -> Meter:
     return rate
 
 
-def objective(task: str, name: str) -> Meter:
-    return lambda: mgym.evaluate(task, name, split="validation", days=4, bound=False).objective
+def score(task: str, name: str) -> Meter:
+    return lambda: mgym.evaluate(task, name, split="validation").score or 0.0
+
+
+def shipped_score(task: str, algorithm: str) -> Meter:
+    """On validation, the median of the seeds."""
+    from mgym_agents.shipped import shipped_agents
+
+    agents = shipped_agents(mgym.load_task(task), algorithm).values()
+    return lambda: statistics.median(each.description["validation"]["score"] for each in agents)
+
+
+def training_rate(task: str, algorithm: str) -> Meter:
+    """Whole recipes a second, from a sixtieth of one at a time. Validation is left out."""
+    import torch
+    from threadpoolctl import threadpool_limits
+
+    from mgym_agents.learners import LEARNERS
+    from mgym_agents.recipes import recipe_for
+
+    torch.set_num_threads(1)
+    threadpool_limits(1)
+    loaded = mgym.load_task(task)
+    recipe = recipe_for(algorithm, loaded, {"validations": 60})
+    learner, rounds = LEARNERS[algorithm](loaded, recipe, 0), count()
+
+    def rate() -> float:
+        started, steps = time.process_time(), learner.steps
+        learner.learn(next(rounds))
+        return (learner.steps - steps) / recipe.steps / (time.process_time() - started)
+
+    rate()
+    return rate
+
+
+def peak_memory(task: str, _: str) -> Meter:
+    """Of this process so far."""
+    return lambda: resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
 
 
 @cache
