@@ -35,7 +35,7 @@ from mgym_agents.recipes import ALGORITHMS, practice_tasks, recipe_for
 from mgym_agents.shipped import shipped_agents
 
 FULL_SUITE = Path(__file__).parents[1] / "runs" / "full"
-TIMED_SECONDS, MOST_TIMED = 6.0, 8
+TIMED_SECONDS, MOST_TIMED = 4.0, 8
 
 
 def build_plans(task: Task) -> None:
