@@ -24,7 +24,7 @@ def register_tasks() -> None:
         gym.register(
             task_id,
             entry_point="mgym.envs.single:MicrogridEnv",
-            vector_entry_point="mgym.envs.vector:MicrogridVectorEnv",
+            vector_entry_point="mgym.envs.several_sites:make_batch",
             kwargs={"task": task_id},
         )
     # Gymnasium takes a name without a version for the highest, and warns of all below that. A

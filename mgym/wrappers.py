@@ -7,6 +7,7 @@ import gymnasium as gym
 from gymnasium.spaces import Box, Discrete, MultiDiscrete
 from gymnasium.vector import VectorEnv
 
+from .envs.several_sites import SeveralSites
 from .envs.single import MicrogridEnv
 from .envs.vector import MicrogridVectorEnv
 from .envs.wrappers.classes import (
@@ -49,6 +50,8 @@ def shaped(env: Env) -> Env:
         >>> env.step([0, 0, 0])[1]  # the zero action is `passive`
         0.0
     """
+    if isinstance(env, SeveralSites):
+        return env.wrapped(shaped)
     core = _core(env)
     if _is_shaped(env):
         raise InputError("The env is shaped already.")
@@ -90,6 +93,8 @@ def comfort_shield(env: Env) -> Env:
     Raises:
         InputError: If `env` is not from `gym.make` or `gym.make_vec`, or is discrete already.
     """
+    if isinstance(env, SeveralSites):
+        return env.wrapped(comfort_shield)
     _require_own_actions(env)
     return _shielded(env) if takes_a_shield(_core(env)._episodes) else env
 
@@ -108,6 +113,8 @@ def _is_shaped(env: Any) -> bool:
 
 
 def _discretised(env: Any, levels: int, combined: bool) -> Any:
+    if isinstance(env, SeveralSites):
+        return env.wrapped(lambda each: _discretised(each, levels, combined))
     _require_own_actions(env)
     if not isinstance(env, VectorEnv):
         return Discretised(env, levels, combined)
@@ -129,6 +136,8 @@ def _shielded(env: Any) -> Any:
 
 def _core(env: Env) -> MicrogridEnv | MicrogridVectorEnv:
     core = getattr(env, "unwrapped", None)
+    if isinstance(core, SeveralSites):
+        raise InputError("On a batch of several sites, apply mgym's wrappers before any other.")
     if not isinstance(core, MicrogridEnv | MicrogridVectorEnv):
         raise InputError(f"{env} is not one of mgym's envs, or one of its compiled batches.")
     return core

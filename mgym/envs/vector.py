@@ -70,7 +70,7 @@ class MicrogridVectorEnv(VectorEnv[Any, Any, Any]):
         if not np.all(options.pop("reset_mask", True)):
             raise InputError("A batch runs in lockstep, so reset_mask must be true for every env.")
         day = day_option(options)
-        days = None if day is None else self._one_each("day", day)
+        days = None if day is None else one_each("day", day, self.num_envs)
         self._episodes.reset(self._seeds_from(seed), days)
         self._seeded = True
         return self._observer.batch(), self._with_masks({"day": self._episodes.dates})
@@ -102,9 +102,11 @@ class MicrogridVectorEnv(VectorEnv[Any, Any, Any]):
 
     def _seeds_from(self, seed: Any) -> list[int | None] | None:
         """None if all envs go on with their streams."""
-        if self._seeded and (seed is None or all(s is None for s in self._one_each("seed", seed))):
+        if self._seeded and seed is None:
             return None
-        seeds = self._one_each("seed", seed)
+        seeds = one_each("seed", seed, self.num_envs)
+        if self._seeded and all(each is None for each in seeds):
+            return None
         for each in (each for each in seeds if each is not None):
             require_whole_number("seed", each, 0)
         if np.ndim(seed) == 0:
@@ -115,12 +117,13 @@ class MicrogridVectorEnv(VectorEnv[Any, Any, Any]):
             return seeds
         return [int(self.np_random.integers(2**62)) if each is None else each for each in seeds]
 
-    def _one_each(self, name: str, given: Any) -> list[Any]:
-        values = list(given) if np.ndim(given) else [given] * self.num_envs
-        if len(values) != self.num_envs:
-            raise InputError(f"{name} has {len(values)} entries for {self.num_envs} envs.")
-        return values
-
     def _with_masks(self, info: Info) -> Info:
         """Gymnasium pairs each key with a mask of the envs that have it."""
         return info | {f"_{key}": self._everywhere for key in info}
+
+
+def one_each(name: str, given: Any, envs: int) -> list[Any]:
+    values = list(given) if np.ndim(given) else [given] * envs
+    if len(values) != envs:
+        raise InputError(f"{name} has {len(values)} entries for {envs} envs.")
+    return values
