@@ -15,7 +15,7 @@ _MARKS = {
     codecs.BOM_UTF8: "utf-8-sig",
 }
 _WHOLE_SCRIPTS = ["cp949", "cp932", "gb18030", "big5", "cp1251", "cp1253"]
-_STAND_INS = {"†": "+", "·": ".", "°": "deg", "×": "x", "€": "EUR", "σ": "sd"}
+_STAND_INS = {"†": "+", "‡": "++", "·": ".", "°": "deg", "×": "x", "€": "EUR", "σ": "sd"}
 _TOLERANT = "mgym.stand-ins"
 
 

@@ -43,7 +43,7 @@ def benchmark(
     from ..envs.tasks import load_task
     from ..evaluation.episode_sets import EpisodeSet
     from ..evaluation.evaluator import evaluating
-    from ..evaluation.registry import references_of, shipped_runs
+    from ..evaluation.registry import other_runs, references_of, shipped_runs
     from ..workers import usual_jobs
 
     suites = {"quick": [_QUICK_TASK], "full": list(task_files())}
@@ -68,6 +68,9 @@ def benchmark(
             for run in (run for run in runs if run.task == episode_set.task.id):
                 agent = str(run.folder_in(out)) if train else f"{run.algorithm},seed={run.seed}"
                 played(evaluator, episode_set, agent, name=run.algorithm)
+            for name, seed in other_runs(episode_set.task) if suite == "full" else ():
+                policy = name if seed is None else f"{name},seed={seed}"
+                played(evaluator, episode_set, policy, name=name)
             for name in references_of(episode_set.task):
                 played(evaluator, episode_set, name)
     leaderboard(out, as_json=as_json)

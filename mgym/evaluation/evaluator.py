@@ -59,6 +59,7 @@ class Evaluator:
             description=description,
             sees_future=isinstance(job.policy, Clairvoyant),
             teacher=job.policy.teacher,
+            behind_controller=job.policy.behind_controller,
             training_seed=seed,
             versions=_versions(),
         )

@@ -18,6 +18,11 @@ from .policy import FunctionPolicy, Passive, Policy
 from .policy_texts import is_folder, parsed
 from .registry import all_names, offered_for, policy_names
 
+_ATTRIBUTES = (
+    *("observation", "shielded", "shaped", "batched"),
+    *("teacher", "behind_controller", "training_seed"),
+)
+
 
 def as_policy(given: object, task: Task) -> Policy:
     """A `Policy` for `task`, from anything that `mgym.evaluate` takes as one.
@@ -99,7 +104,7 @@ class _Lookalike(Policy):
 
     def __init__(self, inner: Any) -> None:
         self._inner = inner
-        for name in ("observation", "shielded", "shaped", "batched", "teacher", "training_seed"):
+        for name in _ATTRIBUTES:
             setattr(self, name, getattr(inner, name, getattr(Policy, name)))
 
     def reset(self, task: Any, seed: int) -> None:

@@ -36,6 +36,8 @@ class Policy(ABC):
     """`act` is stateless and deterministic, and also takes a batch. That is faster to score."""
     teacher: str | None = None
     """The policy that it learned to imitate. Tables list it apart from those that had none."""
+    behind_controller: bool = False
+    """Its network acts through a hand-written controller. Tables mark it."""
     training_seed: int | None = None
     """Results with one name and several training seeds are pooled into one row."""
     fallbacks: int = 0

@@ -42,7 +42,24 @@ def _trades_on_uncertain_prices(task: Task) -> bool:
 
 def shipped_runs(task: Task) -> list[tuple[str, int]]:
     """The algorithm and training seed of each agent that ships."""
-    folders = files_in(configs_folder() / "trained" / task.id.removeprefix("mgym/"), "*-*")
-    return sorted(
-        (each.name.partition("-")[0], int(each.name.partition("-")[2])) for each in folders
+    return _runs_in(task.id.removeprefix("mgym/"))
+
+
+def other_runs(task: Task) -> list[tuple[str, int | None]]:
+    """As `shipped_runs`, for the policies whose results ship but that do not train on the task.
+
+    Without a battery or a grid, `pretrained` would only repeat `rule`.
+    """
+    runs: list[tuple[str, int | None]] = []
+    if {"apg", "tppo"} & {algorithm for algorithm, _ in shipped_runs(task)}:
+        runs.append(("untrained", None))
+    if "pretrained" in offered_for(task) and task.site.batteries and not task.site.grid.island:
+        runs += _runs_in("general")
+    return runs
+
+
+def _runs_in(folder: str) -> list[tuple[str, int]]:
+    names = (
+        each.name.partition("-") for each in files_in(configs_folder() / "trained" / folder, "*-*")
     )
+    return sorted((algorithm, int(seed)) for algorithm, _, seed in names)

@@ -15,7 +15,15 @@ from ..files import files_in, is_file, require_format, write_atomically
 from ..simulator.ledger import VIOLATIONS
 
 FORMAT = 1
-ENTRANT = ("policy", "description", "sees_future", "teacher", "training_seed", "versions")
+ENTRANT = (
+    "policy",
+    "description",
+    "sees_future",
+    "teacher",
+    "behind_controller",
+    "training_seed",
+    "versions",
+)
 """The fields of a result that say who played. No replay can check them."""
 
 _CURE = "Evaluate the policy again, or move the file away."
@@ -107,6 +115,8 @@ class Result(_Stored):
     sees_future: bool
     teacher: str | None = None
     """The policy that this one learned to imitate."""
+    behind_controller: bool = False
+    """Its network acts through a hand-written controller."""
     training_seed: int | None = None
     versions: dict[str, str]
 

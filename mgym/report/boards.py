@@ -15,6 +15,8 @@ from ..evaluation.shipped import shipped_files, shipped_results
 from ..registration import newest_version
 from .entries import Entry, entries_of, plain
 
+BEHIND_CONTROLLER = "‡ Acts through a hand-written controller."
+
 
 @dataclass(frozen=True)
 class Board:
@@ -106,6 +108,8 @@ class Board:
             notes.append("* Knows the future: a yardstick, not an entry.")
         if teachers := sorted({result.teacher for result in results if result.teacher}):
             notes.append(f"† Learned by imitating {' or '.join(teachers)}, so listed apart.")
+        if any(result.behind_controller for result in results):
+            notes.append(BEHIND_CONTROLLER)
         notes += [
             f"{entry.name} is the mean of {len(entry.results)} training seeds."
             for entry in self.entries

@@ -47,7 +47,9 @@ class Entry:
 
     @property
     def label(self) -> str:
-        return self.name + " *" * self.pooled.sees_future + " †" * bool(self.pooled.teacher)
+        own = self.pooled
+        marks = {"*": own.sees_future, "†": own.teacher, "‡": own.behind_controller}
+        return " ".join([self.name, *(mark for mark, holds in marks.items() if holds)])
 
 
 def entries_of(own: Sequence[Result], shipped: Sequence[Result]) -> list[Entry]:

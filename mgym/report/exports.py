@@ -21,6 +21,7 @@ _LATEX = str.maketrans(
         ">": r"\textgreater{}",
         "|": r"\textbar{}",
         "†": r"\dag{}",
+        "‡": r"\ddag{}",
         "·": r"\textperiodcentered{}",
     }
 )

@@ -5,12 +5,12 @@ from statistics import fmean
 
 from ..evaluation.scores import across_tasks
 from ..registration import newest_version
-from .boards import Board
+from .boards import BEHIND_CONTROLLER, Board
 from .entries import Entry
 from .tables import BETTER, WORSE, Cell, Table, number, score_cells, table_of, verdict_of
 
 _Places = list[tuple[Board, Entry]]
-_MARKS = "* Knows the future. † Learned by imitation."
+_MARKS = f"* Knows the future. † Learned by imitation. {BEHIND_CONTROLLER}"
 
 
 def tables_of(boards: list[Board]) -> list[Table]:

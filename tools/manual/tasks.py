@@ -17,7 +17,7 @@ from mgym.envs.observations.dict_entries import (
 )
 from mgym.envs.tasks import Task, load_task
 from mgym.registration import newest_version, task_files
-from mgym.report.boards import Board, boards_of
+from mgym.report.boards import BEHIND_CONTROLLER, Board, boards_of
 from mgym.report.tables import table_of
 from mgym.simulator.components import COMPONENTS
 from mgym_agents.shipped import best_algorithm
@@ -160,5 +160,6 @@ def _leaderboard(task: Task, board: Board) -> list[str]:
         table(headings, rows),
         "\\* Knows the future. "
         + "† Learned by imitation. " * any(each.pooled.teacher for each in board.entries)
+        + f"{BEHIND_CONTROLLER} " * any(each.pooled.behind_controller for each in board.entries)
         + "[Compare and cite](../tutorials/compare.md) puts your own policy in this table.",
     ]
