@@ -18,8 +18,9 @@ from ..arrays import Array
 from .batteries import run_batteries, wanted_charge_kw
 from .chargers import run_chargers
 from .heat_pumps import run_pumps
-from .step import Record, Step, at, band_kw, clip, step_of
+from .step import REAL, Record, Step, at, band_kw, clip, step_of
 from .supply import run_aggregators, run_generators
+from .switches import run_switches
 from .zones import run_zones
 
 _MAGNIFIED = 10.0
@@ -126,9 +127,11 @@ def control(tables: Any, seen: Array, outputs: Array, action: Array) -> None:
     site, side = tables.site[0], 0.0
     step = step_of(site, seen)
     (low_kw, high_kw), import_kw = band_kw(site, step, seen, outputs), step.net_kw
-    if len(tables.zones) and step.discount:
-        side = _side_for(tables, site, step, seen, outputs, action, low_kw - import_kw)
-    import_kw += run_zones(tables.zones, site, step, seen, outputs, action, side)
+    weighs = len(tables.switches) > 0 and step.stage == REAL
+    if len(tables.zones) and not weighs:
+        if step.discount:
+            side = _side_for(tables, site, step, seen, outputs, action, low_kw - import_kw)
+        import_kw += run_zones(tables.zones, site, step, seen, outputs, action, side)
     if len(tables.pumps):
         import_kw += _run_pumps_beside_batteries(
             tables, step, seen, outputs, action, low_kw - import_kw, high_kw - import_kw
@@ -136,7 +139,9 @@ def control(tables: Any, seen: Array, outputs: Array, action: Array) -> None:
     if len(tables.chargers):
         room_kw = low_kw - import_kw, high_kw - import_kw
         import_kw += run_chargers(tables.chargers, site, seen, outputs, action, room_kw)
-    if step.holds_bid:
+    if weighs:
+        run_switches(tables, step, seen, outputs, action, import_kw)
+    elif step.holds_bid:
         over_kw = _before_supply_kw(tables, site, seen, import_kw) - high_kw
         missing_kw = site.reserve_kw - _hold_bid(tables, site, step, seen, outputs, action, over_kw)
         if missing_kw > 0:  # straying from the bid may be the lesser evil

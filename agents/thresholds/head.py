@@ -30,6 +30,7 @@ class Thresholds:
             "seen": self._entries,
             "output": len(self.output_names),
             "action": len(self.tables.sources),
+            "zone": len(self.tables.zones),
         }
         places = [(self.kept, counts["seen"]), (self.tables.sources, counts["output"])]
         for field, dtype in RECORDS.items():
@@ -40,6 +41,8 @@ class Thresholds:
             places += [
                 (table[name], counts[kind]) for name, kind in kinds.items() if kind in counts
             ]
+        if len(self.tables.terms) != self.weighs_switches:
+            raise ValueError("its tables have another layout")
         for values, count in places:
             if (
                 values.dtype != np.int64
@@ -55,12 +58,13 @@ class Thresholds:
         observation_names: Sequence[str],
         outputs: Sequence[str] = (),
         runs_pumps: bool = True,
+        weighs_switches: bool = False,
     ) -> "Thresholds":
         """Given the `outputs` of a network, any others that the site could use stay at zero.
 
         Unless it `runs_pumps`, their set-points are outputs like any other, as in format 2.
         """
-        layout = Layout(task, observation_names, outputs, runs_pumps)
+        layout = Layout(task, observation_names, outputs, runs_pumps, weighs_switches)
         pooled = tuple(f"{own.name}.{each}." for own in task.site.chargers for each in own.stations)
         kept = np.flatnonzero([not name.startswith(pooled) for name in observation_names])
         return cls(layout.tables, kept, tuple(layout.outputs))
@@ -78,13 +82,22 @@ class Thresholds:
 
     def arrays(self) -> Arrays:
         tables = self.tables._asdict()
-        if not self.runs_pumps:
-            del tables["pumps"]
+        for field in Tables._field_defaults:  # so that older versions open what they can play
+            if not len(tables[field]):
+                del tables[field]
         return tables | {"kept": self.kept, "output_names": np.array(self.output_names)}
 
     @property
     def runs_pumps(self) -> bool:
         return len(self.tables.pumps) > 0
+
+    @property
+    def weighs_switches(self) -> bool:
+        return len(self.tables.switches) > 0
+
+    def on(self, task: Task, observations: Sequence[str], outputs: Sequence[str]) -> "Thresholds":
+        """The same controller for another site, whose entries have these names."""
+        return self.of(task, observations, outputs, self.runs_pumps, self.weighs_switches)
 
     @cached_property
     def _entries(self) -> int:

@@ -9,15 +9,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mgym import Site, Task
+from mgym import InputError, Site, Task
 from mgym.site import Aggregator, Battery, ChargerGroup, Generator, HeatPump, ZoneGroup
 from mgym.toolkit import Scope, power_unit_kw
 
 from ..arrays import Array
 from ..rooms import band_matrix, in_band
-from ..scales import controlled_kw
+from ..scales import controlled_kw, wear_cost
 from .heat_pumps import COLDEST_C, COP_POINTS
 from .step import UNLIMITED_KW
+from .switches import MOST_SWITCHES
 
 Row = dict[str, Any]
 
@@ -75,6 +76,15 @@ _PUMP = _record(
     by_stage="per_air per_mass per_outdoor per_sun drift per_kw",
     by_degree="heating_cops cooling_cops",
 )
+_SWITCH = _record(
+    "action output zone seen_output seen_standing_output seen_hours_in_state",
+    "draw_kw min_kw max_kw cost_per_kwh fuel_per_hour start_cost min_up_hours min_down_hours",
+)
+_TERMS = _record(
+    "",
+    "fuel_price unserved_price shortfall_price feed_in_price imbalance_charge wear_cost",
+    flags="reprices",
+)
 RECORDS = {
     "site": _SITE,
     "batteries": _BATTERY,
@@ -83,6 +93,8 @@ RECORDS = {
     "aggregators": _AGGREGATOR,
     "chargers": _CHARGER,
     "pumps": _PUMP,
+    "switches": _SWITCH,
+    "terms": _TERMS,
 }
 """By their field of `Tables`."""
 _SCOPE = Scope(
@@ -104,6 +116,10 @@ class Tables(NamedTuple):
     """For each entry of the action, the output that it is where no threshold applies."""
     pumps: Array = np.zeros(0, _PUMP)
     """None in format 2, where the network gives their set-points itself."""
+    switches: Array = np.zeros(0, _SWITCH)
+    """The generators or on/off zones, if they are chosen together. None before format 4."""
+    terms: Array = np.zeros(0, _TERMS)
+    """With switches, the prices by which they are chosen."""
 
 
 class Layout:
@@ -115,10 +131,12 @@ class Layout:
         observation_names: Sequence[str],
         outputs: Sequence[str],
         runs_pumps: bool,
+        weighs_switches: bool,
     ) -> None:
         _SCOPE.require(task.site, "An agent with thresholds", "Train one with --algo ppo.")
         self._site, self._actions = task.site, task.action_names
         self._seen = {name: column for column, name in enumerate(observation_names)}
+        self._weighs_switches = weighs_switches
         self.outputs, self._adds_outputs = list(outputs), not outputs
         site, timing = task.site, task.site.timing
         minutes = timing.day_ahead_minutes, timing.hour_ahead_minutes or 60, timing.intraday_minutes
@@ -142,6 +160,10 @@ class Layout:
             pumps=_table(_PUMP, map(self._pump, self._pumps)),
             sources=np.array(sources, np.int64),
         )
+        if weighs_switches:
+            self.tables = self.tables._replace(
+                switches=_table(_SWITCH, self._switches()), terms=_table(_TERMS, [_terms(site)])
+            )
 
     def _of_the_site(self) -> Row:
         site, store, reserve = self._site, self._site.virtual_store, self._site.reserve
@@ -198,12 +220,13 @@ class Layout:
         )
         peak_kw = sum(array.peak_kw for array in self._site.pv)
         keeps_running = zone.switching_cost > 0 and not zone.on_off
+        by_itself = zone.on_off and not self._weighs_switches
         control = "on" if zone.on_off else "setpoint"
         return {
             **self._unit(zone.name, control, ("air", "mass", "standing_setpoint")),
             "output_run": self._output(f"{zone.name}.run") if keeps_running else -1,
             "output_setback": -1 if zone.on_off else self._output(f"{zone.name}.setback"),
-            "output_when_cheap": self._output(f"{zone.name}.when_cheap") if zone.on_off else -1,
+            "output_when_cheap": self._output(f"{zone.name}.when_cheap") if by_itself else -1,
             **_numbers(zone, "rooms", "least_kw", "max_kw"),
             "on_off": zone.on_off,
             "setback": in_band(zone, zone.setback_c),
@@ -254,6 +277,35 @@ class Layout:
             **_numbers(generator, "fuel_per_kw2h", "full_load_cost"),
         }
 
+    def _switches(self) -> list[Row]:
+        site, blank = self._site, dict.fromkeys(_SWITCH.names or (), 0)
+        if not has_switches(site):
+            raise InputError(
+                f"weigh_switches is for up to {MOST_SWITCHES} generators on an island, or on/off "
+                f"zones that alone with batteries hold a bid against an imbalance charge. "
+                f"{site.name} has neither. Set it to false in a --recipe."
+            )
+        zones = [
+            {
+                **self._unit(zone.name, "on", ()),
+                "zone": index,
+                "draw_kw": zone.rooms * zone.least_kw,
+            }
+            for index, zone in enumerate(site.zones)
+        ]
+        generators = [
+            {
+                **self._unit(each.name, "output", ("output", "standing_output", "hours_in_state")),
+                **_numbers(each, "min_kw", "max_kw", "min_up_hours", "min_down_hours"),
+                "zone": -1,
+                "fuel_per_hour": each.fuel_per_hour,
+                "cost_per_kwh": _marginal_cost(each),
+                "start_cost": each.start_cost + each.stop_cost,
+            }
+            for each in sorted(site.generators, key=_marginal_cost)
+        ]
+        return [blank | row for row in zones + generators]
+
     def _aggregator(self, aggregator: Aggregator) -> Row:
         places = self._unit(aggregator.name, "interrupt", ("capacity", "ordered"))
         return places | _numbers(aggregator, "max_kw")
@@ -278,6 +330,32 @@ class Layout:
         if self._adds_outputs and name not in self.outputs:
             self.outputs.append(name)
         return self.outputs.index(name) if name in self.outputs else -1
+
+
+def has_switches(site: Site) -> bool:
+    """Of the kinds that `switches.py` can choose among."""
+    if site.grid.island:
+        return 0 < len(site.generators) <= MOST_SWITCHES
+    on_off = 0 < len(site.zones) <= MOST_SWITCHES and all(zone.on_off for zone in site.zones)
+    others = site.generators or site.aggregators
+    return bool(on_off and site.market.real_time.imbalance_charge and not others)
+
+
+def _marginal_cost(generator: Generator) -> float:
+    return generator.full_load_cost - generator.fuel_per_hour / generator.max_kw
+
+
+def _terms(site: Site) -> Row:
+    market, costs = site.market, [each.full_load_cost for each in site.generators]
+    return {
+        "fuel_price": np.mean(costs) if costs else 0.0,
+        "unserved_price": site.penalties.unserved,
+        "shortfall_price": site.reserve.shortfall_price if site.reserve else 0.0,
+        "feed_in_price": np.inf if market.feed_in_price is None else market.feed_in_price,
+        "imbalance_charge": market.real_time.imbalance_charge,
+        "reprices": market.real_time.reprices,
+        "wear_cost": wear_cost(site),
+    }
 
 
 def _shift_kw(site: Site) -> float:

@@ -25,10 +25,7 @@ def run_zones(
     """At the usual price (`side` 0), up to the cheap one (1). Returns the power to be expected."""
     total_kw, stage = 0.0, step.stage
     for zone in zones:
-        idle = zone.drift[stage] + zone.per_air[stage] * seen[zone.seen_air]
-        idle += zone.per_mass[stage] * seen[zone.seen_mass]
-        idle += zone.per_outdoor[stage] * seen[site.seen_outdoor]
-        idle += zone.per_pv[stage] * seen[site.seen_pv]
+        idle = air_if_idle(zone, site, step, seen)
         pulse = zone.per_kw[stage] * zone.least_kw
         if zone.on_off:
             needed = (min(_switching_point(zone, outputs, side), 1 - pulse) - idle) / pulse
@@ -44,6 +41,16 @@ def run_zones(
         if needed > 0:
             total_kw += zone.rooms * clip(needed / zone.per_kw[stage], zone.least_kw, zone.max_kw)
     return total_kw
+
+
+@kernel
+def air_if_idle(zone: Record, site: Record, step: Step, seen: Array) -> float:
+    """After this step, in the band."""
+    stage = step.stage
+    idle = zone.drift[stage] + zone.per_air[stage] * seen[zone.seen_air]
+    idle += zone.per_mass[stage] * seen[zone.seen_mass]
+    idle += zone.per_outdoor[stage] * seen[site.seen_outdoor]
+    return float(idle + zone.per_pv[stage] * seen[site.seen_pv])
 
 
 @kernel

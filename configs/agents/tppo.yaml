@@ -12,7 +12,21 @@ arguments: {batch_size: 2048, n_epochs: 2, gae_lambda: 0.8}
 
 tasks:
   AirconIntraday-v0: &switching {steps: 8000000, final_exploration: 0.05, arguments: {gae_lambda: 0.9}}
-  AirconIntraday-v1: *switching
+
+  # The outputs are worths, by which the units that switch are chosen together.
+  AirconIntraday-v1:
+    weigh_switches: true
+    exploration: 0.25
+    final_exploration: 0.08
+    arguments: {gae_lambda: 0.9}
+  IslandWeek-v0:
+    weigh_switches: true
+    steps: 3000000
+    envs: 128
+    envs_per_day: 8
+    exploration: 0.3
+    final_exploration: 0.1
+    arguments: {batch_size: 1024, gae_lambda: 0.85, gamma: 0.99}
 
   # A battery's charge pays hours later, which a critic is slow to learn.
   FeederRealTime-v0: &holding_a_bid
@@ -37,3 +51,12 @@ tasks:
     envs: 64
     envs_per_day: 8
     arguments: {batch_size: 1024, gamma: 1.0, gae_lambda: 0.995}
+  CampusWeek-v0:
+    steps: 8000000
+    envs: 256
+    envs_per_day: 4
+    learning_rate: 0.005
+    exploration: 0.5
+    final_exploration: 0.08
+    rewards: {action_cost: 0}
+    arguments: {batch_size: 2048, gamma: 1.0, gae_lambda: 0.9}
