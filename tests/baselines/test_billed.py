@@ -10,13 +10,13 @@ from scipy.signal import lfilter
 
 import mgym
 from metered import TARIFFS, blocks, drawn_meter, home, stamps
-from mgym.report.boards import boards_of
 from mgym.site import save_site
 from mgym_baselines.estimates.fleet import Fleet
 from mgym_baselines.estimates.forecast import point_forecast_kw
 from mgym_baselines.policies.stochastic.long.load_model import Fitting, State, fitted_load_model
 from mgym_baselines.policies.stochastic.long.values import Axes, Grids, Steps, values_to_go
 from mgym_baselines.solving.solvers import SolveError, Solver
+from scores import validation_scores
 from support import idle, make, run_command, steps
 
 CAUSAL = ("rule", "mpc", "stochastic")
@@ -109,9 +109,8 @@ def test_they_start_with_no_past_at_all(policy):
 
 
 def test_on_the_homes_no_causal_reference_comes_near_the_bound():
-    (board,) = (each for each in boards_of([], True, True) if "HomesMonth" in each.first.task)
-    entries = {entry.name: entry for entry in board.entries}
-    assert max(entries[name].pooled.score for name in (*CAUSAL, "ppo", "apg")) < 0.9
+    scores = validation_scores("HomesMonth")
+    assert max(scores[name] for name in (*CAUSAL, "ppo", "apg")) < 0.9
 
 
 def test_a_failed_solve_is_counted_and_rests(monkeypatch):

@@ -132,9 +132,13 @@ def test_no_shipped_causal_policy_lies_above_the_ceiling(task_id):
 @pytest.mark.parametrize(
     ("task", "limit"), [("UrbanDayAhead", 0.25), ("UrbanFullDay", 0.45), ("UrbanIntraday", 0.8)]
 )
-def test_the_urban_ceilings_are_tight_and_on_the_leaderboard(task, limit):
+def test_the_urban_ceilings_are_tight(task, limit):
+    assert mgym.evaluate(task, "passive", split="validation").ceiling < limit
+
+
+@pytest.mark.parametrize("task", ["UrbanDayAhead", "UrbanFullDay", "UrbanIntraday"])
+def test_the_urban_ceilings_are_on_the_leaderboard(task):
     result = mgym.evaluate(task, "passive")
-    assert result.ceiling < limit
     older = result.model_copy(update=dict.fromkeys(["ceiling", "ceiling_low", "ceiling_high"]))
     (board,) = boards_of([older], references=True)
     assert any(f"The ceiling is {result.ceiling:.3f} (" in note for note in board.notes)

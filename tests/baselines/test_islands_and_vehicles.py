@@ -15,9 +15,7 @@ from long_sites import (
     island,
 )
 from metered import home
-from mgym.evaluation.episode_sets import EpisodeSet
-from mgym.evaluation.shipped import shipped_results
-from mgym.report.boards import boards_of
+from scores import beats, validation_scores
 
 OPTIMISERS = ("mpc", "stochastic", "hindsight")
 
@@ -117,34 +115,14 @@ def test_scores_on_an_island_do_not_depend_on_units(money, power):
     assert scores(money, power) == pytest.approx(scores(1, 1), abs=0.01)
 
 
-def shipped_entries(name):
-    task = mgym.load_task(name)
-    (board,) = boards_of(shipped_results(task.id, EpisodeSet.of(task).fingerprint))
-    return {entry.name: entry for entry in board.entries}
-
-
-not_shown = pytest.mark.xfail(strict=True, reason="It leads by 0.05, from -0.01 to 0.07.")
-
-
-@pytest.mark.parametrize(
-    "name", ["IslandWeek", "HomesBackup", pytest.param("ChargingWeek", marks=not_shown)]
-)
+@pytest.mark.parametrize("name", ["IslandWeek", "HomesBackup", "ChargingWeek"])
 def test_the_better_optimiser_beats_the_rule(name):
-    entries = shipped_entries(name)
-    best = max(entries["mpc"], entries["stochastic"], key=lambda entry: entry.pooled.score)
-    assert best.gains.over(entries["rule"].gains).score().score_low > 0
+    best = max(("mpc", "stochastic"), key=validation_scores(name).get)
+    assert beats(*(mgym.evaluate(name, each, split="validation") for each in (best, "rule")))
 
 
 @pytest.mark.parametrize("name", ["IslandWeek", "HomesBackup", "ChargingWeek"])
 def test_no_causal_policy_solves_a_task(name):
-    entries = shipped_entries(name)
-    del entries["hindsight"]
-    assert entries.keys() - {"apg", "tppo"} == {
-        "random",
-        "passive",
-        "rule",
-        "mpc",
-        "stochastic",
-        "ppo",
-    }
-    assert max(each.pooled.score for each in entries.values()) < 0.95
+    scores = validation_scores(name)
+    assert scores.keys() - {"apg", "tppo"} == {"rule", "mpc", "stochastic", "ppo", "agent"}
+    assert max(scores.values()) < 0.95

@@ -12,6 +12,7 @@ from mgym.evaluation.episode_sets import EpisodeSet
 from mgym.evaluation.shipped import shipped_results
 from mgym.report.boards import boards_of
 from mgym.report.overview import overviews_of
+from scores import validation_scores
 
 REVISED = [
     "mgym/FeederDayAhead",
@@ -60,6 +61,5 @@ def test_tables_show_the_newest_version_and_count_a_task_once():
 
 
 def test_the_small_battery_tells_the_policies_apart():
-    results = official_results(f"{REVISED[2]}-v1")
-    scores = {each.policy: each.score for each in results}
+    scores = validation_scores(f"{REVISED[2]}-v1")
     assert scores["rule"] + 0.1 <= max(scores["paper"], scores["mpc"]) < 0.95
