@@ -73,6 +73,7 @@ nav:
   - Policies and training:
       - policies.md
       - agents.md
+      - pretrained.md
       - libraries.md
       - long-runs.md
   - Your own microgrid:

@@ -15,12 +15,15 @@ from mgym.toolkit import Parameters, require_format, write_atomically
 from .archives import naming_damage, read_arrays, write_arrays
 from .arrays import Array
 from .baseline_ahead import WIDTH, baseline_ahead, order_hours
-from .network import Network, network_from
+from .familiarity import warn_if_far
+from .matching import head_on
+from .network import Corrections, Network, network_from
 from .thresholds import QuickNetwork, Thresholds
 
-FORMAT = 3
-"""Since 2, a network may look ahead, or end in thresholds. Since 3, those may run heat pumps.
-An agent is stored in the oldest format that holds it."""
+FORMAT = 4
+"""Since 2, a network may look ahead, or end in thresholds. Since 3, those may run heat pumps. Since
+4, they may weigh switches, or it may be the pretrained controller's. An agent is stored in the
+oldest format that holds it."""
 DESCRIPTION, WEIGHTS = "agent.json", "weights.npz"
 
 
@@ -38,11 +41,13 @@ class _Description(Parameters):
 
 class Agent(Policy):
     batched = True
+    _warns = True
 
     def __init__(self, description: dict[str, Any], network: Network) -> None:
         self.description, self.network = description, network
         self.teacher, self.training_seed = description.get("teacher"), description.get("seed")
         self._trained_head = network.head
+        self.behind_controller = isinstance(network.head, Thresholds | Corrections)
         self._checked: Task | None = None
         self._quick: QuickNetwork | None = None
         self.observation = "both" if _looks_ahead(network) else "vector"
@@ -50,14 +55,12 @@ class Agent(Policy):
     def reset(self, task: Task, seed: int) -> None:
         super().reset(task, seed)
         if task is not self._checked:
-            own = spaces_of(task)
-            renamed = self._matched(task, own)
-            self._checked = task
-            if isinstance(head := self._trained_head, Thresholds):  # sizes and names may differ
-                outputs = [_renamed(name, renamed) for name in head.output_names]
-                head = Thresholds.of(task, own["observations"], outputs, head.runs_pumps)
-                self.network = self.network._replace(head=head)
+            head = head_on(task, self._trained_head, self.description)
+            self.network, self._checked = self.network._replace(head=head), task
+            if isinstance(head, Thresholds):
                 self._quick = self._quickened(head)
+            if self._warns:
+                warn_if_far(self.description, self.network, task)
             if self.observation == "both":  # so that no timed decision waits for the compiler
                 self.act(gym.make(task.id, site=task.site, observation="both").reset(seed=0)[0])
 
@@ -77,7 +80,7 @@ class Agent(Policy):
 
     def _oldest_format(self) -> int:
         if isinstance(head := self._trained_head, Thresholds):
-            return 3 if head.runs_pumps else 2
+            return 4 if head.weighs_switches else 3 if head.runs_pumps else 2
         return 1 if self.observation == "vector" else 2
 
     def _decide(self, vector: Array, ahead: Array | None) -> Array:
@@ -92,42 +95,41 @@ class Agent(Policy):
         quick(np.zeros(len(self.description["observations"])), None)
         return quick
 
-    def _matched(self, task: Task, own: dict[str, list[str]]) -> dict[str, str]:
-        """For each asset that it was trained with, the site's of the same kind and place.
 
-        An entry's last word tells its asset's kind, as in `battery.charge`.
-        """
-        pairs = [
-            pair for kind in own for pair in zip(self.description[kind], own[kind], strict=False)
-        ]
-        assets = {old.rpartition(".")[0]: new.rpartition(".")[0] for old, new in pairs}
-        # An asset that keeps its name keeps its part, so none may move to another's place.
-        renamed = {old: new for old, new in assets.items() if old and new and new not in assets}
-        for kind, names in own.items():
-            if [_renamed(name, renamed) for name in self.description[kind]] != names:
-                differing = sorted(set(names) ^ set(self.description[kind])) or ["their order"]
-                raise InputError(
-                    f"The agent was trained on {self.description['task']}, and {task.id} on "
-                    f"{task.site.name} has other {kind} ({', '.join(differing[:4])}). "
-                    "Train one for it with `mgym train`."
-                )
-        return renamed
+class GeneralAgent(Agent):
+    """The pretrained controller, or one that went on from it. It needs no site of its own."""
+
+    batched = False
+
+    def __init__(self, description: dict[str, Any], network: Network) -> None:
+        from .pretrained.policy import Lookahead  # it imports the baselines, which others need not
+
+        super().__init__(description, network)
+        self.observation, self._controller = "dict", Lookahead(network)
+
+    def reset(self, task: Task, seed: int) -> None:
+        Policy.reset(self, task, seed)
+        self._controller.reset(task, seed)
+
+    def act(self, observation: Any) -> ArrayLike:
+        if not hasattr(self, "task") or not isinstance(observation, dict):
+            raise InputError("This agent needs `reset(task, seed)` first, and observation='dict'.")
+        return self._controller.act(observation)
+
+    def _oldest_format(self) -> int:
+        return 4
 
 
-def _renamed(entry: str, assets: dict[str, str]) -> str:
-    asset, dot, word = entry.rpartition(".")
-    return assets.get(asset, asset) + dot + word
+def agent_of(description: dict[str, Any], network: Network) -> Agent:
+    """For training, which plays it only on the sites that it is learning."""
+    agent = (GeneralAgent if isinstance(network.head, Corrections) else Agent)(description, network)
+    agent._warns = False
+    return agent
 
 
 def _looks_ahead(network: Network) -> bool:
     """Then its first layer takes more inputs than the vector gives."""
     return len(network.layers[0].weights) > len(network.normalisation.centre)
-
-
-def spaces_of(task: Task) -> dict[str, list[str]]:
-    env = gym.make(task.id, site=task.site)
-    observations = list(env.get_wrapper_attr("observation_names"))
-    return {"actions": list(task.action_names), "observations": observations}
 
 
 def load_agent(folder: str | Path) -> Agent:
@@ -143,10 +145,12 @@ def load_agent(folder: str | Path) -> Agent:
         raise InputError(f"{folder} has no {DESCRIPTION}. Give the --out folder of `mgym train`.")
     with naming_damage(f"The agent in {folder}", "Train it again."):
         description = json.loads((folder / DESCRIPTION).read_bytes())
-        if (found := description.pop("format")) not in (1, 2):
+        if (found := description.pop("format")) not in (1, 2, 3):
             require_format(folder / DESCRIPTION, found, FORMAT)
         _Description.from_mapping(description, str(folder / DESCRIPTION))
         network = network_from(read_arrays(folder / WEIGHTS))
+        if isinstance(network.head, Corrections):
+            return GeneralAgent(description, network)
         ahead = np.zeros(WIDTH) if _looks_ahead(network) else None
         action = network(np.zeros(len(description["observations"])), ahead)
         if action.shape != (len(description["actions"]),) or not np.isfinite(action).all():

@@ -31,7 +31,10 @@ def train(
         list[int] | None,
         Option(min=0, max=2**31, help="Default: 0. Several train into OUT/seed-K, side by side."),
     ] = None,
-    site: Site = None,
+    site: Annotated[
+        list[str] | None,
+        Option(help="Another site: a name or a YAML file. Repeat it to train across several."),
+    ] = None,
     recipe: RecipeFile = None,
     baseline: Annotated[
         list[str] | None, Option(help="A further policy for the learning curve. Repeatable.")
@@ -42,26 +45,38 @@ def train(
     jobs: Annotated[int | None, Option(help="Seeds at a time. Default: one per core.")] = None,
     cluster: Cluster = None,
     episode_days: Annotated[int | None, Option(help="On a task of many days.")] = None,
+    start: Annotated[
+        str | None,
+        Option("--from", help="pretrained: go on from that controller, in place of an --algo."),
+    ] = None,
 ) -> None:
     """Train an agent on a task's training split, and keep its best on the validation split."""
+    import gymnasium as gym
+
     from mgym.toolkit import require_extra, run_on_workers
 
-    from .recipes import recipe_for
+    from .recipes import PRETRAINED, recipe_for
 
-    chosen = mgym.load_task(task, site, episode_days)
-    algorithm, seeds = algo.lower(), sorted(set(seed or [0]))
+    tasks = [mgym.load_task(task, each, episode_days) for each in site or ()]
+    chosen, *others = tasks or [mgym.load_task(task, episode_days=episode_days)]
+    algorithm, seeds = _algorithm(algo, start), sorted(set(seed or [0]))
+    if others and algorithm != PRETRAINED:  # a batch refuses sites that one network cannot play
+        gym.make_vec(chosen.id, 1 + len(others), site=[each.site for each in (chosen, *others)])
     values = recipe_for(algorithm, chosen, *_changes(recipe, steps), source=_source(recipe))
     require_extra("Training", "agents", "stable_baselines3", "tensorboard", "threadpoolctl")
     from .sweeps import Sweep
 
-    sweep = Sweep(chosen, algorithm, values, tuple(baseline or ()))
+    sweep = Sweep(chosen, algorithm, values, tuple(baseline or ()), tuple(others))
     runs = [(each, out / f"seed-{each}" if len(seeds) > 1 else out) for each in seeds]
     try:
         run_on_workers(sweep, sweep.left_of(runs, keep_finished or len(seeds) > 1), jobs, cluster)
     except KeyboardInterrupt:
         print("Interrupted. The same command resumes from the last checkpoint.", file=sys.stderr)
         raise
-    command = ["mgym", "evaluate", task, *(["--site", site] if site else [])]
+    for _, folder in runs:
+        if start and not json.loads((folder / "agent.json").read_bytes())["kept_at_step"]:
+            print(f"No round did better on validation, so {folder} is {start}.", file=sys.stderr)
+    command = ["mgym", "evaluate", task, *(["--site", site[0]] if site else [])]
     command += ["--episode-days", str(episode_days)] if episode_days else []
     for _, folder in runs:  # a bare name may be a policy's
         command += ["--policy", str(folder) if len(folder.parts) > 1 else f"./{folder}"]
@@ -109,12 +124,24 @@ def tune(
         tuning.Options(chosen, policy, days, jobs)
         if policy
         else tuning.Hyperparameters(
-            chosen, str(algo).lower(), _changes(recipe, steps), _source(recipe), seed
+            chosen, _algorithm(str(algo)), _changes(recipe, steps), _source(recipe), seed
         )
     )
     with redirect_stdout(sys.stderr):  # what a policy prints must not spoil the output
         report = tuning.tune(subject, space, trials, seed, out)
     print(json.dumps(report, indent=2) if as_json else tuning.as_text(report))
+
+
+def _algorithm(algo: str, start: str | None = None) -> str:
+    from .recipes import ALGORITHMS, PRETRAINED
+
+    if algo.lower() not in ALGORITHMS:
+        raise mgym.InputError.unknown("algorithm", algo.lower(), ALGORITHMS)
+    if start not in (None, PRETRAINED):
+        raise mgym.InputError(f"--from takes only {PRETRAINED}, not {start}.")
+    if start and algo.lower() != "ppo":
+        raise mgym.InputError(f"--from {start} learns in its own way. Leave out --algo.")
+    return start or algo.lower()
 
 
 def _changes(recipe: Path | None, steps: int | None) -> list[dict[str, Any]]:

@@ -2,7 +2,7 @@
 
 import io
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 import pandas as pd
@@ -14,6 +14,7 @@ import mgym
 from mgym.toolkit import configs_folder, write_atomically
 
 from .runs import Row
+from .validation import mean_of, validated
 
 _LOWEST_SHOWN = -0.25
 """An early score may lie so far below zero that the rest would be flat."""
@@ -41,15 +42,14 @@ def log_round(writer: SummaryWriter, row: Row) -> None:
 
 
 def baseline_scores(
-    task: mgym.Task, fingerprint: str, wanted: Iterable[str]
+    tasks: Sequence[mgym.Task], fingerprint: str, wanted: Iterable[str]
 ) -> dict[str, float | None]:
     """On the validation split. The named tasks' ship, as the optimisers would take minutes."""
     shipped = json.loads((configs_folder() / "trained" / "baselines.json").read_bytes())
     scores = {"passive": 0.0, **shipped.get(fingerprint, {})}
     for name in ("rule", *wanted):
         if name not in scores:
-            result = mgym.evaluate(task.id, name, site=task.site, split="validation", progress=True)
-            scores[name] = result.score
+            scores[name] = mean_of(validated(tasks, name, progress=True), "score")
     return scores
 
 

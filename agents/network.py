@@ -50,7 +50,17 @@ class Choices(NamedTuple):
         return self.choices[outputs.argmax(axis=-1)]
 
 
-Head = DeadBands | Choices | Thresholds
+class Corrections(NamedTuple):
+    """The outputs go to the controller of `pretrained/`, which also gives the inputs."""
+
+    corrected: Array
+    """Their names."""
+
+    def __call__(self, outputs: Array, observations: Array | None = None) -> Array:
+        return outputs
+
+
+Head = DeadBands | Choices | Thresholds | Corrections
 
 
 def inputs_for(head: Head, observations: Array) -> Array:
@@ -82,6 +92,8 @@ class Network(NamedTuple):
         numbers, tables = self.normalisation._asdict(), {}
         if isinstance(self.head, Thresholds):
             tables = self.head.arrays()
+        elif isinstance(self.head, Corrections):
+            tables = self.head._asdict()
         else:
             numbers |= self.head._asdict()
         for index, layer in enumerate(self.layers):
@@ -103,5 +115,7 @@ def network_from(arrays: Mapping[str, Array]) -> Network:
     normalisation = Normalisation(*numbers(*Normalisation._fields))
     if "output_names" in arrays:
         return Network(normalisation, tuple(layers), Thresholds.from_arrays(arrays))
+    if "corrected" in arrays:
+        return Network(normalisation, tuple(layers), Corrections(arrays["corrected"]))
     head = Choices if "choices" in arrays else DeadBands
     return Network(normalisation, tuple(layers), head(*numbers(*head._fields)))

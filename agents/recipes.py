@@ -15,8 +15,16 @@ from pydantic import (
 from mgym import InputError, Task, load_task
 from mgym.toolkit import Parameters, configs_folder, merged, read_yaml
 
+from .thresholds.tables import has_switches
+
 ALGORITHMS = ("ppo", "sac", "td3", "dqn", "distilled", "tppo", "apg")
+PRETRAINED = "pretrained"
+"""It names a recipe too: that of going on from the pretrained controller."""
 _AS_PPO = ("distilled", "tppo")
+_LATER_KEYS = (
+    *("more_sites", "outputs", "pump_thresholds", "weigh_switches", "baseline_ahead"),
+    "drawn_sites",
+)
 
 Count = Annotated[int, Field(ge=1)]
 Noise = Annotated[float, Field(gt=0, le=1)]
@@ -57,7 +65,9 @@ class Recipe(Parameters):
     more_sites: tuple[dict[str, Any], ...] | None = None
     outputs: Literal["actions", "thresholds"] | None = None
     pump_thresholds: bool | None = None
+    weigh_switches: bool | None = None
     baseline_ahead: bool | None = None
+    drawn_sites: bool | None = None
     imitation: Imitation | None = None
     arguments: dict[str, int | float | bool]
 
@@ -69,8 +79,7 @@ class Recipe(Parameters):
 
     def as_stored(self) -> dict[str, Any]:
         """Without the keys that earlier versions lacked, unless they are set."""
-        later = ("more_sites", "outputs", "pump_thresholds", "baseline_ahead")
-        unset = {key for key in later if getattr(self, key) is None}
+        unset = {key for key in _LATER_KEYS if getattr(self, key) is None}
         return self.model_dump(mode="json", exclude=unset)
 
 
@@ -95,6 +104,8 @@ def recipe_for(
     values = _shipped(algorithm, task, source)
     for part in (each for sheet in changes for each in _parts(sheet, task, source)):
         values = merged(values, part, source)
+    if algorithm == "tppo" and values.get("outputs") != "thresholds":
+        values.pop("weigh_switches", None)
     if values.get("outputs") == "thresholds" and task.site.heat_pumps:
         values = {"pump_thresholds": True} | values
     recipe = Recipe.from_mapping(values, source)
@@ -117,7 +128,7 @@ def _changed(before: dict[str, Any], now: dict[str, Any]) -> dict[str, Any]:
 
 
 def _shipped(algorithm: str, task: Task, source: str) -> dict[str, Any]:
-    if algorithm not in ALGORITHMS:
+    if algorithm not in (*ALGORITHMS, PRETRAINED):
         raise InputError.unknown("algorithm", algorithm, ALGORITHMS)
     # These are trained as PPO is, but for what their own files change.
     names = ("ppo", algorithm) if algorithm in _AS_PPO else (algorithm,)
@@ -127,6 +138,8 @@ def _shipped(algorithm: str, task: Task, source: str) -> dict[str, Any]:
         values = merged(values, part, source)
     if task.site != load_task(task.id).site:  # they are variations of the task's own
         values.pop("more_sites", None)
+    if not has_switches(task.site):
+        values.pop("weigh_switches", None)
     if not task.site.takes_orders:
         values.pop("baseline_ahead", None)
     return values
@@ -165,8 +178,14 @@ def _require_match(algorithm: str, task: Task, recipe: Recipe, source: str) -> N
         raise InputError(f"{source}: {task.id} has no stores to give thresholds. Use --algo ppo.")
     if recipe.baseline_ahead and (algorithm != "apg" or task.plans or not task.site.takes_orders):
         raise InputError(f"{source}: baseline_ahead goes with --algo apg, in following orders.")
+    if recipe.weigh_switches and (algorithm == "apg" or recipe.outputs != "thresholds"):
+        raise InputError(f"{source}: weigh_switches goes with --algo tppo.")
     if recipe.more_sites and algorithm != "apg":
         raise InputError(f"{source}: more_sites goes with --algo apg. Others take a practice_site.")
+    if recipe.drawn_sites and algorithm != PRETRAINED:
+        raise InputError(f"{source}: drawn_sites goes with --from pretrained.")
+    if algorithm == PRETRAINED and (recipe.outputs or recipe.practice_site):
+        raise InputError(f"{source}: outputs and practice_site do not go with --from pretrained.")
     if (algorithm == "distilled") != (recipe.imitation is not None):
         raise InputError(f"{source}: imitation goes with --algo distilled, and only with that.")
     if recipe.imitation and recipe.imitation.teacher == "mpc" and task.sizes:

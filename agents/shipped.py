@@ -4,13 +4,20 @@ from pathlib import Path
 from statistics import fmean
 from typing import Any, ClassVar
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from mgym import InputError, Policy, Task
 from mgym.toolkit import configs_folder
 
 from .agent import Agent, load_agent
-from .recipes import ALGORITHMS, short_name
+from .matching import spaces_of
+from .recipes import ALGORITHMS, PRETRAINED, short_name
+from .thresholds import Thresholds
+from .thresholds.tables import has_switches
+
+EVERY_TASK = "general"
+"""The folder of the agents that are not one task's."""
 
 
 def shipped_folder() -> Path:
@@ -19,7 +26,16 @@ def shipped_folder() -> Path:
 
 def shipped_agents(task: Task, algorithm: str) -> dict[int, Agent]:
     """By their training seed."""
-    folders = sorted((shipped_folder() / short_name(task)).glob(f"{algorithm}-*"))
+    return _agents_in(short_name(task), algorithm)
+
+
+def shipped_pretrained() -> Agent:
+    """The seed that did best on validation."""
+    return min(_agents_in(EVERY_TASK, PRETRAINED).values(), key=_validated)
+
+
+def _agents_in(folder: str, algorithm: str) -> dict[int, Agent]:
+    folders = sorted((shipped_folder() / folder).glob(f"{algorithm}-*"))
     return {agent.description["seed"]: agent for agent in map(load_agent, folders)}
 
 
@@ -50,6 +66,7 @@ class _Shipped(Policy):
             self._agents[task.id] = self._chosen(task)
         self._agents[task.id].reset(task, seed)
         self.training_seed = self._agents[task.id].training_seed
+        self.behind_controller = self._agents[task.id].behind_controller
 
     def act(self, observation: Any) -> ArrayLike:
         agent = self._agents[self.task.id]
@@ -57,11 +74,11 @@ class _Shipped(Policy):
             observation if agent.observation == self.observation else observation["vector"]
         )
 
-    def _algorithm_for(self, task: Task) -> str:
-        return self.algorithm
+    def _seeds_for(self, task: Task) -> dict[int, Agent]:
+        return shipped_agents(task, self.algorithm)
 
     def _chosen(self, task: Task) -> Agent:
-        agents = shipped_agents(task, self._algorithm_for(task))
+        agents = self._seeds_for(task)
         if not agents:
             tasks = sorted(
                 {each.parent.name for each in shipped_folder().glob(f"*/{self.algorithm}-*")}
@@ -81,8 +98,45 @@ class _Shipped(Policy):
 class Best(_Shipped):
     algorithm, observation = "agent", "both"
 
-    def _algorithm_for(self, task: Task) -> str:
-        return best_algorithm(task)
+    def _seeds_for(self, task: Task) -> dict[int, Agent]:
+        return shipped_agents(task, best_algorithm(task))
+
+
+class Pretrained(_Shipped):
+    algorithm, observation, batched = PRETRAINED, "dict", False
+
+    def _seeds_for(self, task: Task) -> dict[int, Agent]:
+        return _agents_in(EVERY_TASK, PRETRAINED)
+
+
+class Untrained(Policy):
+    """The hand-written controller of `apg` and `tppo`, with a network whose outputs are zero."""
+
+    batched = behind_controller = True
+
+    def __init__(self, of: str = "thresholds") -> None:
+        """With `of=pretrained`, it is that policy's controller."""
+        if of not in (choices := ("thresholds", PRETRAINED)):
+            raise InputError.unknown("controller", of, choices)
+        self._general: Policy | None = None
+        if of == PRETRAINED:
+            from .pretrained.policy import Lookahead  # it imports the baselines
+
+            self._general, self.observation, self.batched = Lookahead(), "dict", False
+
+    def reset(self, task: Task, seed: int) -> None:
+        if self._general:
+            self._general.reset(task, seed)
+        elif task is not getattr(self, "task", None):
+            names, weighs = spaces_of(task)["observations"], has_switches(task.site)
+            self._head = Thresholds.of(task, names, weighs_switches=weighs)
+        super().reset(task, seed)
+
+    def act(self, observation: Any) -> ArrayLike:
+        if self._general:
+            return self._general.act(observation)
+        outputs = np.zeros((*observation.shape[:-1], len(self._head.output_names)))
+        return self._head(outputs, observation).astype(np.float32)
 
 
 class Apg(_Shipped):

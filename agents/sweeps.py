@@ -4,11 +4,12 @@ import sys
 from dataclasses import dataclass
 from pathlib import Path
 
-from mgym import Task, evaluate
+from mgym import Task
 
 from .agent import load_agent
 from .recipes import Recipe
 from .runs import as_meant_by, is_finished, require_same, require_usable
+from .validation import settings_of
 
 Run = tuple[int, Path]
 """A seed and its folder."""
@@ -20,6 +21,8 @@ class Sweep:
     algorithm: str
     recipe: Recipe
     baselines: tuple[str, ...]
+    others: tuple[Task, ...] = ()
+    """The task on further sites."""
 
     def left_of(self, runs: list[Run], keep_finished: bool) -> list[Run]:
         """Checks every folder before any training starts."""
@@ -37,19 +40,11 @@ class Sweep:
         from .training import train  # PyTorch is loaded only where it is used
 
         if not is_finished(run[1]):  # a cluster repeats the work of a worker that it has lost
-            train(self.task, self.algorithm, self.recipe, *run, self.baselines)
+            train(self.task, self.algorithm, self.recipe, *run, self.baselines, self.others)
 
     def _require_same(self, seed: int, folder: Path) -> None:
-        passive = evaluate(self.task.id, "passive", site=self.task.site, split="validation")
         stored = load_agent(folder).description
         made_by = stored.get("versions", {}).get("mgym")
         recipe = as_meant_by(made_by, stored, self.task, self.algorithm, self.recipe)
-        wanted = {
-            "algorithm": self.algorithm,
-            "task": self.task.id,
-            "site": self.task.site.name,
-            "fingerprint": passive.fingerprint,
-            "seed": seed,
-            "recipe": recipe.as_stored(),
-        }
+        wanted = settings_of((self.task, *self.others), self.algorithm, recipe, seed)
         require_same(folder, {key: stored.get(key) for key in wanted}, wanted)

@@ -69,20 +69,18 @@ def test_the_readmes_policy_beats_passive_by_the_score_that_it_shows():
     assert f"# {result.score:.2f}, where" in blocks(ROOT / "README.md", "python")[0]
 
 
-def test_the_tables_of_results_are_those_that_ship():
-    command = [
-        sys.executable,
-        ROOT / "tools" / "report_results.py",
-        "references",
-        "stochastic",
-        "agents",
-        "algorithms",
-        "homes",
-        "weeks",
-    ]
+@pytest.mark.parametrize(
+    ("page", "parts"),
+    [
+        ("docs/results.md", "references stochastic agents algorithms homes campus weeks"),
+        ("README.md", "readme"),
+    ],
+)
+def test_the_tables_of_results_are_those_that_ship(page, parts):
+    command = [sys.executable, ROOT / "tools" / "report_results.py", *parts.split()]
     tables = subprocess.check_output(command, encoding="utf-8").strip().split("\n\n")
-    page = (ROOT / "docs" / "results.md").read_text(encoding="utf-8")
-    assert [table in page for table in tables] == [True] * 6
+    text = (ROOT / page).read_text(encoding="utf-8")
+    assert [table in text for table in tables] == [True] * len(parts.split())
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -13,8 +13,9 @@ from report_results import DANISH_PRICES
 from speed.meters import print_rows
 
 import mgym
-from mgym_agents.agent import Agent, spaces_of
+from mgym_agents.agent import Agent
 from mgym_agents.learners import LEARNERS
+from mgym_agents.matching import spaces_of
 from mgym_agents.recipes import recipe_for
 
 UNSHAPED = {"subtract_passive": False, "stored_in_batteries": 0, "stored_in_rooms": 0}

@@ -1,9 +1,10 @@
-"""Print the tables of docs/results.md.
+"""Print the tables of docs/results.md, and the README's.
 
     python tools/report_results.py [PART ...] [TASK ...]
 
-The parts `references`, `stochastic`, `agents`, `algorithms`, `homes`, `campus` and `weeks` read the
-shipped results. `pace`, `tuned`, `stress`, `danish` and `comfort` play, which takes minutes.
+The parts `readme`, `references`, `stochastic`, `agents`, `algorithms`, `homes`, `campus` and
+`weeks` read the shipped results. `pace`, `tuned`, `stress`, `danish` and `comfort` play, which
+takes minutes.
 """
 
 import sys
@@ -16,10 +17,15 @@ from mgym.evaluation.scores import Score
 from mgym.report.boards import Board, boards_of
 from mgym.report.entries import Entry
 from mgym.workers import usual_jobs
-from mgym_agents.recipes import ALGORITHMS
+from mgym_agents.recipes import ALGORITHMS, PRETRAINED
 from mgym_agents.shipped import best_algorithm
 
 CAUSAL = ("rule", "paper", "mpc", "stochastic")
+IN_THE_README = (
+    *("UrbanIntraday", "AirconDayAhead", "FeederFullDay-v1", "BatterySizing"),
+    *("VirtualStorageDispatch-v1", "CampusMonth", "CampusWeek", "HomesMonth", "HomesBackup"),
+    *("IslandWeek", "ChargingWeek"),
+)
 TUNED = {
     "mgym/UrbanIntraday-v0": "paper,a1=2.15e-06,a2=2.31e-07,a3=0.00216,a4=1.1e-06,a5=0.000192",
     "mgym/FeederHourAhead-v0": "rule,return_share=1",
@@ -29,6 +35,20 @@ DANISH_PRICES = {
     "day_ahead_price": "denmark/day_ahead_price",
     "real_time": {"price": "denmark/imbalance_price"},
 }
+
+
+def report_readme(boards: list[Board]) -> None:
+    def row(board: Board) -> list[str]:
+        scores = {entry.name: _figure(entry.pooled.score) for entry in board.entries}
+        agent, paper = _agent_of(board).pooled, mgym.load_task(board.first.task).paper
+        scores["agent"] = _figure(agent.score) + " ‡" * agent.behind_controller
+        ceiling = "1" if board.ceiling.score == 1 else _figure(board.ceiling.score)
+        return [_name(board), paper or "", *(scores.get(name, "") for name in names), ceiling]
+
+    names = (*CAUSAL, "ppo", "untrained", "agent", PRETRAINED)
+    by_name = {_name(board).strip("`"): board for board in boards}
+    rows = (row(by_name[name]) for name in IN_THE_README if name in by_name)
+    print_rows(["Task", "Paper", *(f"`{name}`" for name in names), "Ceiling"], rows)
 
 
 def report_references(boards: list[Board]) -> None:
@@ -57,7 +77,7 @@ def report_agents(boards: list[Board]) -> None:
         best, own = max(causal.values(), key=lambda each: each.pooled.score or 0), agent.pooled
         return [
             _name(board),
-            f"`{agent.name}`",
+            f"`{agent.name}`" + " ‡" * own.behind_controller,
             _figure(own.score),
             *(_lead(agent, causal.get(name)) for name in ("paper", "mpc")),
             f"{_figure((own.score or 0) - (best.pooled.score or 0), '+', 3)} `{best.name}`",
@@ -72,10 +92,12 @@ def report_agents(boards: list[Board]) -> None:
 def report_pace(boards: list[Board]) -> None:
     def row(board: Board) -> list[str]:
         mpc, agent = (decision_rate(board.first.task, name) for name in ("mpc", "agent"))
-        return [_name(board), ratio(agent, mpc)]
+        plays = any(entry.name == PRETRAINED for entry in board.entries)
+        general = ratio(decision_rate(board.first.task, PRETRAINED), mpc) if plays else ""
+        return [_name(board), ratio(agent, mpc), general]
 
     with_mpc = (each for each in boards if any(entry.name == "mpc" for entry in each.entries))
-    print_rows(["Task", "Times as fast as `mpc`"], map(row, with_mpc))
+    print_rows(["Task", "`agent`", "`pretrained`"], map(row, with_mpc))
 
 
 def report_algorithms(boards: list[Board]) -> None:
@@ -84,7 +106,7 @@ def report_algorithms(boards: list[Board]) -> None:
         return [_name(board), *(scores.get(name, "") for name in shown)]
 
     names = {entry.name for board in boards for entry in board.entries}
-    shown = [name for name in ALGORITHMS if name in names]
+    shown = [name for name in (*ALGORITHMS, "untrained", PRETRAINED) if name in names]
     print_rows(["Task", *(f"`{name}`" for name in shown)], map(row, boards))
 
 
@@ -179,6 +201,7 @@ def report_comfort(boards: list[Board]) -> None:
 def _shows(part: str, board: Board) -> bool:
     task, is_long = board.first.task, bool(board.first.episode_days)
     return {
+        "readme": True,
         "agents": True,
         "algorithms": True,
         "pace": True,
@@ -230,6 +253,7 @@ def _name(board: Board) -> str:
 
 if __name__ == "__main__":
     parts = {
+        "readme": report_readme,
         "references": report_references,
         "stochastic": report_stochastic,
         "agents": report_agents,

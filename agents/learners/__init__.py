@@ -2,18 +2,17 @@
 
 from collections.abc import Callable
 
-from mgym import Task
-
-from ..recipes import Recipe
+from ..recipes import PRETRAINED
 from .apg import Apg
 from .base import Learner
 from .distilled import Distilled
 from .off_policy import Dqn, Sac, Td3
 from .ppo import Ppo, ThresholdPpo
+from .pretraining import Pretraining
 
 __all__ = ["LEARNERS", "Learner"]
 
-LEARNERS: dict[str, Callable[[Task, Recipe, int], Learner]] = {
+LEARNERS: dict[str, Callable[..., Learner]] = {
     "ppo": Ppo,
     "sac": Sac,
     "td3": Td3,
@@ -21,4 +20,6 @@ LEARNERS: dict[str, Callable[[Task, Recipe, int], Learner]] = {
     "distilled": Distilled,
     "tppo": ThresholdPpo,
     "apg": Apg,
+    PRETRAINED: Pretraining,
 }
+"""Each takes a task, a recipe and a seed, and may take the task on further sites."""

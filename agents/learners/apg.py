@@ -1,7 +1,8 @@
 """Analytic policy gradients: descent on the objective itself, through whole episodes."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import pairwise
+from typing import Protocol
 
 import numpy as np
 import torch
@@ -12,10 +13,11 @@ from mgym import InputError, Task
 from .. import baseline_ahead
 from ..arrays import Array, Arrays
 from ..differentiable import require_support
-from ..network import Network
+from ..matching import heads_on
+from ..network import Layer, Network
 from ..recipes import Recipe, practice_tasks
 from ..training_env import outputs_of, sampled
-from .backpropagation import Practice
+from .backpropagation import Lessons, Practice
 from .base import OPTIMISERS, Learner, require_finite
 
 _ARGUMENTS = {"batch_size": np.inf, "max_grad_norm": 0.01}
@@ -24,28 +26,31 @@ _LEAST_CHANCE = 0.03
 """Of a step being learned from. One without a slope still draws large outputs back."""
 
 
-class Apg(Learner):
-    """It plays a batch of episodes on each practice site in turn, and descends on their slopes."""
+class Source(Protocol):
+    def lessons(self, network: Network, noise: float, generator: np.random.Generator) -> Lessons:
+        """From a new batch of episodes."""
 
-    def __init__(self, task: Task, recipe: Recipe, seed: int) -> None:
-        require_support(task)
+
+class Descent(Learner):
+    """It plays a batch of episodes from each source in turn, and descends on their slopes."""
+
+    def __init__(
+        self,
+        task: Task,
+        recipe: Recipe,
+        seed: int,
+        sources: Sequence[Source],
+        start: Network,
+        episode_steps: int,
+    ) -> None:
         for name in recipe.arguments.keys() - _ARGUMENTS.keys():
             raise InputError.unknown("argument of apg", name, list(_ARGUMENTS))
         self._arguments = _ARGUMENTS | recipe.arguments
         for name in (name for name, value in self._arguments.items() if not value > 0):
             raise InputError(f"The argument {name} of apg should be above zero.")
-        sites = practice_tasks(task, recipe)
-        self._head, self._normalisation, rewards = sampled(sites[0], recipe)
-        looks_ahead = bool(recipe.baseline_ahead)
-        self._practices = [Practice(each, recipe.envs, self._head, looks_ahead) for each in sites]
-        if len({each.observation_names for each in self._practices}) > 1:
-            raise InputError("Each of the recipe's more_sites needs the site's own observations.")
-        self._episode_steps, self._steps, self._cost = len(rewards), 0, 0.0
-        super().__init__(task, recipe, seed, self._episode_steps)
-        torch.manual_seed(seed)
-        (outputs,) = outputs_of(self._head).shape or ()
-        inputs = len(self._normalisation.centre) + looks_ahead * baseline_ahead.WIDTH
-        self._network = _perceptron([inputs, *recipe.layers, outputs])
+        super().__init__(task, recipe, seed, episode_steps)
+        self._sources, self._start, self._network = sources, start, _module_of(start.layers)
+        self._episode_steps, self._steps, self._cost = episode_steps, 0, 0.0
         self._optimiser = OPTIMISERS[recipe.optimiser](self._network.parameters(), fused=True)
 
     @property
@@ -56,18 +61,18 @@ class Apg(Learner):
         generator, noise = np.random.default_rng(self._seed_of(round_index)), self._noise()
         batch_steps = self.recipe.envs * self._episode_steps
         for _ in range(self._round_steps // batch_steps):
-            practice = self._practices[self._steps // batch_steps % len(self._practices)]
-            inputs, slopes, self._cost = practice.lessons(self.network(), noise, generator)
+            source = self._sources[self._steps // batch_steps % len(self._sources)]
+            inputs, slopes, self._cost = source.lessons(self.network(), noise, generator)
             require_finite(slopes)
             count = max(round(batch_steps / self._arguments["batch_size"]), 1)
             drawn, weights = _drawn_by_slope(slopes, generator)
             for rows in filter(len, np.array_split(drawn, count)):
-                parts = inputs[rows], slopes[rows], weights[rows] * (count / batch_steps)
+                parts = inputs[rows], slopes[rows], weights[rows] * (count / len(slopes))
                 self._descend(*map(torch.from_numpy, parts))
             self._steps += batch_steps
 
     def network(self) -> Network:
-        return Network(self._normalisation, self._layers(), self._head)
+        return self._start._replace(layers=self._layers())
 
     def figures(self) -> dict[str, float]:
         return {"train/cost": self._cost}
@@ -98,6 +103,25 @@ class Apg(Learner):
         return [self._optimiser]
 
 
+class Apg(Descent):
+    """Its slopes come through the simulator's copy, on each of its practice sites."""
+
+    def __init__(self, task: Task, recipe: Recipe, seed: int, others: Sequence[Task] = ()) -> None:
+        require_support(task)
+        own, *varied = practice_tasks(task, recipe)
+        head, normalisation, rewards = sampled(own, recipe, others)
+        looks_ahead = bool(recipe.baseline_ahead)
+        practices = [Practice(each, recipe.envs, head, looks_ahead) for each in (own, *varied)]
+        if len({each.observation_names for each in practices}) > 1:
+            raise InputError("Each of the recipe's more_sites needs the site's own observations.")
+        for each, its in zip(others, heads_on(others, head, own), strict=True):
+            practices.append(Practice(each, recipe.envs, its, looks_ahead))
+        (outputs,) = outputs_of(head).shape or ()
+        inputs = len(normalisation.centre) + looks_ahead * baseline_ahead.WIDTH
+        start = Network(normalisation, first_layers([inputs, *recipe.layers, outputs], seed), head)
+        super().__init__(task, recipe, seed, practices, start, len(rewards))
+
+
 def _drawn_by_slope(slopes: Array, generator: np.random.Generator) -> tuple[Array, Array]:
     """Some rows in a random order, and by row the weight that makes up for those left out.
 
@@ -110,10 +134,20 @@ def _drawn_by_slope(slopes: Array, generator: np.random.Generator) -> tuple[Arra
     return generator.permutation(drawn), 1 / chances
 
 
-def _perceptron(widths: list[int]) -> nn.Sequential:
-    """Its outputs start near zero."""
-    linears = [nn.Linear(inputs, outputs) for inputs, outputs in pairwise(widths)]
+def first_layers(widths: list[int], seed: int) -> tuple[Layer, ...]:
+    """The outputs start near zero."""
+    torch.manual_seed(seed)
+    linears, layers = [nn.Linear(*each) for each in pairwise(widths)], []
     for linear in linears:
-        nn.init.orthogonal_(linear.weight, 0.01 if linear is linears[-1] else 1.0)
-        nn.init.zeros_(linear.bias)
+        is_last = linear is linears[-1]
+        weights = nn.init.orthogonal_(linear.weight, 0.01 if is_last else 1.0).detach().numpy().T
+        layers.append(Layer(weights, np.zeros(linear.out_features), "none" if is_last else "relu"))
+    return tuple(layers)
+
+
+def _module_of(layers: Sequence[Layer]) -> nn.Sequential:
+    linears = [nn.Linear(*layer.weights.shape) for layer in layers]
+    for linear, layer in zip(linears, layers, strict=True):
+        linear.weight.data.copy_(torch.tensor(layer.weights.T))
+        linear.bias.data.copy_(torch.tensor(layer.biases))
     return nn.Sequential(*[part for linear in linears for part in (linear, nn.ReLU())][:-1])

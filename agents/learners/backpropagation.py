@@ -39,7 +39,7 @@ class Practice:
         self._task, self._recorder = task, Recorder(task, "train", envs)
         self.observation_names = names = self._recorder.observation_names
         if isinstance(head, Thresholds):
-            head = Thresholds.of(task, names, head.output_names, head.runs_pumps)
+            head = head.on(task, names, head.output_names)
         self._head = head
 
     def lessons(self, network: Network, noise: float, generator: np.random.Generator) -> Lessons:

@@ -1,5 +1,7 @@
 """Imitating an optimiser with DAgger (Ross et al., 2011), then going on with PPO."""
 
+from collections.abc import Sequence
+
 import gymnasium as gym
 import numpy as np
 import torch
@@ -20,9 +22,10 @@ its square: of two ways that a teacher goes, the student should take one, not th
 
 
 class Distilled(Ppo):
-    def __init__(self, task: Task, recipe: Recipe, seed: int) -> None:
-        super().__init__(task, recipe, seed)
+    def __init__(self, task: Task, recipe: Recipe, seed: int, others: Sequence[Task] = ()) -> None:
+        super().__init__(task, recipe, seed, others)
         assert recipe.imitation
+        self._tasks = task, *others
         self._imitation, self._teacher = recipe.imitation, as_policy(recipe.imitation.teacher, task)
         self.rounds += self._imitation.rounds
         self._seen = np.zeros((0, len(self.envs.normalisation.centre)), np.float32)
@@ -44,10 +47,14 @@ class Distilled(Ppo):
 
     def _collect(self, seed: int, student_acts: bool) -> None:
         """The teacher labels every state of some training days."""
-        task, teacher, student = self.task, self._teacher, self.network()
+        teacher, student = self._teacher, self.network()
         forms = "vector", teacher.observation
-        envs = [gym.make(task.id, site=task.site, observation=form) for form in forms]
+        sites = [
+            (task, [gym.make(task.id, site=task.site, observation=form) for form in forms])
+            for task in self._tasks
+        ]
         for day_seed in range(seed, seed + self._imitation.days):
+            task, envs = sites[day_seed % len(sites)]
             (own, _), (teachers, _) = (env.reset(seed=day_seed) for env in envs)
             teacher.reset(task, day_seed)
             seen, taught, ended = [], [], False

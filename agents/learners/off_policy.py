@@ -1,7 +1,7 @@
 """SAC, TD3 and DQN: the algorithms that learn from a replay buffer."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any, TypeVar
 
 import gymnasium as gym
@@ -29,8 +29,8 @@ _UNTRIED_VALUE = -0.5
 class _OffPolicy(Sb3Learner[Model]):
     algorithm: type[Model]
 
-    def __init__(self, task: Task, recipe: Recipe, seed: int) -> None:
-        super().__init__(task, recipe, seed)
+    def __init__(self, task: Task, recipe: Recipe, seed: int, others: Sequence[Task] = ()) -> None:
+        super().__init__(task, recipe, seed, others)
         no_timeouts = {"handle_timeout_termination": False}
         self.model = self._built(self.algorithm, replay_buffer_kwargs=no_timeouts)
         self._buffer: Any = self.model.replay_buffer
@@ -65,8 +65,8 @@ class Sac(_OffPolicy[SAC]):
 
     algorithm = SAC
 
-    def __init__(self, task: Task, recipe: Recipe, seed: int) -> None:
-        super().__init__(task, recipe, seed)
+    def __init__(self, task: Task, recipe: Recipe, seed: int, others: Sequence[Task] = ()) -> None:
+        super().__init__(task, recipe, seed, others)
         log_std: Any = self.model.actor.log_std
         log_std.bias.data.fill_(math.log(recipe.exploration))
         if self.model.log_ent_coef is not None:
@@ -110,8 +110,8 @@ class Dqn(_OffPolicy[DQN]):
     algorithm = DQN
     _counters = (*Sb3Learner._counters, "_n_calls")
 
-    def __init__(self, task: Task, recipe: Recipe, seed: int) -> None:
-        super().__init__(task, recipe, seed)
+    def __init__(self, task: Task, recipe: Recipe, seed: int, others: Sequence[Task] = ()) -> None:
+        super().__init__(task, recipe, seed, others)
         # Most actions are worse than the zero action, so an untried one must not look better.
         values = self._last.bias.data.fill_(_UNTRIED_VALUE)
         values[len(values) // 2] = 0.0

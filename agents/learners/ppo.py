@@ -1,7 +1,7 @@
 """PPO (Schulman et al., 2017), on rollouts of whole days."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import torch
@@ -18,8 +18,8 @@ from .sb3 import Sb3Learner
 class Ppo(Sb3Learner[PPO]):
     _learns_luck = True
 
-    def __init__(self, task: Task, recipe: Recipe, seed: int) -> None:
-        super().__init__(task, recipe, seed)
+    def __init__(self, task: Task, recipe: Recipe, seed: int, others: Sequence[Task] = ()) -> None:
+        super().__init__(task, recipe, seed, others)
         self.model = self._built(
             PPO,
             # All envs are at the same time of day, so a shorter rollout would see only a part.

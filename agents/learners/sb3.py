@@ -2,6 +2,7 @@
 
 import inspect
 from abc import abstractmethod
+from collections.abc import Sequence
 from typing import Any, Generic, TypeVar
 
 import numpy as np
@@ -25,8 +26,8 @@ class Sb3Learner(Learner, Generic[Model]):
     _counters: tuple[str, ...] = ("num_timesteps", "_n_updates")
     """The model's attributes that say how far it has come."""
 
-    def __init__(self, task: Task, recipe: Recipe, seed: int) -> None:
-        self.envs = TrainingEnv(task, recipe)
+    def __init__(self, task: Task, recipe: Recipe, seed: int, others: Sequence[Task] = ()) -> None:
+        self.envs = TrainingEnv(task, recipe, others)
         super().__init__(task, recipe, seed, self.envs.episode_steps)
 
     @property
@@ -61,6 +62,7 @@ class Sb3Learner(Learner, Generic[Model]):
 
     def _seed_round(self, round_index: int) -> int:
         seed = self._seed_of(round_index)
+        self.envs.turn = self.steps // (self.recipe.envs * self.envs.episode_steps)
         self.model.set_env(self.envs, force_reset=True)
         self.model.set_random_seed(seed)
         return seed

@@ -3,6 +3,7 @@
 import json
 import math
 import sys
+from importlib.metadata import version
 from pathlib import Path
 
 import optuna
@@ -90,6 +91,7 @@ def _study_in(folder: Path, settings: Settings, subject: Subject) -> optuna.Stud
     study = optuna.create_study(storage=storage, study_name="mgym", load_if_exists=True)
     if "settings" not in study.user_attrs:
         study.set_user_attr("settings", json.loads(json.dumps(settings | subject.fixed)))
-    subject.go_on_from(study.user_attrs["settings"])
+        study.set_user_attr("mgym", version("mgym"))
+    subject.go_on_from(study.user_attrs["settings"], study.user_attrs.get("mgym"))
     require_same(folder, study.user_attrs["settings"], settings | subject.fixed)
     return study

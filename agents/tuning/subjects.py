@@ -11,8 +11,11 @@ import mgym
 from mgym.toolkit import as_policy, merged, write_atomically
 
 from ..recipes import ALGORITHMS, recipe_for
+from ..runs import as_meant_by
 
 Settings = dict[str, Any]
+_SINCE_0_2 = ("pump_thresholds", "weigh_switches")
+"""Keys of a recipe that an older one lacks, and so has off."""
 
 
 class Subject(ABC):
@@ -24,7 +27,7 @@ class Subject(ABC):
     fixed: Settings
     """All else that decides a trial's outcome."""
 
-    def go_on_from(self, stored: Settings) -> None:  # noqa: B027
+    def go_on_from(self, stored: Settings, made_by: str | None) -> None:  # noqa: B027
         """Take up the settings of a study that an earlier version began."""
 
     @abstractmethod
@@ -87,11 +90,12 @@ class Hyperparameters(Subject):
         self._base = recipe_for(algorithm, task, *changes, source=source).as_stored()
         self.fixed = {"algorithm": algorithm, "recipe": self._base}
 
-    def go_on_from(self, stored: Settings) -> None:
-        """Version 0.2 had no thresholds for heat pumps, and trials must stay comparable."""
-        if self._base.get("pump_thresholds") and "pump_thresholds" not in stored.get("recipe", {}):
-            self.fixed["recipe"] = self._base | {"pump_thresholds": None}
-            self._base = self._base | {"pump_thresholds": False}
+    def go_on_from(self, stored: Settings, made_by: str | None) -> None:
+        """A study of another version keeps the recipe that it had, so its trials compare."""
+        now = self.check({})
+        kept = as_meant_by(made_by, {"algorithm": None} | stored, self.task, self.name, now)
+        self.fixed["recipe"] = kept.as_stored()
+        self._base = {key: False for key in _SINCE_0_2 if getattr(now, key)} | kept.as_stored()
 
     def check(self, settings: Settings) -> Any:
         return recipe_for(self.name, self.task, self._base, _nested(settings), source="The space")

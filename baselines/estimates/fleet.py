@@ -47,7 +47,7 @@ def least_kwh(site: Site) -> float:
 
 
 def stored_kwh(site: Site, view: View) -> float:
-    return float(np.sum(view.get("stored_kwh", 0)) - least_kwh(site))
+    return float(view["stored_kwh"].sum() - least_kwh(site)) if site.batteries else 0.0
 
 
 def feasible_kw(battery: Battery, stored_kwh: float, charge_kw: float, hours: float) -> float:

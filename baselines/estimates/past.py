@@ -19,7 +19,7 @@ _DOUBT = 3.0
 def past_kw(view: View, name: str) -> Floats:
     """What is known of a series, up to and with the current step."""
     past = view[f"past_{name}"]
-    return np.append(past[len(past) - int(view["past_steps"][0]) :], view[name][0])
+    return np.concatenate((past[len(past) - int(view["past_steps"][0]) :], view[name][:1]))
 
 
 def past_net_kw(view: View) -> Floats:

@@ -72,5 +72,13 @@ tasks:
             initial_soc: 0
       - batteries: [{<<: *battery, capacity_kwh: 9, max_charge_kw: 7, max_discharge_kw: 7}]
 
+  CampusMonth-v0:
+    steps: 24000000
+    envs: 128
+    learning_rate: 0.002
+    exploration: 0.15
+    final_exploration: 0.04
+    arguments: {batch_size: 16384}
+
   # Outages are rare, so it takes many episodes to weigh them.
   HomesBackup-v0: {steps: 10000000, learning_rate: 0.002, arguments: {batch_size: 32768}}

@@ -22,6 +22,9 @@ def action_from(
     action, follows = [], DAY_AHEAD < view["stage"] < OPERATION
     for component, control in controls_in_order(planning):
         units = component.units(site)
+        if targets.keys().isdisjoint(control.keywords):
+            action += [0.0] * len(units)
+            continue
         wanted = [_one_each(each, targets.get(each), len(units)) for each in control.keywords]
         for index, unit in enumerate(units):
             values = [each[index] for each in wanted]

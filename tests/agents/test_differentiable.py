@@ -13,9 +13,10 @@ import mgym
 from mgym.site.tariffs import Tariff
 from mgym.toolkit import Recorder
 from mgym_agents import DifferentiableEnv
-from mgym_agents.agent import Agent, spaces_of
+from mgym_agents.agent import Agent
 from mgym_agents.differentiable import Episodes, adjoint
 from mgym_agents.learners import LEARNERS
+from mgym_agents.matching import spaces_of
 from mgym_agents.recipes import recipe_for
 
 ENVS = 6

@@ -4,10 +4,11 @@ import pytest
 import torch
 
 import mgym
-from mgym_agents.agent import Agent, spaces_of
+from mgym_agents.agent import Agent
 from mgym_agents.learners import LEARNERS
 from mgym_agents.learners.apg import _drawn_by_slope
 from mgym_agents.learners.backpropagation import Practice
+from mgym_agents.matching import spaces_of
 from mgym_agents.network import inputs_for, network_from
 from mgym_agents.recipes import ALGORITHMS, recipe_for
 
@@ -114,6 +115,24 @@ def test_more_sites_take_turns_and_stay_with_the_tasks_own_site(task, tiny_recip
     homes = mgym.load_task("HomesMonth")
     assert recipe_for("apg", homes).more_sites
     assert not recipe_for("apg", mgym.load_task("HomesMonth", "home")).more_sites
+
+
+@every_algorithm
+def test_further_sites_take_turns_and_resume_alike(algorithm, task, tiny_recipe):
+    def weights(tolerance, resumed=False):
+        (battery,) = task.site.batteries
+        site = task.site.replace(
+            virtual_store={"tolerance": tolerance}, batteries=[battery.replace(name="other")]
+        )
+        given = task, tiny_recipe(algorithm), 0, [mgym.load_task(task.id, site)]
+        learner = learned(LEARNERS[algorithm](*given), [0])
+        if resumed:
+            state, learner = learner.state(), LEARNERS[algorithm](*given)
+            learner.restore(state)
+        return learned(learner, range(1, learner.rounds)).network().layers[0].weights
+
+    assert (weights(0.5) == weights(0.5, resumed=True)).all()
+    assert (weights(0.5) != weights(0.01)).any()
 
 
 @every_algorithm

@@ -4,12 +4,19 @@ import numpy as np
 import pytest
 
 import mgym
+from mgym.envs.episodes import plans
 from mgym.envs.episodes.plan_files import shipped_plans
 from mgym.envs.tasks import stage_before
 from mgym.report.boards import boards_of
+from mgym_agents import load_agent
+from mgym_agents.familiarity import distances
 from mgym_agents.recipes import ALGORITHMS, practice_tasks, recipe_for
 from mgym_agents.shipped import best_algorithm, shipped_agents, shipped_folder
+from scores import beats, validation_scores
 from support import TASKS
+
+SWITCHED = "mgym/AirconIntraday-v1", "mgym/IslandWeek-v0", "mgym/CampusWeek-v0"
+CAMPUS = "mgym/CampusMonth-v0"
 
 
 @pytest.mark.parametrize("name", TASKS)
@@ -51,6 +58,69 @@ def test_a_distilled_agent_is_listed_apart():
     (board,) = boards_of(results)
     assert results[0].score > 0
     assert [entry.label for entry in board.entries] == ["ppo,seed=0", "passive", "distilled †"]
+
+
+def test_those_that_act_through_a_hand_written_controller_are_marked():
+    names = "agent", "untrained", "ppo"
+    (board,) = boards_of(mgym.evaluate("HomesMonth", each, split="validation") for each in names)
+    assert {entry.label for entry in board.entries} == {"agent ‡", "untrained ‡", "ppo"}
+    assert "‡ Acts through a hand-written controller." in board.notes
+
+
+def test_untrained_is_an_agent_without_its_last_weights():
+    agent = shipped_agents(mgym.load_task("UrbanIntraday"), "apg")[0]
+    for part in agent.network.layers[-1][:2]:
+        part[:] = 0
+    emptied, untrained = (
+        mgym.evaluate("UrbanIntraday", each, split="validation") for each in (agent, "untrained")
+    )
+    assert emptied.objective == pytest.approx(untrained.objective, rel=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("task", "site", "warns"),
+    [
+        ("NordicIntraday", None, True),
+        ("UrbanIntraday", None, False),
+        ("UrbanIntraday", "larger", False),
+    ],
+)
+def test_an_agent_far_from_its_training_warns(task, site, warns, caplog):
+    if site:
+        site = mgym.load_site("urban").replace(batteries={"battery": {"wear_cost": 0.01}})
+    folder = shipped_folder() / "UrbanIntraday-v0/apg-0"
+    mgym.evaluate(task, folder, site=site, split="validation", days=1, bound=False)
+    assert caplog.text.count("far from what the agent was trained on") == warns
+
+
+def test_the_warning_solves_only_a_few_plans_of_ones_own_site(monkeypatch, empty_cache):
+    site = mgym.load_site("urban").replace(batteries={"battery": {"wear_cost": 0.013}})
+    solved, solve = [], plans.solved_plans
+    monkeypatch.setattr(plans, "solved_plans", lambda *args: solved.extend(args[1]) or solve(*args))
+    load_agent(shipped_folder() / "UrbanIntraday-v0/ppo-0").reset(
+        mgym.load_task("UrbanIntraday", site), 0
+    )
+    assert len(solved) == 6
+
+
+@pytest.mark.parametrize("name", TASKS)
+def test_no_agent_is_far_from_its_own_site(name):
+    task = mgym.load_task(name)
+    own = distances(shipped_agents(task, best_algorithm(task))[0].network, task)
+    assert 0.5 < max(own.values()) < 3
+
+
+@pytest.mark.parametrize("name", [each for each in TASKS if each in (*SWITCHED, CAMPUS)])
+def test_each_seed_of_an_agent_beats_its_untrained_self_by_the_paired_test(name):
+    policies = "untrained", *(f"agent,seed={seed}" for seed in range(3))
+    untrained, *seeds = (mgym.evaluate(name, each, split="validation") for each in policies)
+    assert all(beats(each, untrained) for each in seeds)
+
+
+@pytest.mark.parametrize("name", [each for each in TASKS if each in SWITCHED])
+def test_where_units_switch_the_agent_is_near_the_best_reference(name):
+    scores = validation_scores(name)
+    assert scores["agent"] > max(scores["mpc"], scores["stochastic"]) - 0.08
 
 
 @pytest.mark.parametrize(

@@ -75,12 +75,18 @@ def test_a_mistake_shows_before_any_trial(tmp_path, policy, space, message):
     assert not (tmp_path / "study").exists()
 
 
-def test_a_study_of_version_0_2_goes_on_without_thresholds_for_heat_pumps(tmp_path):
-    pumps = Path(__file__).parents[1] / "released" / "0.2.0" / "pumps"
-    task = mgym.load_task("HomesMonth", pumps / "house.yaml")
+@pytest.mark.parametrize(
+    ("name", "site", "key"),
+    [("HomesMonth", "pumps/house.yaml", "pump_thresholds"), ("IslandWeek", None, "weigh_switches")],
+)
+def test_a_study_of_version_0_2_goes_on_with_its_recipe(name, site, key, tmp_path, monkeypatch):
+    task = mgym.load_task(name, site and Path(__file__).parents[1] / "released" / "0.2.0" / site)
     then, now = (Hyperparameters(task, "tppo", [], "", 0) for _ in range(2))
-    assert now.check({}).pump_thresholds
-    del then.fixed["recipe"]["pump_thresholds"]
-    for subject in (then, now):
-        _study_in(tmp_path, {}, subject)
-    assert now.check({}).pump_thresholds is False
+    assert getattr(now.check({}), key)
+    then.fixed["recipe"] = {k: v for k, v in then.fixed["recipe"].items() if k != key} | {"envs": 8}
+    with monkeypatch.context() as patched:
+        patched.setattr("mgym_agents.tuning.search.version", lambda _: "0.2.0")
+        _study_in(tmp_path, {}, then)
+    _study_in(tmp_path, {}, now)
+    assert now.check({}).envs == 8
+    assert getattr(now.check({}), key) is False

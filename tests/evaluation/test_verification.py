@@ -8,7 +8,7 @@ import mgym
 from mgym.evaluation.assembly import result_of
 from mgym.evaluation.bounds import Bounds
 from mgym.evaluation.episode_sets import EpisodeSet
-from mgym.evaluation.registry import references_of, shipped_runs
+from mgym.evaluation.registry import other_runs, references_of, shipped_runs
 from mgym.evaluation.results import ENTRANT
 from mgym.evaluation.shipped import shipped_results
 from mgym.evaluation.verification import verify
@@ -89,7 +89,8 @@ def test_every_reference_and_agent_ships_its_result_and_each_replays(name):
     task = mgym.load_task(name)
     shipped = shipped_results(name, EpisodeSet.of(task).fingerprint)
     by_run = {(each.policy, each.training_seed): each for each in shipped}
-    assert set(by_run) == {*shipped_runs(task), *((each, None) for each in references_of(task))}
+    references = ((each, None) for each in references_of(task))
+    assert set(by_run) == {*shipped_runs(task), *other_runs(task), *references}
     assert not any(each.failures or each.fallbacks for each in shipped)
     for result in shipped:
         verify(result, None, Workers())

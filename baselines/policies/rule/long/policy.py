@@ -25,7 +25,7 @@ from .least_laxity import shared_by_laxity
 from .load_following import STRATEGIES, beside_generators, dispatched, starting_kw, where_cheaper
 from .self_consumption import Outlook, Reserves, SelfConsumption, in_merit_order
 
-_SCOPE = Scope(
+SCOPE = Scope(
     *("batteries", "batteries.ageing", "heat_pumps", "generators", "chargers"),
     *("carbon.price", "reserve", "outages", "grid.island"),
 )
@@ -71,10 +71,10 @@ class Rule(Policy):
         self._backup, self._charge_to = backup, charge_to if strategy == STRATEGIES[1] else None
 
     def reset(self, task: Task, seed: int) -> None:
-        _SCOPE.require(task.site, "rule")
+        SCOPE.require(task.site, "rule")
         super().reset(task, seed)
         self._fleet, self._grid = Fleet.of(task.site), binding_limits(task).grid
-        self._order = in_merit_order(task.site, task.price_level)
+        self._order = self._self_consuming = in_merit_order(task.site, task.price_level)
         needs_backup = bool(task.site.outages and not task.site.generators)
         self._kept = Reserves(*self._reserves, self._backup * needs_backup)
         is_covered = starting_kw(task.site) >= task.peak_load_kw
@@ -106,7 +106,7 @@ class Rule(Policy):
             if site.generators:
                 targets["output_kw"] = where_cheaper(site, view, net_kw)
                 net_kw[0] -= targets["output_kw"].sum()
-            charge_kw = self._charge_kw(view, net_kw, caps_kw, limit_kw)
+            charge_kw = self.batteries_kw(view, net_kw, caps_kw, limit_kw)
         return self.task.action_for(view, charge_kw=charge_kw, **targets)
 
     def _own_kw(self, view: View, net_kw: Floats) -> float:
@@ -121,8 +121,8 @@ class Rule(Policy):
             )
         return float(batteries_kw + column(site.generators, "max_kw").sum())
 
-    def _charge_kw(self, view: View, net_kw: Floats, caps_kw: Floats, limit_kw: float) -> Floats:
-        """Each battery in turn takes what the better ones have left."""
+    def batteries_kw(self, view: View, net_kw: Floats, caps_kw: Floats, limit_kw: float) -> Floats:
+        """On the grid, each battery in turn takes what the better ones have left."""
         site, hours = self.task.site, self.task.site.timing.interval_hours
         buy, sell = (prices[: len(net_kw)] for prices in marginal_prices(site, view))
         peak_prices = demand_prices(site, view, caps_kw) * view["in_window"][: len(net_kw)]
@@ -143,7 +143,7 @@ class Rule(Policy):
             outage_price=self._loss_in_outages * view.get("outages_per_year", [0])[0] / DAYS_A_YEAR,
         )
         charge_kw = np.zeros(len(site.batteries))
-        for index in self._order:
+        for index in self._self_consuming:
             battery, stored_kwh = site.batteries[index], view["stored_kwh"][index]
             store = SelfConsumption(battery, stored_kwh, ahead)
             shaved_kw = min(max(cap_kw, store.worth_shaving_kw(past_kw)), limit_kw)
