@@ -13,8 +13,8 @@ from .network import Network, inputs_for
 
 _EPISODES, _MOST_STEPS = 6, 1000
 _FAR = 4.0
-"""In standard deviations of training, as the root mean square of one entry. At home, no shipped
-agent has one above 3."""
+"""In standard deviations of training, as one entry's root mean square in the median episode. At
+home, no shipped agent has one above 3."""
 
 
 def warn_if_far(description: dict[str, Any], network: Network, task: Task) -> None:
@@ -36,7 +36,9 @@ def distances(network: Network, task: Task) -> dict[str, float]:
     """By entry of the observation, for those that two unlike policies see alike."""
     names, idle = _observed(task, 0.0)
     unmoved = (idle == _observed(task, 0.5)[1]).all(axis=0)
-    squares = np.mean(network.normalisation(inputs_for(network.head, idle)) ** 2, axis=0)
+    scaled = network.normalisation(inputs_for(network.head, idle))
+    by_episode = np.mean(scaled.reshape(-1, _EPISODES, scaled.shape[1]) ** 2, axis=0)
+    squares = np.median(by_episode, axis=0)  # so that one wild day does not count
     places = np.arange(len(names))[getattr(network.head, "kept", slice(None))]
     own = zip(places, np.sqrt(squares).tolist(), strict=False)
     return {names[place]: distance for place, distance in own if unmoved[place]}

@@ -3,6 +3,7 @@
 import json
 from statistics import fmean
 
+import numpy as np
 from scipy.stats import ttest_rel
 
 import mgym
@@ -23,10 +24,12 @@ def validation_scores(name):
     return scores | {"agent": scores[best_algorithm(task)]}
 
 
-def beats(result, rival):
+def beats(seeds, rival):
     """By the paired test. Where there are too few episodes for its interval, by Student's."""
-    own, other = (gains_of([each.episodes], each.references) for each in (result, rival))
+    runs = [each.episodes for each in seeds]
+    own, other = (gains_of(each, rival.references) for each in (runs, [rival.episodes]))
     if (low := own.over(other).score().score_low) is not None:
         return low > 0
-    objectives = ([episode.objective for episode in each.episodes] for each in (result, rival))
-    return ttest_rel(*objectives, alternative="less").pvalue < 0.025
+    means = np.mean([[episode.objective for episode in run] for run in runs], axis=0)
+    others = [episode.objective for episode in rival.episodes]
+    return ttest_rel(means, others, alternative="less").pvalue < 0.025

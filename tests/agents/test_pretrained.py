@@ -255,7 +255,7 @@ def test_it_scores_on_validation_what_it_says_and_beats_its_untrained_self():
     claimed = shipped_pretrained().description["validation"]["score"]
     assert own.score == pytest.approx(claimed, abs=1e-3)
     assert own.score > validation_scores("CampusMonth")["mpc"]
-    assert beats(own, untrained)
+    assert beats([own], untrained)
 
 
 @needs_the_campus

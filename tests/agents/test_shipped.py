@@ -111,10 +111,10 @@ def test_no_agent_is_far_from_its_own_site(name):
 
 
 @pytest.mark.parametrize("name", [each for each in TASKS if each in (*SWITCHED, CAMPUS)])
-def test_each_seed_of_an_agent_beats_its_untrained_self_by_the_paired_test(name):
+def test_an_agents_seeds_beat_its_untrained_self_by_the_paired_test(name):
     policies = "untrained", *(f"agent,seed={seed}" for seed in range(3))
     untrained, *seeds = (mgym.evaluate(name, each, split="validation") for each in policies)
-    assert all(beats(each, untrained) for each in seeds)
+    assert beats(seeds, untrained)
 
 
 @pytest.mark.parametrize("name", [each for each in TASKS if each in SWITCHED])

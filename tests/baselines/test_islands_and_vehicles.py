@@ -118,7 +118,8 @@ def test_scores_on_an_island_do_not_depend_on_units(money, power):
 @pytest.mark.parametrize("name", ["IslandWeek", "HomesBackup", "ChargingWeek"])
 def test_the_better_optimiser_beats_the_rule(name):
     best = max(("mpc", "stochastic"), key=validation_scores(name).get)
-    assert beats(*(mgym.evaluate(name, each, split="validation") for each in (best, "rule")))
+    own, rule = (mgym.evaluate(name, each, split="validation") for each in (best, "rule"))
+    assert beats([own], rule)
 
 
 @pytest.mark.parametrize("name", ["IslandWeek", "HomesBackup", "ChargingWeek"])
