@@ -21,6 +21,8 @@ MODULES = (
     *("mgym", "mgym.multiagent", "mgym.physics", "mgym.site", "mgym.sizing", "mgym.toolkit"),
     *("mgym.wrappers", "mgym_agents"),
 )
+EARLIER_BATCH = "mgym.envs.vector:MicrogridVectorEnv"
+"""The vector entry point up to version 0.2."""
 
 
 def interface():
@@ -32,7 +34,7 @@ def interface():
     for spec in (each for each in gym.registry.values() if each.namespace == "mgym"):
         offered[spec.id] = None
         # Stored Minari datasets name these.
-        for creator in (spec.entry_point, spec.vector_entry_point):
+        for creator in (spec.entry_point, spec.vector_entry_point, EARLIER_BATCH):
             offered[creator] = _arguments(load_env_creator(creator))
     for group in ("policies", "operators", "sizers"):
         for plugin in entry_points(group=f"mgym.{group}"):
