@@ -1,6 +1,5 @@
 """The short optimisation that chooses on/off units, against cases solved by hand."""
 
-import json
 from itertools import product
 
 import gymnasium as gym
@@ -9,10 +8,7 @@ import pytest
 
 import mgym
 from long_sites import DIESEL, FIRST_DAY, LOSSLESS, everything, island
-from mgym_agents import load_agent
-from mgym_agents.archives import read_arrays, write_arrays
 from mgym_agents.recipes import recipe_for
-from mgym_agents.shipped import shipped_agents
 from mgym_agents.thresholds import Thresholds
 from support import constructed_days, ledger_of, make, simulator_of
 
@@ -144,23 +140,3 @@ def test_only_sites_with_such_units_are_weighed():
         Thresholds.of(task, make(task).observation_names, weighs_switches=True)
     with pytest.raises(mgym.InputError, match="goes with --algo tppo"):
         recipe_for("apg", mgym.load_task("AirconIntraday-v1"), {"weigh_switches": True})
-
-
-def point_at_no_zone(arrays):
-    arrays["switches"]["zone"] = 5
-
-
-def lose_the_terms(arrays):
-    del arrays["terms"]
-
-
-@pytest.mark.parametrize("damage", [point_at_no_zone, lose_the_terms])
-def test_they_are_stored_in_format_4_and_damage_is_refused(damage, tmp_path):
-    shipped_agents(mgym.load_task("AirconIntraday-v1"), "tppo")[0].save(tmp_path)
-    assert json.loads((tmp_path / "agent.json").read_bytes())["format"] == 4
-    load_agent(tmp_path)
-    arrays = read_arrays(tmp_path / "weights.npz")
-    damage(arrays)
-    write_arrays(tmp_path / "weights.npz", arrays)
-    with pytest.raises(mgym.InputError, match="is damaged"):
-        load_agent(tmp_path)

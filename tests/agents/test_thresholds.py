@@ -149,10 +149,29 @@ def lose_an_output(arrays):
     arrays["weights_2"], arrays["biases_2"] = arrays["weights_2"][:, 1:], arrays["biases_2"][1:]
 
 
-@pytest.mark.parametrize("damage", [point_outside, lose_a_field, lose_an_output])
-def test_damaged_tables_are_refused_before_compiled_code_reads_them(damage, tmp_path):
-    shipped_agents(mgym.load_task("HomesMonth"), "apg")[0].save(tmp_path)
-    assert json.loads((tmp_path / "agent.json").read_bytes())["format"] == 2
+def point_at_no_zone(arrays):
+    arrays["switches"]["zone"] = 5
+
+
+def lose_the_terms(arrays):
+    del arrays["terms"]
+
+
+PLAIN, WEIGHING = ("HomesMonth", "apg", 2), ("AirconIntraday-v1", "tppo", 4)
+
+
+@pytest.mark.parametrize(
+    ("name", "algorithm", "stored_as", "damage"),
+    [
+        *((*PLAIN, each) for each in (point_outside, lose_a_field, lose_an_output)),
+        *((*WEIGHING, each) for each in (point_at_no_zone, lose_the_terms)),
+    ],
+)
+def test_damaged_tables_are_refused_before_compiled_code_reads_them(
+    name, algorithm, stored_as, damage, tmp_path
+):
+    shipped_agents(mgym.load_task(name), algorithm)[0].save(tmp_path)
+    assert json.loads((tmp_path / "agent.json").read_bytes())["format"] == stored_as
     load_agent(tmp_path)
     arrays = read_arrays(tmp_path / "weights.npz")
     damage(arrays)
