@@ -1,5 +1,6 @@
 import gc
 import os
+import sys
 from pathlib import Path
 
 import pytest
@@ -14,6 +15,13 @@ settings.load_profile("seeded")
 
 def pytest_collection_finish():
     gc.freeze()  # or every full collection walks all that PyTorch and the solvers have imported
+
+
+@pytest.fixture(autouse=True)
+def seeded_torch():
+    """A new module draws its weights from PyTorch's own generator, which starts at random."""
+    if torch := sys.modules.get("torch"):
+        torch.manual_seed(0)
 
 
 @pytest.fixture

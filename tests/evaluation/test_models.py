@@ -334,7 +334,6 @@ class WithActivation(torch.nn.Linear):
     ],
 )
 def test_a_torch_module_plays_and_is_left_as_it_was(build):
-    torch.manual_seed(0)
     module = build()
     weights, biases, *_ = (each.detach().numpy() for each in module.parameters())
     assert objective(module) == pytest.approx(objective(lambda x: weights @ x + biases), rel=1e-4)
