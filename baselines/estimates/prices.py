@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from scipy.special import ndtr
 
 from mgym import Site
 
@@ -21,20 +22,34 @@ def marginal_prices(site: Site, view: View) -> tuple[Floats, Floats]:
     assert tariff
     if tariff.netting != "monthly" and not any(r.rises for r in tariff.energy + tariff.export):
         return buy, sell
-    weeks_left = view["period_steps_left"][0] / len(buy)
-    week_kw = last_days(past_net_kw(view), 7, site.timing.intervals_per_day).ravel()
-    coming_kwh = weeks_left * site.timing.interval_hours * np.roll(week_kw, 1)
+    left, past_kw = int(view["period_steps_left"][0]), past_net_kw(view)
+    weeks_kw = last_days(past_kw, 14, site.timing.intervals_per_day).reshape(2, -1)
+    earlier_kwh, week_kwh = site.timing.interval_hours * np.roll(weeks_kw, 1, axis=1)
+    coming_kwh = week_kwh * (left // len(buy) + (np.arange(len(buy)) < left % len(buy)))
     if tariff.netting == "monthly":
-        net_kwh = view["net_kwh"] + coming_kwh @ view["import_rates"]
+        shares = view["import_rates"]
+        net_kwh = view["net_kwh"] + coming_kwh @ shares
+        doubt_kwh = _doubt_kwh((week_kwh - earlier_kwh)[:, None] * shares, left / len(buy))
         rises = _rises_at(tariff.energy, net_kwh.clip(0).sum(), view)
-        prices = (rises + [rate.first_price for rate in tariff.energy]) * (net_kwh > 0)
-        return view["import_rates"] @ prices, view["import_rates"] @ prices
+        # By the chance that a rate ends in debt. With a plain yes or no, a battery that has brought
+        # one to zero would cycle back and forth across it, and lose energy each time.
+        billed = ndtr(net_kwh / doubt_kwh)
+        prices = shares @ ((rises + [rate.first_price for rate in tariff.energy]) * billed)
+        return prices, prices
     bought_kwh = view["bought_kwh"][0] + coming_kwh.clip(0).sum()
     sold_kwh = view["sold_kwh"][0] - coming_kwh.clip(max=0).sum()
     return (
         buy + view["import_rates"] @ _rises_at(tariff.energy, bought_kwh, view),
         sell + view["export_rates"] @ _rises_at(tariff.export, sold_kwh, view),
     )
+
+
+def _doubt_kwh(changes_kwh: Floats, weeks_left: float) -> Floats:
+    """By rate, the spread of its energy to come. `changes_kwh` are the last week's, by step too."""
+    daily_kwh = changes_kwh.reshape(7, -1, changes_kwh.shape[1]).sum(axis=1)
+    weekly = (daily_kwh**2).sum(axis=0) / 2
+    # The days' own errors add up, and that of the week which stands for them repeats.
+    return np.asarray(np.sqrt(weekly * weeks_left * (1 + weeks_left)) + 1e-12)
 
 
 class PriceMemory:
