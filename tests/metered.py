@@ -81,6 +81,15 @@ TARIFFS = {
         "netting": "monthly",
         "minimum_per_day": 0.5,
     },
+    "ratchet": {
+        "energy": [{"when": EVENING, "price": 0.2}, {"price": 0.12}],
+        "demand": [
+            {"blocks": blocks(9, 5, size=4), "power_factor": 0.8, "ratchet": {"share": 0.7}},
+            {"when": EVENING, "price": 4, "ratchet": {"share": 0.9, "months": 1}},
+        ],
+        "billing_day": 17,
+        "fixed_per_month": 8,
+    },
     "spot": {
         "energy": [{"price": 0.03, "times_spot": 1.2}],
         "export": [{"price": 0, "times_spot": 1}],
@@ -120,6 +129,8 @@ def bills_for_what_was_played(env, day):
     days = days_of(site)
     rates, start = site_rates(days), days.row_of(day) % days.span * site.timing.intervals_per_day
     grid_kw, end = np.zeros(len(rates.clock)), start + len(played_kw)
+    before = np.asarray(days.actual).T.ravel()[:start]  # for ratchets
+    grid_kw[:start] = before["load_kw"] - before["pv_kw"] - before["wind_kw"]
     grid_kw[start:end] = played_kw
     periods = [slice(start, end)] if site.episode_days <= 31 else months_within(rates, start, end)
     return list(bills_of(rates, grid_kw, periods))

@@ -4,11 +4,14 @@ from mgym import InputError, Task
 from mgym.toolkit import Scope
 
 _LONGEST_PERIOD_DAYS = 31
-_SCOPE = Scope("batteries", "zones", "outages", "virtual_store")
+_SCOPE = Scope(
+    "batteries", "zones", "outages", "virtual_store", "market.tariff.demand.power_factor"
+)
 _IN_WORDS = {
     "grid.island": "islands",
     "batteries.ageing": "ageing",
     "carbon.price": "a carbon price",
+    "market.tariff.demand.ratchet": "a ratchet",
 }
 
 

@@ -10,5 +10,6 @@ SCOPE = Scope(
     *MODELLED_KINDS,
     *("batteries.ageing", "carbon.price", "reserve", "virtual_store"),
     *("feeder", "grid.island", "outages"),
+    *("market.tariff.demand.power_factor", "market.tariff.demand.ratchet"),
 )
 """That of every method which leaves the whole site to the model."""

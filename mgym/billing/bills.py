@@ -24,16 +24,19 @@ class Bill(NamedTuple):
 
 
 def months_within(rates: StepRates, start: int, end: int) -> list[slice]:
-    """The steps from `start` to before `end`, cut where a month begins on the wall clock."""
+    """The steps from `start` to before `end`, cut where a billing month begins."""
     months = rates.months[start:end]
     cuts = (start + 1 + np.flatnonzero(months[1:] != months[:-1])).tolist()
     return [slice(*edges) for edges in zip([start, *cuts], [*cuts, end], strict=True)]
 
 
 def bills_of(rates: StepRates, grid_kw: Floats, periods: Sequence[slice]) -> Iterator[Bill]:
-    """One for each billing period. `grid_kw` has a value for each step of `rates`."""
+    """One for each billing period. `grid_kw` has a value for each step of `rates`.
+
+    Ratchets also look at the steps before the first period.
+    """
     tariff, heirs = rates.tariff, heirs_of(rates.tariff)
-    peaks_kw, credit_kwh = _means_over(grid_kw, rates.steps_per_peak), np.zeros(len(tariff.energy))
+    peaks_kw, credit_kwh = counted_kw(rates, grid_kw), np.zeros(len(tariff.energy))
     netted_steps = 60 // rates.minutes if tariff.netting == "hourly" else 1
     kwh = rates.hours * _means_over(grid_kw, netted_steps)
     for steps in periods:
@@ -82,8 +85,18 @@ def _beyond_first_block(charge: Charge, amount: Any, scale: float = 1.0) -> Any:
     return sum(steps, 0.0 * amount)
 
 
+def counted_kw(rates: StepRates, grid_kw: Floats) -> Floats:
+    """By step and demand charge, the import that counts for its peak."""
+    return _means_over(grid_kw, rates.steps_per_peak)[:, None].clip(0) * rates.in_window
+
+
 def _demand(rates: StepRates, peaks_kw: Floats, steps: slice) -> float:
-    highest_kw = (peaks_kw[steps, None] * rates.in_window[steps]).max(axis=0, initial=0.0)
+    highest_kw, earlier = peaks_kw[steps].max(axis=0), rates.months[: steps.start]
+    for index, charge in enumerate(rates.tariff.demand):
+        if ratchet := charge.ratchet:
+            seen = earlier >= rates.months[steps.start] - np.timedelta64(ratchet.months, "M")
+            least_kw = ratchet.share * peaks_kw[: steps.start][seen, index].max(initial=0.0)
+            highest_kw[index] = max(highest_kw[index], least_kw)
     months = rates.month_shares[steps] @ rates.in_season[steps]
     monthly = [
         charge.first_price * kw + _beyond_first_block(charge, kw)

@@ -10,12 +10,13 @@ from numpy.typing import NDArray
 from ..compiled import Floats, Index, Record, Table
 from ..data.long_days import LongDays
 from ..site.tariffs import Charge
+from .bills import counted_kw
 from .rates import StepRates, day_kinds_of, heirs_of, prices_of, rates_over
 
 AHEAD_DAYS = 7
 """How far ahead a policy is shown the tariff."""
 LONGEST_PERIOD_DAYS = 31
-"""An episode up to this long is one billing period. A longer one is billed by calendar months."""
+"""An episode up to this long is one billing period. A longer one is billed by the month."""
 
 
 class TariffStep(Record):
@@ -35,6 +36,13 @@ class Rise(Record):
     start: float
     start_per_day: float
     price: float
+
+
+class Lookback(Record):
+    """A demand charge's ratchet. Without one, its share is zero."""
+
+    share: float
+    months: int
 
 
 class Spot(Record):
@@ -65,6 +73,10 @@ class TariffTables(NamedTuple):
     demand_rises: Table[Table[Rise]]
     heirs: NDArray[np.int64]
     """By month and rate."""
+    ratchets: Table[Lookback]
+    """By demand charge."""
+    earlier_peaks_kw: Floats
+    """Of the readings before a row: by row, billing months back from its own, and charge."""
 
 
 @lru_cache(maxsize=4)
@@ -97,8 +109,12 @@ def tariff_tables(days: LongDays) -> TariffTables:
     steps["months_before"], steps["days_before"] = map(
         _before, (rates.month_shares, rates.day_shares)
     )
-    steps["month"] = rates.months.astype(int) % 12
-    steps["next_month"] = np.searchsorted(rates.months, rates.months, "right")
+    months, ratchets = rates.months, [charge.ratchet for charge in tariff.demand]
+    steps["month"] = months.astype(int) % 12
+    steps["next_month"] = np.searchsorted(months, months, "right")
+    lookbacks = Lookback.zeros(len(ratchets))
+    for name in Lookback.names:
+        lookbacks[name] = [getattr(each, name, 0) for each in ratchets]
     return TariffTables(
         first_steps=days.first_steps,
         steps=steps,
@@ -111,6 +127,8 @@ def tariff_tables(days: LongDays) -> TariffTables:
         export_rises=_rises(tariff.export),
         demand_rises=_rises(tariff.demand),
         heirs=heirs_of(tariff),
+        ratchets=lookbacks,
+        earlier_peaks_kw=_earlier_peaks_kw(rates, days),
     )
 
 
@@ -133,6 +151,30 @@ def prices_ahead(tables: TariffTables, now: Any, leads: Any, per_day: int) -> tu
         (buy + error * spot["import_factor"][later]).round(9),
         (sell + export_error + error * spot["export_factor"][later]).round(9),
     )
+
+
+def _earlier_peaks_kw(rates: StepRates, days: LongDays) -> Floats:
+    """They are those of the fixed load less PV and wind, as nothing was controlled then."""
+    charges, lookback, per_day = (
+        len(rates.tariff.demand),
+        rates.tariff.ratchet_months,
+        len(days.actual),
+    )
+    if not lookback:
+        return np.zeros((len(days), 0, charges))
+    actual, months = np.asarray(days.actual), rates.months.astype(int)
+    net_kw = days.in_time(actual["load_kw"] - actual["pv_kw"] - actual["wind_kw"])
+    net_kw = np.pad(net_kw * days.measured.repeat(per_day, 1), ((0, 0), (0, AHEAD_DAYS * per_day)))
+    peaks_kw = np.zeros((len(net_kw), days.span, lookback + 1, charges))
+    for own_kw, meter_kw in zip(peaks_kw, net_kw, strict=True):
+        counted = counted_kw(rates, meter_kw)
+        by_month = np.zeros((lookback + 1 + months[-1] - months[0], charges))
+        places = lookback + months - months[0]
+        for date in range(1, days.span):
+            before = slice((date - 1) * per_day, date * per_day)
+            np.maximum.at(by_month, places[before], counted[before])
+            own_kw[date] = by_month[places[before.stop] - np.arange(lookback + 1)]
+    return peaks_kw.reshape(len(days), lookback + 1, charges)
 
 
 def _has_series(days: LongDays) -> bool:

@@ -45,6 +45,43 @@ class Control(NamedTuple):
     planning_only: bool = False
     default: float | None = None
     """Shown for its keywords. It must give a zero entry, as None does."""
+    set_point: Callable[[Any, Any, float, float], dict[str, float]] | None = None
+    """`(unit, state, standing, entry)` gives what real equipment is told, by keyword. The state is
+    that after the step, so its powers keep all limits. Live use needs it."""
+
+
+def power_set_point(keyword: str, field: str) -> Callable[..., dict[str, float]]:
+    """For a unit that is told the power which that field of its state holds."""
+    return lambda unit, state, standing, entry: {keyword: float(state[field])}
+
+
+class Measured(NamedTuple):
+    """What live use may be told of a unit. It has the name of its entry in the dict observation."""
+
+    name: str
+    limits: Callable[[Any], tuple[float, float]]
+    """Of a unit. A value beyond them is a mistake."""
+    state: str | None = None
+    """The field that takes it. Without one, the component's `resume` does."""
+    working_range: Callable[[Any], tuple[float, float]] | None = None
+    """A value beyond this counts as its edge."""
+    need: Literal["required", "expected", "optional"] = "optional"
+    """Left out, it is an error, it is modelled with a warning, or it is modelled."""
+    moves_with: str | None = None
+    """Left out, it is corrected as much as that field was."""
+
+
+class Present(NamedTuple):
+    """The moment at which live use takes up an episode."""
+
+    told: Mapping[str, Floats]
+    """By the name of a `Measured`, and by unit. What was left out is NaN."""
+    step: int
+    """Counted from the first date."""
+    steps_left: int
+    """Of the episode, with this one."""
+    grid_kw: Floats
+    """The exchange in each step since the simulator began."""
 
 
 class Entry(NamedTuple):
@@ -199,6 +236,9 @@ class Component:
     curves: Callable[[AnyUnits, StepContext, Site, int], Curves] = lambda *_: {}
     """What a plot shows of one env's record."""
     figures: Callable[[AnyUnits, StepContext, int], Figures] = lambda *_: Figures()
+    measured: tuple[Measured, ...] = ()
+    resume: Callable[[AnyUnits, StepContext, Present], None] = lambda *_: None
+    """In live use: brings the rest of its state in the one env up to the present."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -13,7 +13,17 @@ from ..billing.tables import (
     tariff_tables,
 )
 from ..compiled import Floats, Index, Record, Singles, Table, kernel, record_at
-from ..core.component import Component, Curves, Entry, Forecast, Kernels, Line, Setup
+from ..core.component import (
+    Component,
+    Curves,
+    Entry,
+    Forecast,
+    Kernels,
+    Line,
+    Measured,
+    Present,
+    Setup,
+)
 from ..core.context import StepContext, Units
 from ..core.features import LongSources, first_column
 from ..site import Site
@@ -26,6 +36,7 @@ _NO_LIMIT = 5.0
 class Terms(Record):
     nets_monthly: int
     has_blocks: int
+    has_ratchets: int
     steps_per_peak: int
     steps_per_day: int
     episode_steps: int
@@ -57,7 +68,9 @@ class Account(Record):
 class Tables(NamedTuple):
     tariff: TariffTables
     peaks_kw: Floats
-    """By env and demand charge."""
+    """By env and demand charge. A period's start from the least that a ratchet bills."""
+    measured_peaks_kw: Floats
+    """For ratchets: by env, billing months back from this one, and charge."""
     net_kwh: Floats
     """By env and rate, under net metering: imports less exports and earlier credit."""
     spare_kwh: Floats
@@ -98,7 +111,11 @@ def _open_period(units: Bills, env: int) -> None:
     account.months = end.months_before - first.months_before
     account.days = end.days_before - first.days_before
     account.bought_kwh = account.sold_kwh = account.energy = account.total = 0.0
-    units.tables.peaks_kw[env] = 0.0
+    for charge, ratchet in enumerate(units.tables.tariff.ratchets):
+        highest_kw = 0.0
+        for back in range(ratchet.months + 1 if ratchet.share else 0):
+            highest_kw = max(highest_kw, units.tables.measured_peaks_kw[env, back, charge])
+        units.tables.peaks_kw[env, charge] = ratchet.share * highest_kw
 
 
 @kernel
@@ -115,6 +132,10 @@ def reset(units: Bills, context: StepContext, envs: range) -> None:
         account.episode_end = account.step + units.parameters[0].episode_steps
         account.unmeasured_kwh = 0.0
         units.tables.net_kwh[env] = 0.0
+        earlier_kw = units.tables.tariff.earlier_peaks_kw[context.episodes[env].day]
+        for back in range(earlier_kw.shape[0]):
+            for charge in range(earlier_kw.shape[1]):
+                units.tables.measured_peaks_kw[env, back, charge] = earlier_kw[back, charge]
         _open_period(units, env)
 
 
@@ -135,9 +156,12 @@ def settle(units: Bills, context: StepContext, actions: Floats, now: int, envs: 
         account.bought_kwh += max(kwh, 0.0)
         account.sold_kwh -= min(kwh, 0.0)
         account.unmeasured_kwh += kwh
+        opens = terms.has_ratchets and account.step == account.period_start
+        ledger.demand = _cost_of_peaks(units, env) if opens else 0.0
         if measures_peak:
             mean_kw = account.unmeasured_kwh / (hours * terms.steps_per_peak)
-            ledger.demand, account.unmeasured_kwh = _raise_peaks(units, env, mean_kw), 0.0
+            ledger.demand += _raise_peaks(units, env, mean_kw)
+            account.unmeasured_kwh = 0.0
         ledger.fixed = terms.fixed_per_month * (after.months_before - step.months_before)
         ledger.fixed += terms.fixed_per_day * (after.days_before - step.days_before)
         account.energy += ledger.energy
@@ -177,6 +201,15 @@ def _later_blocks(tariff: TariffTables, account: Account, kwh: float) -> float:
 
 
 @kernel
+def _cost_of_peaks(units: Bills, env: int) -> float:
+    tariff, cost = units.tables.tariff, 0.0
+    for charge, peak_kw in enumerate(units.tables.peaks_kw[env]):
+        months = _months_charged(tariff, units.state[env][0], charge)
+        cost += months * _cost(tariff.demand_rises[charge], 0, peak_kw, 1.0, 0.0)
+    return cost
+
+
+@kernel
 def _raise_peaks(units: Bills, env: int, mean_kw: float) -> float:
     """Returns what that costs."""
     tariff, account, peaks_kw = units.tables.tariff, units.state[env][0], units.tables.peaks_kw
@@ -187,6 +220,9 @@ def _raise_peaks(units: Bills, env: int, mean_kw: float) -> float:
             rise = _cost(rises, 0, mean_kw, 1.0, 0.0) - _cost(rises, 0, before_kw, 1.0, 0.0)
             cost += _months_charged(tariff, account, charge) * rise
             peaks_kw[env, charge] = mean_kw
+        if units.parameters[0].has_ratchets and tariff.in_window[account.step, charge]:
+            measured_kw = units.tables.measured_peaks_kw[env, 0]
+            measured_kw[charge] = max(measured_kw[charge], mean_kw)
     return cost
 
 
@@ -204,8 +240,19 @@ def _close_period(units: Bills, env: int) -> float:
         for rate in range(len(heirs)):
             if heirs[rate] >= 0:
                 net_kwh[heirs[rate]] += spare_kwh[rate]
+        measured_kw = tables.measured_peaks_kw[env]
+        for back in range(len(measured_kw) - 1, -1, -1):
+            for charge in range(measured_kw.shape[1]):
+                measured_kw[back, charge] = measured_kw[back - 1, charge] if back else 0.0
         _open_period(units, env)
     return missing
+
+
+@kernel
+def _book_readings(units: Bills, context: StepContext, grid_kw: Floats, no_action: Floats) -> None:
+    for step in range(len(grid_kw)):
+        context.flows[0].grid_kw = grid_kw[step]
+        settle(units, context, no_action, step, range(1))
 
 
 @kernel
@@ -240,6 +287,7 @@ def _parameters(site: Site) -> Any:
         [tariff],
         nets_monthly=[tariff.netting == "monthly"],
         has_blocks=[any(rate.rises for rate in tariff.energy + tariff.export)],
+        has_ratchets=[tariff.ratchet_months > 0],
         steps_per_peak=[max(site.timing.intervals_in(tariff.demand_minutes), 1)],
         steps_per_day=[per_day],
         episode_steps=[site.episode_days * per_day],
@@ -250,7 +298,8 @@ def _parameters(site: Site) -> Any:
 def _tables(setup: Setup) -> Tables:
     tariff = tariff_tables(setup.long_days)
     charges, rates = len(tariff.demand_rises), len(tariff.import_rises)
-    return Tables(tariff, *(np.zeros((setup.envs, count)) for count in (charges, rates, rates)))
+    shapes = (charges,), tariff.earlier_peaks_kw.shape[1:], (rates,), (rates,)
+    return Tables(tariff, *(np.zeros((setup.envs, *shape)) for shape in shapes))
 
 
 def _axes(site: Site) -> dict[str, int]:
@@ -282,7 +331,10 @@ def _describe(units: Bills, context: StepContext, forecast: Forecast) -> dict[st
         "peak_kw": units.tables.peaks_kw,
         "net_kwh": units.tables.net_kwh,
     }
-    return known | (_periods(tariff, accounts[0], terms) if forecast.announced else {})
+    if not forecast.announced:
+        return known
+    known["earlier_peaks_kw"] = units.tables.measured_peaks_kw
+    return known | _periods(tariff, accounts[0], terms)
 
 
 def _periods(tariff: TariffTables, account: Any, terms: Terms) -> dict[str, Any]:
@@ -298,6 +350,13 @@ def _periods(tariff: TariffTables, account: Any, terms: Terms) -> dict[str, Any]
         "credit_heirs": tariff.heirs[tariff.steps["month"][edges[:-1]]],
     }
     return {name: values[None] for name, values in periods.items()}
+
+
+def _resume(units: Bills, context: StepContext, present: Present) -> None:
+    """The bill so far comes from the readings. A peak that was told can only raise it."""
+    units.state["episode_end"] = present.step + present.steps_left
+    _book_readings(units, context, present.grid_kw, np.zeros((1, 0)))
+    np.fmax(units.tables.peaks_kw, present.told.get("peak_kw", np.nan), out=units.tables.peaks_kw)
 
 
 def _curves(units: Bills, context: StepContext, site: Site, env: int) -> Curves:
@@ -343,7 +402,7 @@ MARKET = Component(
             "peak_kw",
             ("charge",),
             SIZE,
-            "The billing period's running peak, for each demand charge",
+            "The billing period's running peak for each demand charge, or what its ratchet bills",
         ),
         Entry(
             "charge_months", ("charge",), UNSCALED, "For how much of a month each will be charged"
@@ -368,7 +427,9 @@ MARKET = Component(
             state="unmeasured_kwh",
         ),
     ),
-    foreseen=dict.fromkeys(("period_edges", "credit_heirs"), UNSCALED),
+    foreseen=dict.fromkeys(("period_edges", "credit_heirs"), UNSCALED) | {"earlier_peaks_kw": SIZE},
     describe=_describe,
     curves=_curves,
+    measured=(Measured("peak_kw", lambda charge: (0.0, np.inf)),),
+    resume=_resume,
 )

@@ -13,6 +13,9 @@ _OBSERVED = (
 )
 """All keys within these reach a policy through its observations, and it need not know them."""
 
+_HARMLESS = ("billing_day", "credit_lapse_month", "pv_sizing")
+"""Later keys that no method need know: observations show what they change, if anything."""
+
 _BASIC = {
     "Site": "name currency timezone pv wind loads meters grid market carbon battery_sizing "
     "situations penalties weather timing calendar forecast_errors",
@@ -47,6 +50,7 @@ _BASIC = {
     "fixed_per_day minimum_per_month minimum_per_day holidays spot_price spot_published_hour",
     "Rate": "when price blocks daily_blocks times_spot",
     "DemandCharge": "when price blocks",
+    "Ratchet": "share months",
     "Block": "up_to price",
     "Carbon": "intensity",
     "VirtualStore": "power_kw energy_kwh max_kw max_kwh efficiency start_hour end_hour price "
@@ -95,6 +99,7 @@ def _further_keys(site: Site) -> tuple[str, ...]:
         key.path
         for key in keys_in_use(site)
         if set(key.path.split(".")[:-1]).isdisjoint(_OBSERVED)
+        and set(key.path.split(".")).isdisjoint(_HARMLESS)
         and key.name not in _basic_keys(type(key.section))
     )
     return tuple(dict.fromkeys(further))

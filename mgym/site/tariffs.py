@@ -14,11 +14,13 @@ from ..errors import suggestion
 from .dimensions import MONEY, PRICE, UNSCALED
 from .parameters import (
     Count,
+    Efficiency,
     Money,
     Name,
     Number,
     Parameters,
     PositiveSize,
+    Share,
     Whole,
     as_whole,
 )
@@ -142,8 +144,30 @@ class Rate(Charge):
     """So many times `spot_price` comes on top: 1, or 1.19 with a tax of 19%."""
 
 
+class Ratchet(Parameters):
+    """A month is billed for at least a share of the highest peak of the months before it."""
+
+    share: Share
+    months: Annotated[Count, Field(le=12)] = 11
+    """How many months back it looks."""
+
+
 class DemandCharge(Charge):
     """Money per kW of the month's highest import within its windows."""
+
+    power_factor: Efficiency = 1.0
+    """For a charge on apparent power: its prices and blocks are then per kVA, and a peak in kVA is
+    that in kW divided by this."""
+    ratchet: Ratchet | None = None
+
+    @property
+    def first_price(self) -> float:
+        """Per kW, as `rises` are."""
+        return super().first_price / self.power_factor
+
+    @property
+    def rises(self) -> list[tuple[float, float]]:
+        return [(at * self.power_factor, rise / self.power_factor) for at, rise in super().rises]
 
     @model_validator(mode="after")
     def _is_no_reward(self) -> Self:
@@ -187,6 +211,10 @@ class Tariff(Parameters):
     """What exports earn, likewise. Without any, they earn nothing."""
     netting: Literal["instant", "hourly", "monthly"] = "instant"
     """Over what time exports offset imports. `monthly` is net metering."""
+    credit_lapse_month: Month = 12
+    """Under net metering, credit lapses at the end of the bill that begins in this month."""
+    billing_day: Annotated[Count, Field(le=28)] = 1
+    """The day of the month with which a bill begins."""
     demand: Annotated[tuple[DemandCharge, ...], Field(max_length=_MOST_RATES)] = ()
     """All of them are charged."""
     demand_minutes: Annotated[Literal[5, 10, 15, 20, 30, 60], BeforeValidator(as_whole)] = 15
@@ -243,7 +271,14 @@ class Tariff(Parameters):
                 "with monthly netting an export is worth an import of the same rate, so it goes "
                 "with neither export nor spot_price. Leave those out, or set netting: instant"
             )
+        if self.netting != "monthly" and self.credit_lapse_month != 12:
+            raise ValueError("credit_lapse_month is for net metering: set netting to monthly")
         return self
+
+    @property
+    def ratchet_months(self) -> int:
+        """How far back any ratchet looks."""
+        return max((each.ratchet.months for each in self.demand if each.ratchet), default=0)
 
 
 @lru_cache(maxsize=16)

@@ -84,6 +84,7 @@ class _Record:
             name.lower(): value for name, value in fields.items() if value not in (None, "", [])
         }
         self._fields = {_OTHER_NAMES.get(name, name): value for name, value in given.items()}
+        self._power_factor = self._number("power_factor")  # not the database's, but a user's
         self.warnings: list[str] = []
 
     def as_tariff(self) -> dict[str, Any]:
@@ -91,7 +92,9 @@ class _Record:
         values = {
             "name": str(self._fields.pop("name", "tariff")),
             "currency": "USD" if in_dollars else None,
-            "timezone": self._fields.pop("timezone", None),  # not the database's, but a user's
+            "timezone": self._fields.pop("timezone", None),  # these three are a user's too
+            "billing_day": self._fields.pop("billing_day", 1),
+            "credit_lapse_month": self._fields.pop("credit_lapse_month", 12),
             **self._energy(),
             "demand": self._flat_demand() + self._timed_demand(),
             "demand_minutes": self._demand_minutes(),
@@ -135,16 +138,15 @@ class _Record:
             for name in ("demandratestructure", "demandweekdayschedule", "demandweekendschedule"):
                 self._fields.pop(name, None)
             return []
-        self._require_kw("demandrateunit")
-        periods = self._scheduled("demand")
-        return [_demand_charge(*period) for period in periods if _holds_a_price(period[2])]
+        unit, periods = self._demand_unit("demandrateunit"), self._scheduled("demand")
+        return [self._demand(unit, *period) for period in periods if _holds_a_price(period[2])]
 
     def _flat_demand(self) -> list[dict[str, Any]]:
         structure = self._fields.pop("flatdemandstructure", None)
         months = self._fields.pop("flatdemandmonths", None)
         if not _holds_a_price(structure):
             return []
-        self._require_kw("flatdemandunit")
+        unit = self._demand_unit("flatdemandunit")
         if not isinstance(months, list) or len(months) != 12:
             raise _UnusableError("flatdemandmonths should name a period for each of 12 months.")
         alike: dict[str, tuple[str, Any, list[int]]] = {}
@@ -152,12 +154,36 @@ class _Record:
             field, tiers = _period("flatdemandstructure", structure, period, "flatdemandmonths")
             alike.setdefault(repr(tiers), (field, tiers, []))[2].append(month)
         charged = (each for each in alike.values() if _holds_a_price(each[1]))
-        return [_demand_charge(field, [{"months": when}], tiers) for field, tiers, when in charged]
+        charges = [self._demand(unit, field, [{"months": m}], tiers) for field, tiers, m in charged]
+        return [each | self._ratchet() for each in charges] if len(alike) == 1 else charges
 
-    def _require_kw(self, name: str) -> None:
+    def _ratchet(self) -> dict[str, Any]:
+        """Only one that looks at a range of months. Any other stays, and is refused."""
+        chosen, months = self._fields.get("lookbackmonths", ()), self._number("lookbackrange")
+        if not months or (isinstance(chosen, list) and any(chosen) and not all(chosen)):
+            return {}
+        share = self._number("lookbackpercent")
+        return {"ratchet": {"share": share, "months": int(months)}} if share else {}
+
+    def _demand_unit(self, name: str) -> str:
         name = name if name in self._fields else "demandunits"
-        if str(unit := self._fields.get(name, "kW")).lower() != "kw":
-            raise _UnusableError(f"{name} is '{unit}', and only kW is modelled. {_CURE}")
+        unit = str(self._fields.get(name, "kW"))
+        if unit.lower() not in ("kw", "kva"):
+            raise _UnusableError(f"{name} is '{unit}', and only kW and kVA are modelled. {_CURE}")
+        if unit.lower() == "kva" and not self._power_factor:
+            raise _UnusableError(
+                f"{name} is '{unit}', and a meter's file shows only kW. Add your site's "
+                '"power_factor" to the record, such as 0.9.'
+            )
+        return unit.lower()
+
+    def _demand(self, unit: str, field: str, when: Any, tiers: Any) -> dict[str, Any]:
+        if any(str(tier.get("unit") or unit).lower() != unit for tier in tiers):
+            raise _UnusableError(f"{field} has a tier in another unit than its own. {_CURE}")
+        if any(tier.get("rate", 0) is None for tier in tiers):
+            raise _UnusableError(f"{field} has a tier with no rate. Give it one, if only 0.")
+        factor = self._power_factor if unit == "kva" else 1.0
+        return {"when": when, "power_factor": factor, **_prices(field, tiers, ("rate", "adj"))}
 
     def _demand_minutes(self) -> float:
         if (minutes := self._number("demandwindow") or 15) not in (5, 10, 15, 20, 30, 60):
@@ -227,14 +253,6 @@ def _rate(field: str, when: Any, tiers: Any, keys: tuple[str, ...]) -> dict[str,
             "modelled. Write the tariff as YAML."
         )
     return {"when": when, "daily_blocks": units == {"kwh daily"}, **_prices(field, tiers, keys)}
-
-
-def _demand_charge(field: str, when: Any, tiers: Any) -> dict[str, Any]:
-    if any(str(tier.get("unit") or "kW").lower() != "kw" for tier in tiers):
-        raise _UnusableError(f"{field} has a unit other than kW, which is not modelled. {_CURE}")
-    if any(tier.get("rate", 0) is None for tier in tiers):
-        raise _UnusableError(f"{field} has a tier with no rate. Give it one, if only 0.")
-    return {"when": when, **_prices(field, tiers, ("rate", "adj"))}
 
 
 def _prices(field: str, tiers: Any, keys: tuple[str, ...]) -> dict[str, Any]:

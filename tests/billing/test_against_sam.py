@@ -65,10 +65,10 @@ def drawn_year(seed, per_hour, pv_kw):
     return chance.gamma(2, 0.5, len(hour)).round(3), (pv_kw * sun).round(3)
 
 
-def by_sam(record, load_kw, pv_kw):
+def by_sam(record, load_kw, pv_kw, **inputs):
     model = Utilityrate5.new()
     model.ElectricityRates.assign(URDBv8_to_ElectricityRates(deepcopy(record)))
-    model.ElectricityRates.assign({"rate_escalation": [0], "ur_nm_credit_month": 11})
+    model.ElectricityRates.assign({"rate_escalation": [0], "ur_nm_credit_month": 11} | inputs)
     model.Lifetime.assign(
         {"analysis_period": 1, "inflation_rate": 0, "system_use_lifetime_output": 0}
     )
@@ -92,16 +92,49 @@ def billed(meter, tariff):
 @pytest.mark.parametrize("rules", [NET_METERING, NET_BILLING])
 def test_drawn_tariffs_with_exports(rules, tiers, seed, per_hour, pv_kw, tmp_path):
     record, (load_kw, sun_kw) = drawn_record(seed, rules, tiers), drawn_year(seed, per_hour, pv_kw)
-    (tmp_path / "rate.json").write_text(json.dumps({"items": [record]}))
-    stamps = pd.date_range("2018", periods=len(load_kw), freq=f"{60 // per_hour}min")  # a Monday
-    pd.DataFrame({"time": stamps, "kW": load_kw - sun_kw}).to_csv(tmp_path / "m.csv", index=False)
-    ours, (demand, total) = (
-        billed(tmp_path / "m.csv", tmp_path / "rate.json"),
-        by_sam(record, load_kw, sun_kw),
-    )
+    require_the_same_bills(record, load_kw, sun_kw, tmp_path)
+
+
+def require_the_same_bills(record, load_kw, sun_kw, folder, **inputs):
+    (folder / "rate.json").write_text(json.dumps({"items": [record]}))
+    step = pd.Timedelta(days=365) / len(load_kw)
+    stamps = pd.date_range("2018", periods=len(load_kw), freq=step)  # a Monday
+    pd.DataFrame({"time": stamps, "kW": load_kw - sun_kw}).to_csv(folder / "m.csv", index=False)
+    ours = billed(folder / "m.csv", folder / "rate.json")
+    demand, total = by_sam(record, load_kw, sun_kw, **inputs)
     assert list(ours.month) == [f"2018-{month:02}" for month in range(1, 13)]
     np.testing.assert_allclose(ours.demand, demand, atol=0.005)
     np.testing.assert_allclose(ours.total, total, atol=0.005)
+    return ours
+
+
+@pytest.mark.parametrize(("month", "has_credit"), [(3, False), (7, True)])
+def test_credit_lapses_in_its_month(month, has_credit, tmp_path):
+    record, year = drawn_record(2, NET_METERING, "kWh"), drawn_year(2, 1, 7)
+    in_december = require_the_same_bills(record, *year, tmp_path)
+    record["credit_lapse_month"] = month
+    ours = require_the_same_bills(record, *year, tmp_path, ur_nm_credit_month=month - 1)
+    assert (ours.total.sum() > in_december.total.sum() + 1) == has_credit
+
+
+@pytest.mark.parametrize(("share", "months"), [(0.8, 11), (0.9, 3), (1.0, 1)])
+def test_a_ratchet_bills_a_share_of_the_earlier_peaks(share, months, tmp_path):
+    record, (load_kw, sun_kw) = drawn_record(0, NET_BILLING, None), drawn_year(0, 1, 2)
+    load_kw[[1000, 4000]] = 30, 22
+    # It would bill its charges by the time of use on the same ratcheted demand.
+    record |= {"flatdemandmonths": [0] * 12, "demandratestructure": [[{"rate": 0}]] * 5}
+    plain = require_the_same_bills(record, load_kw, sun_kw, tmp_path)
+    record |= {"lookbackpercent": share, "lookbackrange": months}
+    inputs = {
+        "ur_enable_billing_demand": 1,
+        "ur_billing_demand_minimum": 0,
+        "ur_billing_demand_lookback_period": months,
+        "ur_billing_demand_lookback_percentages": [[100 * share, 1]] * 12,
+        "ur_dc_billing_demand_periods": [[period, 1] for period in range(1, 6)],
+        "ur_yearzero_usage_peaks": [0] * 12,
+    }
+    ours = require_the_same_bills(record, load_kw, sun_kw, tmp_path, **inputs)
+    assert ours.demand.sum() > plain.demand.sum() + 10
 
 
 @pytest.mark.skipif(not SAMPLES.is_dir(), reason="MGYM_SAMPLES names no folder with tariffs")

@@ -177,3 +177,38 @@ def test_a_price_that_would_overflow_the_bill_is_refused(tariff, tmp_path):
     (1e307 + 0 * spot_prices()).rename_axis("time").to_csv(tmp_path / "spot.csv")
     with pytest.raises(mgym.InputError, match="would overflow"):
         billed(drawn_meter(), tariff, tmp_path)
+
+
+def test_a_bill_from_one_billing_day_to_the_next_has_one_peak_and_one_set_of_blocks(tmp_path):
+    meter = pd.concat([month("2025-02"), month("2025-03"), month("2025-04")])
+    meter = meter["2025-02-17":"2025-04-16"].copy()
+    meter[["2025-02-20 12:00", "2025-03-16 23:00", "2025-03-17 00:00"]] = 10, 7, 4
+    tariff = WITH_A_PEAK | {"energy": [{"blocks": blocks(0.1, 0.2, size=500)}], "billing_day": 17}
+    bill = billed(meter, tariff | {"fixed_per_month": 10, "fixed_per_day": 1}, tmp_path)
+    assert list(bill.index) == ["2025-02", "2025-03"]
+    kwh = np.array([28 * 24 - 1 + 9 + 6, 31 * 24 + 3])  # the clocks change in the first
+    assert list(bill.energy) == pytest.approx(50 + 0.2 * (kwh - 500))
+    assert list(bill.demand) == pytest.approx([100, 40])
+    assert list(bill.fixed) == pytest.approx([10 + 28, 10 + 31])
+
+
+def test_credit_goes_to_a_rate_that_holds_in_the_next_bill(tmp_path):
+    """March's rate holds in none of April's bill. May's begins within it."""
+    meter = pd.concat([month("2025-03", kw=-1.0), month("2025-04", kw=0.0), month("2025-05")])
+    rates = [{"when": {"months": [3, 5]}, "price": 0.3}, {"price": 0.1}]
+    tariff = {"energy": rates, "netting": "monthly", "billing_day": 21}
+    bill = billed(meter["2025-03-21":"2025-05-20"], tariff, tmp_path)
+    assert list(bill.energy) == pytest.approx([0, 0.3 * 24 * (20 - 11)])
+
+
+def test_demand_in_kva_is_that_in_kw_over_the_power_factor(tmp_path):
+    demand = [{"blocks": blocks(10, 6, size=50), "power_factor": 0.8}]
+    bill = billed(month("2025-02", kw=60.0), WITH_A_PEAK | {"demand": demand}, tmp_path)
+    assert bill.demand.item() == pytest.approx(50 * 10 + 25 * 6)
+
+
+def test_a_ratchet_follows_measured_peaks_and_not_billed_ones(tmp_path):
+    meter = pd.concat([month(f"2025-0{at}", kw=kw) for at, kw in enumerate((9.0, 2, 1, 1), 1)])
+    demand = [{"price": 10, "ratchet": {"share": 0.8, "months": 1}}]
+    bill = billed(meter, WITH_A_PEAK | {"demand": demand}, tmp_path)
+    assert list(bill.demand) == pytest.approx([90, 72, 16, 10])

@@ -27,6 +27,10 @@ def loaded(tmp_path):
     ("changes", "message"),
     [
         ({"lookbackpercent": 0.6}, "lookbackpercent would change the bill"),
+        (
+            FLAT_DEMAND | {"lookbackpercent": 1, "lookbackrange": 9, "lookbackmonths": [1, 0] * 6},
+            "lookbackpercent would change the bill",
+        ),
         ({"demandratchetpercentage": [0.35] * 12}, "demandratchetpercentage would"),
         ({"coincidentratestructure": [[{"rate": 3}]]}, "coincidentratestructure would"),
         ({"fueladjustmentsmonthly": [0.01] * 12}, "fueladjustmentsmonthly would"),
@@ -92,3 +96,11 @@ def test_the_databases_dump_reads_like_its_api(loaded):
 def test_a_file_holds_one_record(content, loaded):
     with pytest.raises(mgym.InputError, match=r"records of the Utility Rate Database\. Keep one"):
         loaded(content)
+
+
+def test_a_ratchet_and_kva_are_read_with_the_users_own_fields(loaded):
+    own = {"power_factor": 0.8, "billing_day": 9, "flatdemandunit": "kVA"}
+    tariff = loaded(PLAIN | FLAT_DEMAND | own | {"lookbackpercent": 0.6, "lookbackrange": 6})
+    (charge,) = tariff.demand
+    assert (tariff.billing_day, charge.first_price) == (9, charge.price / 0.8)
+    assert (charge.ratchet.share, charge.ratchet.months) == (0.6, 6)

@@ -60,3 +60,13 @@ def test_a_reading_beside_a_gap_sets_no_false_peak():
     site = home(FLAT | {"demand": [{"price": 1}]}, meter.drop(meter.index[4001:4004]))
     env = episode_of(site)
     assert ledger_of(env, idle(env), "2025-02-01")["demand"] == pytest.approx((9 + 3 * 1) / 4)
+
+
+def test_a_ratchet_starts_from_the_readings_before_the_episode():
+    meter = pd.Series(1.0, stamps(days=120), name="kW")
+    meter["2025-01-31 23:00"], meter["2025-02-10 08:00"], meter["2025-03-20 08:00"] = 50, 10, 9
+    demand = [{"price": 31, "ratchet": {"share": 0.8, "months": 1}}]
+    env = episode_of(home(FLAT | {"demand": demand}, meter, days=7), observation="dict")
+    assert env.reset(options={"day": "2025-03-17"})[0]["peak_kw"] == 0.8 * 10
+    booked = [info["ledger"]["demand"] for *_, info in steps(env, idle(env), "2025-03-17")]
+    assert [each for each in booked if each] == pytest.approx([7 * 8, 7 * 1], rel=0.002)

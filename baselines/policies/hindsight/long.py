@@ -125,6 +125,8 @@ class KnownEpisode:
         if (exact or len(either_way)) and not site.generators:  # their search is cut short anyway
             self._constraints += self._cuts(horizon, either_way)
         self._credit_kwh: Any = np.zeros(len(site.tariff.energy))
+        self._measured_kw = [list(each) for each in future["earlier_peaks_kw"].T]
+        """By demand charge, then by months back from the period at hand. Only ratchets have any."""
         bills = [self._bill(*each) for each in enumerate(pairwise(future["period_edges"]))]
         self.problem = cp.Problem(cp.Minimize(model.cost + sum(bills)), self._constraints)
 
@@ -205,13 +207,30 @@ class KnownEpisode:
             starts = steps.start + length * np.flatnonzero(
                 self._future["in_window"][steps][::length, index]
             )
+            most_kw, peak_kw = self._most_kw.max(), cp.Constant(0.0)
             if len(starts):
-                peak_kw = cp.Variable(bounds=[0, self._most_kw.max()])
+                peak_kw = cp.Variable(bounds=[0, most_kw])
                 mean_kw = sum(self.model.grid_kw[starts + part] for part in range(length)) / length
                 self._constraints.append(mean_kw <= peak_kw)
-                cost = self._on_top(peak_kw, charge.rises, self._most_kw.max())
+            if charge.ratchet:
+                most_kw = max(most_kw, self._future["earlier_peaks_kw"].max())
+                peak_kw = self._ratcheted(index, peak_kw, most_kw)
+            if len(starts) or charge.ratchet:
+                cost = self._on_top(peak_kw, charge.rises, most_kw)
                 months = self._future["charge_months"][period, index]
                 yield months * (charge.first_price * peak_kw + cost)
+
+    def _ratcheted(self, charge: int, peak_kw: cp.Expression, most_kw: float) -> cp.Variable:
+        """The demand that is billed for the next period's peak."""
+        ratchet, measured_kw = self._tariff.demand[charge].ratchet, self._measured_kw[charge]
+        assert ratchet
+        billed_kw = cp.Variable(bounds=[0, most_kw])
+        earlier_kw = measured_kw[: ratchet.months + 1]
+        self._constraints += [
+            billed_kw >= kw for kw in (peak_kw, *(ratchet.share * each for each in earlier_kw))
+        ]
+        measured_kw[:1] = 0.0, cp.maximum(measured_kw[0], peak_kw)
+        return billed_kw
 
     def _best_rises(self, rates: tuple[Any, ...], shares: Floats, period: int, sign: int) -> Rises:
         """Those of `sign` times the price, along the cheapest of the rates that hold at all."""

@@ -28,6 +28,7 @@ from .self_consumption import Outlook, Reserves, SelfConsumption, in_merit_order
 SCOPE = Scope(
     *("batteries", "batteries.ageing", "heat_pumps", "generators", "chargers"),
     *("carbon.price", "reserve", "outages", "grid.island"),
+    *("market.tariff.demand.power_factor", "market.tariff.demand.ratchet"),
 )
 _PEAK_MARGIN = 2
 """A reserve for peaks is at most so many times the energy above the cap on the worst past day."""
