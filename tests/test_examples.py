@@ -43,3 +43,14 @@ def test_the_multiplier_rises_only_where_the_budget_is_exceeded():
 def test_a_learner_of_ones_own_beats_passive_behind_shaped():
     (result,) = main_of("own_learner")(steps=(300_000,))
     assert result.score > 0
+
+
+def test_a_learned_forecast_is_about_as_good_as_mpcs_own():
+    scores = main_of("learned_forecast")(episodes=50, days=2, episode_days=7)
+    assert scores["learned"] != scores["its own"]
+    assert scores["learned"] == pytest.approx(scores["its own"], abs=0.15)
+
+
+def test_a_learned_value_makes_up_for_a_short_horizon():
+    scores = main_of("learned_value")(days=1, episode_days=7)
+    assert scores["two hours"] + 0.2 < scores["two hours and the value"] > scores["a day"] - 0.05

@@ -1,6 +1,7 @@
 """The point forecast: a regression on the last 14 days, with weights for each hour of lead.
 
-`tools/fit_forecast.py` fitted the weights on train splits.
+`tools/fit_forecast.py` fitted the weights on train splits. A forecast of the user's own takes its
+place.
 """
 
 import json
@@ -24,13 +25,32 @@ _WEIGHTS_OF = {
     "irradiance_kw_m2": "pv",
 }
 _ROUNDING = 1e-12
+_FLAGGED = ("outdoor_c", "irradiance_kw_m2", "pv_kw", "wind_kw", "load_kw")
+"""In the order of the entry `own_forecast`."""
+
+
+def given_forecasts(view: View) -> dict[str, Floats]:
+    """Those of the user's own, as the observation shows them."""
+    flags = zip(_FLAGGED, view.get("own_forecast", ()), strict=False)
+    return {name: view[name] for name, is_given in flags if is_given}
+
+
+def with_forecasts(view: View, forecasts: dict[str, Floats]) -> View:
+    """`view`, as if those were the user's own."""
+    flags = [name in forecasts or name in given_forecasts(view) for name in _FLAGGED]
+    return view | forecasts | {"own_forecast": np.array(flags, float)}
 
 
 def point_forecast_kw(site: Site, view: View) -> dict[str, Floats]:
-    """Of each series: the current step as measured, then a day."""
-    per_hour, forecasts = site.timing.intervals_in(60), {}
+    """Of each series: the current step as measured, then at least a day."""
+    per_hour, forecasts, given = site.timing.intervals_in(60), {}, given_forecasts(view)
     needs_weather = site.weather and site.controlled != site.batteries
     for name in _WEIGHTS_OF if needs_weather else POWERS:
+        if name in given:
+            forecasts[name] = np.pad(
+                given[name], (0, max(24 * per_hour + 1 - len(given[name]), 0)), "edge"
+            )
+            continue
         series, hourly = past_kw(view, name), np.zeros(24)
         if series.any():
             hourly = regression_of(site, view, name).forecast(_weights()[_WEIGHTS_OF[name]])
@@ -74,7 +94,8 @@ def scenarios_kw(site: Site, view: View, count: int) -> list[dict[str, Floats]]:
         kept = lasting ** np.arange(1, per_day + 1)
         errors = anomalies[chosen] - anomalies[chosen - 1, -1:] * kept
         for scenario, error in zip(scenarios, errors - errors.mean(axis=0), strict=True):
-            scenario[name] = np.append(series[-1], _possible(name, point[name][1:] + error, series))
+            later = point[name][1:] + np.resize(error, len(point[name]) - 1)
+            scenario[name] = np.append(series[-1], _possible(name, later, series))
     return scenarios
 
 

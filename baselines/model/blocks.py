@@ -151,7 +151,9 @@ class Model:
 
     def schedule(self) -> Schedule:
         """The solution, as actions can ask for it."""
-        return Schedule(pair for block in self.blocks for pair in block.targets().items())
+        schedule = Schedule(pair for block in self.blocks for pair in block.targets().items())
+        schedule.lengths = np.diff(self.inputs.now.edges)
+        return schedule
 
     def _add(self, modules: Iterable[ModuleType]) -> None:
         """The blocks of each module, in turn. Their order breaks ties among optima."""

@@ -12,7 +12,7 @@ from mgym import Task
 from ..model import SCOPE, Horizon, Schedule
 from ..solving.per_unit import PerUnit
 from ..solving.solvers import SolveError
-from ..views import View
+from ..views import Floats, View
 
 Built = TypeVar("Built")
 
@@ -61,6 +61,9 @@ class Optimiser(PerUnit):
             return self.task.action_for(view)
         step = since // timing.intervals_in(timing.step_minutes(stage))
         return self._schedule.action(self.task, view, step)
+
+    def intentions(self) -> dict[str, Floats]:
+        return self.units.restored(self._schedule.by_interval()) if self._schedule else {}
 
     def last_pattern(self, now: Horizon) -> NDArray[np.bool_]:
         """What runs from now on, by the last step's schedule; for want of one, by the plan."""

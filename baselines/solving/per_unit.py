@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 from mgym import Policy, Site, Task, load_task
 from mgym.toolkit import Ratings, Rescaling, Scope, SpreadModel, spread_model
 
-from ..views import View, column
+from ..views import Floats, View, column
 
 OUT_OF_REACH = 20
 """A limit of so many times a site's size only spoils the numbers that a solver works with."""
@@ -39,6 +39,10 @@ class Units(NamedTuple):
         if not self.converts:
             return view
         return Rescaling(self.price, self.power).view(view)
+
+    def restored(self, series: dict[str, Floats]) -> dict[str, Floats]:
+        """Powers and temperatures, in the real site's units."""
+        return {name: own / self.power ** name.endswith("_kw") for name, own in series.items()}
 
     def spread_model(self, site: Site) -> SpreadModel:
         """Of a site that is not converted, and has uncertain prices."""

@@ -3,7 +3,6 @@
 import hashlib
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,7 +13,7 @@ from ..errors import InputError, require_choice
 from ..site import Site
 from ..site.events import DrawnOutages
 from .cambridge import is_fetched
-from .conditions import read_carbon, read_conditions
+from .conditions import Source, read_carbon, read_conditions
 from .days import Conditions, Days, as_date
 from .named_series import CARBON, EXPORT_PRICE, SPOT_PRICE, blaming, with_mean_loads
 from .outages import OutageTable, outage_table
@@ -61,9 +60,13 @@ class LongDays(Days):
     measured: NDArray[np.bool_]
     """By meter and date."""
     usual_carbon: Floats
-    """The mean of the 7 days before, as `day_ahead_forecast` is."""
+    """The mean of the 7 days before, as `day_ahead_forecast` is where none is given."""
     sessions: Table[Session]
     outages: OutageTable
+    given: NDArray[np.bool_]
+    """By meter and field of `Conditions`, whether its forecast is the user's own."""
+    price_unit: float | None = None
+    """Of the vector observation, if that does not come from these days."""
 
     @cached_property
     def first_steps(self) -> NDArray[np.uint32]:
@@ -220,13 +223,20 @@ def long_days(site: Site) -> LongDays:
     first, last = min(each.dates[0] for each in series), max(each.dates[-1] for each in series)
     dates = np.arange(first - np.timedelta64(PAST_DAYS, "D"), last + np.timedelta64(2, "D"))
     measured = np.zeros((len(meters), len(dates)), bool)
-    actual = Conditions.zeros(steps, len(meters), len(dates))
+    actual, usual = (Conditions.zeros(steps, len(meters), len(dates)) for _ in range(2))
+    given = np.zeros((len(meters), len(Conditions.names)), bool)
     shared = {field: np.zeros((steps, len(dates))) for field in (SPOT_PRICE, EXPORT_PRICE, CARBON)}
     for index, (meter, own) in enumerate(zip(meters, series, strict=True)):
         measured[index, (own.dates - dates[0]).astype(int)] = True
-        order = "weather", "loads", "pv", "wind"
-        actual[:, index, measured[index]] = read_conditions(meter, own, order)[0]
+        conditions, sources = read_conditions(meter, own, ("weather", "loads", "pv", "wind"))
+        actual[:, index, measured[index]] = conditions
         actual[:, index] = actual[:, index, _latest(measured[index])]
+        for place, name in enumerate(Conditions.names):
+            foreseen = [
+                each for each in sources if each.field == name and each.given_kw is not None
+            ]
+            usual[name][:, index] = _forecast(actual[name][:, index], foreseen, measured[index])
+            given[index, place] = bool(foreseen)
         for field in (each for each in (SPOT_PRICE, EXPORT_PRICE) if each in own.named):
             shared[field][:, measured[index]] = own.read(field)
         shared[CARBON][:, measured[index]] = read_carbon(meter, own)
@@ -245,7 +255,7 @@ def long_days(site: Site) -> LongDays:
     return LongDays(
         dates=np.tile(dates, len(meters)),
         actual=actual.reshape(steps, -1),
-        day_ahead_forecast=_usual(actual, measured).reshape(steps, -1),
+        day_ahead_forecast=usual.reshape(steps, -1),
         day_ahead_price=spot,
         export_price=export_price if EXPORT_PRICE in series[0].named else np.zeros((0, 0)),
         modelled=tuple(dict.fromkeys(_modelled(site, series))),
@@ -255,9 +265,10 @@ def long_days(site: Site) -> LongDays:
         meters=meters,
         measured=measured,
         carbon=carbon,
-        usual_carbon=_mean_of_days_before(carbon, measured.max(axis=0)),
+        usual_carbon=mean_of_days_before(carbon, measured.max(axis=0)),
         sessions=sessions,
         outages=outages,
+        given=given,
     )
 
 
@@ -266,14 +277,16 @@ def _latest(measured: NDArray[np.bool_]) -> Rows:
     return np.maximum.accumulate(np.arange(len(measured)) * measured)
 
 
-def _usual(actual: Any, measured: NDArray[np.bool_]) -> Any:
-    usual = np.zeros_like(actual)
-    for meter, name in product(range(len(measured)), Conditions.names):  # small, so in the cache
-        usual[name][:, meter] = _mean_of_days_before(actual[name][:, meter].copy(), measured[meter])
-    return usual
+def _forecast(actual: Floats, foreseen: list[Source], measured: NDArray[np.bool_]) -> Floats:
+    """The given forecasts of those sources, and the usual day of all others."""
+    theirs = np.zeros((2, *actual.shape))
+    for source in foreseen:
+        theirs[:, :, measured] += source.actual_kw, source.given_kw
+    actual_kw, given_kw = theirs[:, :, _latest(measured)]
+    return mean_of_days_before(actual - actual_kw, measured) + given_kw
 
 
-def _mean_of_days_before(values: Floats, measured: NDArray[np.bool_]) -> Floats:
+def mean_of_days_before(values: Floats, measured: NDArray[np.bool_]) -> Floats:
     """By interval and date."""
     sums, dates = np.zeros(values.shape), np.arange(len(measured))
     for back in range(1, USUAL_DAYS + 1):

@@ -14,7 +14,13 @@ from ..site.keys import declared
 from ..site.parameters import Parameters
 from ..site.series import OwnFile
 from .episodes.sizing import SITUATION_DIMENSIONS
-from .observations.dict_entries import DAY_ENTRIES, HOLIDAY_ENTRIES, LONG_ENTRIES, WEATHER_ENTRIES
+from .observations.dict_entries import (
+    DAY_ENTRIES,
+    FORECAST_ENTRIES,
+    HOLIDAY_ENTRIES,
+    LONG_ENTRIES,
+    WEATHER_ENTRIES,
+)
 from .tasks import View
 
 _KEPT_BITS = 36
@@ -92,7 +98,7 @@ class Rescaling:
 
 @cache
 def _entries_dimensions() -> dict[str, Dimension]:
-    entries = [*DAY_ENTRIES, *LONG_ENTRIES, *WEATHER_ENTRIES, *HOLIDAY_ENTRIES]
+    entries = [*DAY_ENTRIES, *LONG_ENTRIES, *WEATHER_ENTRIES, *HOLIDAY_ENTRIES, *FORECAST_ENTRIES]
     entries += (entry for each in COMPONENTS for entry in each.entries)
     return {
         **dict.fromkeys(("stage", "interval", "vector"), UNSCALED),

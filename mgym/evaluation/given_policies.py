@@ -117,6 +117,9 @@ class _Lookalike(Policy):
         self.fallbacks = getattr(self._inner, "fallbacks", 0)
         return action
 
+    def intentions(self) -> Any:
+        return self._inner.intentions() if hasattr(self._inner, "intentions") else None
+
 
 def _is_folder(text: str) -> bool:
     # A name wins, or a folder called `paper` would shadow the policy.

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from ..envs.tasks import Task, View
 
@@ -51,6 +51,15 @@ class Policy(ABC):
     @abstractmethod
     def act(self, observation: Any) -> ArrayLike:
         """The action for an observation: a number from -1 to 1 for each of `task.action_names`."""
+
+    def intentions(self) -> dict[str, NDArray[np.float64]] | None:
+        """After `act`: the plan behind that action, for the schedule of a `Controller`.
+
+        The keys are keywords of `Task.action_for`, whose values go by step from now, and then by
+        asset. Series such as `load_kw` may give the forecast that the plan rests on. For a policy
+        that returns None, the schedule comes from playing a copy of it on the forecast.
+        """
+        return None
 
 
 class Clairvoyant(Policy):

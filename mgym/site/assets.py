@@ -55,8 +55,9 @@ class PvArray(Asset):
     profile: Series | None = None
     """A series."""
     module: PvModule | None = None
-    forecast: Annotated[Series | None, DAY_AHEAD_MARKET] = None
-    """The day-ahead forecast of `profile`. Without one, the site's error model makes it."""
+    forecast: Series | None = None
+    """The day-ahead forecast of `profile`. Without one, the site's error model makes it, or in
+    long episodes, the past does."""
 
     @model_validator(mode="after")
     def _has_one_source(self) -> Self:
@@ -70,7 +71,7 @@ class Load(Asset):
     mean_kw: Size | None = None
     """Left out, your own series, one of `fontana` or a `cambridge/load_N` keeps its size."""
     profile: Series
-    forecast: Annotated[Series | None, DAY_AHEAD_MARKET] = None
+    forecast: Series | None = None
     """The day-ahead forecast of `profile`."""
     power_factor: Efficiency = 0.95
     """Lagging. All other assets exchange active power alone."""
@@ -96,7 +97,7 @@ class WindTurbine(Asset):
 
     peak_kw: Size
     profile: Series
-    forecast: Annotated[Series | None, DAY_AHEAD_MARKET] = None
+    forecast: Series | None = None
     """The day-ahead forecast of `profile`."""
     maintenance_cost: Price = 0.0
     """Money per available kWh."""

@@ -11,6 +11,7 @@ from mgym.data import cambridge
 from mgym.data.splits import splits_of
 from mgym.envs.observations.dict_entries import (
     DAY_ENTRIES,
+    FORECAST_ENTRIES,
     HOLIDAY_ENTRIES,
     LONG_ENTRIES,
     WEATHER_ENTRIES,
@@ -68,7 +69,9 @@ def _overview() -> str:
         "## Entries in long episodes",
         "With those above of the site's assets, but for the plans, and `interval` counts from the "
         "episode's start. `day`, `past` and `ahead` are the steps of 1, 14 and 7 days.",
-        _entries_table([*LONG_ENTRIES, *WEATHER_ENTRIES, *HOLIDAY_ENTRIES, *of_many]),
+        _entries_table(
+            [*LONG_ENTRIES, *WEATHER_ENTRIES, *HOLIDAY_ENTRIES, *FORECAST_ENTRIES, *of_many]
+        ),
     )
 
 

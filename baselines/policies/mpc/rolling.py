@@ -16,10 +16,10 @@ from ...model.assets.battery import Batteries
 from ...model.assets.generator import Outputs
 from ...model.long import Ahead, LongModel
 from ...views import View
+from .plugs import value_at_the_end
 
-_HOURLY = (1,) * 23
 _WITH_GENERATORS, _WITH_VEHICLES = (1, 1, 1, 2, 2, 2, 3, 3, 4, 4), (1,) * 9 + (2, 4, 8)
-"""The hours of each later step, where 23 would take too long."""
+"""The hours of each later step, where single ones would take too long. The last repeats."""
 
 
 class Form(NamedTuple):
@@ -43,20 +43,22 @@ class Reserves(NamedTuple):
     price: float
 
 
-def edges_ahead(site: Site, view: View) -> NDArray[np.int64]:
+def edges_ahead(site: Site, view: View, horizon_hours: int = 24) -> NDArray[np.int64]:
     """Always as many: the site's own steps up to a full hour, then whole hours."""
     per_hour = site.timing.intervals_in(60)
     to_the_hour = per_hour - view["interval"] % per_hour
     fine = np.minimum(np.arange(per_hour), to_the_hour)
-    later = _WITH_GENERATORS if site.generators else _WITH_VEHICLES if site.chargers else _HOURLY
-    hours = np.cumsum([0, *later])
+    later = _WITH_GENERATORS if site.generators else _WITH_VEHICLES if site.chargers else (1,)
+    hours = np.unique(
+        np.cumsum([0, *later, *later[-1:] * horizon_hours]).clip(max=horizon_hours - 1)
+    )
     return np.minimum(
         np.concatenate([fine, to_the_hour + per_hour * hours]), steps_left(site, view)
     )
 
 
 def rolling_problem(
-    horizons: list[Ahead], reserves: Reserves, whole_steps: int | None
+    horizons: list[Ahead], reserves: Reserves, whole_steps: int | None, has_a_value: bool = False
 ) -> tuple[LongModel, Program]:
     """The mean cost over `horizons`, with the first one's model.
 
@@ -68,6 +70,7 @@ def rolling_problem(
         either_way = np.arange(steps * form.either_way)
         models.append(LongModel(ahead.site, steps, form.exact, either_way, None, whole, ahead))
     costs = [_bill(each, reserves) + _backup(each) + each.cost + each.steering for each in models]
+    costs += [-value_at_the_end(each) for each in models if has_a_value]
     first, constraints = models[0], [each for model in models for each in model.constraints]
     for other in models[1:]:
         for ours, theirs in zip(first.asset_blocks, other.asset_blocks, strict=True):
@@ -75,7 +78,7 @@ def rolling_problem(
             if isinstance(ours, Outputs) and isinstance(theirs, Outputs):
                 running = (each.commitments.running[:whole_steps] for each in (ours, theirs))
                 constraints.append(next(running) == next(running))
-    return first, Program(sum(costs) / len(costs), constraints, [each.inputs for each in models])
+    return first, Program(sum(costs) / len(models), constraints, [each.inputs for each in models])
 
 
 def _bill(model: LongModel, reserves: Reserves) -> cp.Expression:

@@ -39,7 +39,12 @@ ON_EVERY_SITE = (
 LONG_ENTRIES = (
     Entry("hour", ("one",), UNSCALED, "On the wall clock, as the step starts"),
     Entry("weekday", ("one",), UNSCALED, "Monday is 0, and a holiday 7"),
-    Entry("load_kw", ("day",), SIZE, "This step's, then for 24 hours the mean of the last 7 days"),
+    Entry(
+        "load_kw",
+        ("day",),
+        SIZE,
+        "This step's, then for 24 hours the mean of 7 days, or your forecast",
+    ),
     Entry("pv_kw", ("day",), SIZE, "Likewise"),
     Entry("wind_kw", ("day",), SIZE, "Likewise"),
     Entry("past_load_kw", ("past",), SIZE, "The 14 days before this step"),
@@ -63,6 +68,14 @@ WEATHER_ENTRIES = (
 HOLIDAY_ENTRIES = (
     Entry("day_off", ("ahead",), UNSCALED, "With `calendar.holidays`: 1 on those and at weekends"),
     Entry("past_day_off", ("past",), UNSCALED, "The same for the 14 days before this step"),
+)
+FORECAST_ENTRIES = (
+    Entry(
+        "own_forecast",
+        ("series",),
+        UNSCALED,
+        "With a `forecast`: 1 where it is yours, for temperature, sunlight, PV, wind and load",
+    ),
 )
 
 

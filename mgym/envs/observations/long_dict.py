@@ -11,7 +11,7 @@ from ...data.long_days import LongDays
 from ...data.splits import PAST_DAYS
 from ...simulator.simulator import Simulator
 from ..tasks import View
-from .dict_entries import WEATHER, long_entries
+from .dict_entries import FORECAST_ENTRIES, WEATHER, long_entries
 from .dict_form import Dicts, first_of
 
 _POWERS = ("load_kw", "pv_kw", "wind_kw")
@@ -21,8 +21,9 @@ _SATURDAY = 5
 class LongDict(Dicts):
     def __init__(self, simulator: Simulator[LongDays]) -> None:
         site, self._days = simulator.site, simulator.days
-        axes = {"past": PAST_DAYS * simulator.intervals}
-        super().__init__(simulator, long_entries(site), axes, OPERATION)
+        axes = {"past": PAST_DAYS * simulator.intervals, "series": self._days.given.shape[1]}
+        entries = [*long_entries(site), *FORECAST_ENTRIES * bool(self._days.given.any())]
+        super().__init__(simulator, entries, axes, OPERATION)
         self._series = _POWERS + WEATHER * bool(site.weather)
         self._hours, self._weekdays = site_rates(self._days).hour_of_day, site_weekdays(self._days)
 
@@ -42,6 +43,7 @@ class LongDict(Dicts):
                 known[name] = (self._weekdays[of_the_dates + steps] >= _SATURDAY).astype(float)
         past_steps = self._days.days_known[rows] * per_day + now[:, 0] % per_day
         known["past_steps"] = past_steps.clip(max=PAST_DAYS * per_day)
+        known["own_forecast"] = self._days.given[rows // self._days.span]
         return self._view(known)
 
     def future(self) -> View:

@@ -21,9 +21,7 @@ _LEAD_HOURS = (1, 2, 3, 4, 6, 8, 12)
 def long_sources(days: LongDays) -> LongSources:
     """Its `columns` are left to the observer."""
     per_kw = np.array([1 / power_unit_kw(meter) for meter in days.meters])
-    per_day = len(days.actual)
-    first_days = site_rates(days).import_price.reshape(-1, per_day)[PAST_DAYS:][:PAST_DAYS]
-    level = float(np.abs(first_days).mean()) or 1.0
+    per_day, level = len(days.actual), days.price_unit or price_unit(days)
     meters = MeterFeatures.zeros(per_day, len(per_kw), days.span)
     for meter, own in enumerate(per_kw):  # one at a time, to save memory
         meters[:, meter] = _table(MeterFeatures, _of_a_meter(days, meter, own), per_day)
@@ -35,6 +33,12 @@ def long_sources(days: LongDays) -> LongSources:
         price_level=level,
         columns=np.zeros(0, np.uint32),
     )
+
+
+def price_unit(days: LongDays) -> float:
+    """The price that the vector shows as 1: the mean over the data's first two weeks."""
+    first_days = site_rates(days).import_price.reshape(-1, len(days.actual))[PAST_DAYS:][:PAST_DAYS]
+    return float(np.abs(first_days).mean()) or 1.0
 
 
 def _of_a_meter(days: LongDays, meter: int, per_kw: float) -> dict[str, Floats]:

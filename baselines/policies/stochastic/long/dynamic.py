@@ -9,7 +9,7 @@ from mgym import Policy, Task
 from mgym.toolkit import Scope
 
 from ....estimates.fleet import Fleet, shared_out, stored_kwh
-from ....estimates.forecast import point_forecast_kw
+from ....estimates.forecast import given_forecasts, point_forecast_kw
 from ....estimates.prices import PriceMemory, shown_prices
 from ....views import Floats, View
 from .load_model import Fitting, LoadModel, State, fitted_load_model
@@ -29,22 +29,32 @@ class Plan(NamedTuple):
     grids: Grids
     values: Floats
     prices: Floats
+    forecasts: dict[str, Floats]
+    """The user's own."""
 
     def still_holds(self, view: View) -> bool:
         since = view["interval"] - self.made_at
-        shown = self.prices[since : len(self.prices) // 2]
-        return since < self.lasts and np.allclose(shown_prices(view)[: len(shown)], shown, atol=0)
+        pairs = [(self.prices[since : len(self.prices) // 2], shown_prices(view))]
+        for name, latest in given_forecasts(view).items():
+            pairs.append((self.forecasts.get(name, np.nan * latest)[since + 1 :], latest[1:]))
+        return since < self.lasts and all(np.allclose(b[: len(a)], a, atol=0) for a, b in pairs)
+
+    def __deepcopy__(self, memo: object) -> "Plan":
+        return self  # it is large, and never changes
 
 
 class DynamicProgramme(Policy):
     """Plans under a model of the net load that it fits to the past.
 
-    A plan is made twice a day, and whenever prices are published. It ends on the values of an
+    A plan is made twice a day, and whenever prices or forecasts change. It ends on the values of an
     outlook to the billing period's end, which takes longer to work out, and is kept for days.
     """
 
     observation = "dict"
-    scope = Scope("batteries", "carbon.price", "outages", "grid.island")
+    scope = Scope(
+        *("batteries", "carbon.price", "outages", "grid.island"),
+        *("market.tariff.demand.power_factor", "market.tariff.demand.ratchet"),
+    )
 
     def __init__(self, memory_hours: float, caution: float) -> None:
         self._fitting = Fitting(memory_hours, caution)
@@ -94,4 +104,5 @@ class DynamicProgramme(Policy):
         values = values_to_go(
             self._fleet, grids, outlook.axes, load.net_kw, load.transitions, later[reach]
         )
-        return Plan(now, _KEPT_HOURS * per_hour, load, grids, values, shown_prices(view))
+        rests_on = shown_prices(view), given_forecasts(view)
+        return Plan(now, _KEPT_HOURS * per_hour, load, grids, values, *rests_on)

@@ -53,6 +53,9 @@ class Outlook(NamedTuple):
             return bool(since < min(self.lasts, site.timing.intervals_in(60 * _LEAST_KEPT_HOURS)))
         return bool(since < self.lasts)
 
+    def __deepcopy__(self, memo: object) -> "Outlook":
+        return self  # it is large, and never changes
+
 
 def outlook_from(site: Site, view: View, fitting: Fitting) -> Outlook:
     fleet, per_day = Fleet.of(site), site.timing.intervals_per_day

@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 from mgym import InputError, Policy, Task
 
 from ....options import require_number, require_shares
-from ....views import View
+from ....views import Floats, View
 from .dynamic import DynamicProgramme
 
 
@@ -53,3 +53,6 @@ class Stochastic(Policy):
         action = self._method.act(view)
         self.fallbacks = self._method.fallbacks
         return action
+
+    def intentions(self) -> dict[str, Floats] | None:
+        return self._method.intentions()
