@@ -20,17 +20,19 @@ def size(
         str | None, Option(help="Runs the battery under a tariff. Default: stochastic.")
     ] = None,
 ) -> None:
-    """Size a battery for a site, or the virtual store of a site that has one."""
+    """Size a battery for a site, with PV if it has pv_sizing. Or size its virtual store."""
     from ..papers.lee.report import store_report
     from ..papers.xie.report import battery_report
     from ..sizing.long import long_report
+    from ..sizing.with_pv import pv_report
 
     chosen = mgym.load_site(site, to_size=True)
     if not chosen.has_long_episodes:
         task = "VirtualStorageSizing" if chosen.virtual_store else "BatterySizing"
         chosen = mgym.load_task(task, chosen).site
     if chosen.has_long_episodes:
-        figures, text = long_report(chosen, days, policy or "stochastic", out)
+        report = pv_report if chosen.pv_sizing else long_report
+        figures, text = report(chosen, days, policy or "stochastic", out)
     elif policy:
         raise mgym.InputError(f"--policy is for a site under a retail tariff, and {site} has none.")
     elif chosen.virtual_store:

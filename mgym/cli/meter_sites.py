@@ -20,6 +20,8 @@ _HEADER = """\
 _COSTS = """\
 # For `mgym size`, give a battery's price per kWh and kW, and its yearly upkeep, in this currency:
 # battery_sizing: {energy_cost: 250, power_cost: 300, energy_upkeep: 7.5, power_upkeep: 6}
+# To size PV with it, give its price per kW, what fits on the roof, and its yield, say from PVGIS:
+# pv_sizing: {cost: 1500, upkeep: 20, max_kw: 10, profile: {file: pvgis.csv}}
 """
 _SIZES = ("capacity_kwh", "max_charge_kw", "max_discharge_kw")
 

@@ -21,7 +21,7 @@ from .meters import Meter
 from .needs import DAY_AHEAD_MARKET, DRAWN_FORECASTS, GRID, LONG_EPISODES, require_needs_met
 from .parameters import Name, Parameters, sections_in
 from .penalties import Penalties
-from .sizing import BatterySizing, Situations, VirtualStore
+from .sizing import BatterySizing, PvSizing, Situations, VirtualStore
 from .supply import Aggregator, Generator, Reserve
 from .tariffs import Tariff, with_export_price
 from .timezones import TimeZone
@@ -56,6 +56,8 @@ class Site(Parameters):
     carbon: Carbon | None = None
     virtual_store: Annotated[VirtualStore | None, DAY_AHEAD_MARKET] = None
     battery_sizing: BatterySizing | None = None
+    pv_sizing: Annotated[PvSizing | None, GRID, LONG_EPISODES] = None
+    """With it, `mgym size` sizes PV together with the battery."""
     situations: Annotated[Situations, UNSCALED] = Situations()
     penalties: Penalties = Penalties()
     weather: Weather | None = None
@@ -175,7 +177,9 @@ class Site(Parameters):
                 "battery_sizing section"
             )
         has_rooms = any(isinstance(asset, Thermal) for asset in self.controlled)
-        needs_weather = has_rooms or any(array.module for array in self._all_pv)
+        needs_weather = has_rooms or any(
+            each and each.module for each in (*self._all_pv, self.pv_sizing)
+        )
         if (needs_weather or self.calendar.heat_wave_c is not None) and self.weather is None:
             raise ValueError(
                 "heated or cooled rooms, PV modules and heat_wave_c need a 'weather' section with "

@@ -1,9 +1,10 @@
-"""What can be sized: a battery to buy (Xie et al.), or a virtual store to offer (Lee and Jo)."""
+"""What can be sized: a battery to buy (Xie et al.), PV, or a virtual store (Lee and Jo)."""
 
 from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
+from .assets import PvModule
 from .dimensions import UNSCALED
 from .houses import Range
 from .markets import Hour
@@ -18,6 +19,7 @@ from .parameters import (
     Size,
 )
 from .schedules import Schedule
+from .series import Series
 
 Rate = Annotated[Number, Field(gt=-1, le=1), UNSCALED]
 
@@ -57,6 +59,28 @@ class BatterySizing(Parameters):
             sum(kept**year for year in range(1, end + 1)) for end in range(1, self.years + 1)
         ]
         return sum(annuities) if self.printed_discounting else annuities[-1]
+
+
+class PvSizing(Parameters):
+    """PV that could be added. Its money is discounted at the rates of `battery_sizing`."""
+
+    cost: Price
+    """To buy a kW of peak power."""
+    upkeep: Price = 0.0
+    """Per kW and year."""
+    years: Annotated[Count, Field(le=100)] = 25
+    max_kw: PositiveSize
+    """The most that fits on the roof."""
+    profile: Series | None = None
+    """The output of a plant of any size, such as a file from PVGIS. One in kW needs the size of
+    that plant as `rated_kw`, unless the file states it."""
+    module: PvModule | None = None
+    """In its place, the output follows from the site's weather."""
+
+    @model_validator(mode="after")
+    def _has_one_source(self) -> Self:
+        self._require_one_of("profile", "module")
+        return self
 
 
 class VirtualStore(Parameters):
