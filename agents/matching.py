@@ -12,7 +12,7 @@ from .thresholds import Thresholds
 
 
 def spaces_of(task: Task) -> dict[str, list[str]]:
-    env = gym.make(task.id, site=task.site)
+    env = gym.make(task.id, site=task.site, split="all")  # which needs the least data
     observations = list(env.get_wrapper_attr("observation_names"))
     return {"actions": list(task.action_names), "observations": observations}
 

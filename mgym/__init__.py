@@ -15,12 +15,15 @@ if TYPE_CHECKING:
     from .evaluation.evaluate import evaluate
     from .evaluation.policy import Clairvoyant, Policy
     from .evaluation.results import Result
+    from .live import Controller, Plan
     from .site import Site, load_site
 
 __all__ = [
     "Clairvoyant",
+    "Controller",
     "FailureWarning",
     "InputError",
+    "Plan",
     "Policy",
     "Result",
     "Site",
@@ -33,6 +36,8 @@ __all__ = [
 # Loaded on first use: `import mgym` should not wait for numba and pandas.
 _HOMES = {
     "Clairvoyant": "evaluation.policy",
+    "Controller": "live",
+    "Plan": "live",
     "Policy": "evaluation.policy",
     "Result": "evaluation.results",
     "Site": "site",

@@ -9,7 +9,7 @@ Run it on an idle machine. All parts together take a quarter of an hour, and `pe
 import argparse
 import platform
 
-from speed import beside, lengths, optimisers, peers, scaling, starting, steps, training
+from speed import beside, lengths, live, optimisers, peers, scaling, starting, steps, training
 
 from mgym import load_task
 
@@ -23,6 +23,7 @@ PARTS = {
     "optimisers": optimisers.report,
     "generators": optimisers.report_generators,
     "training": training.report,
+    "live": live.report,
     "start": starting.report,
 }
 

@@ -6,7 +6,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..compiled import Floats, Record, Singles, kernel, record_at
-from ..core.component import Control, Curves, Entry, Kernels, Kind, Line, Setup, unit_table
+from ..core.component import (
+    Control,
+    Curves,
+    Entry,
+    Kernels,
+    Kind,
+    Line,
+    Setup,
+    power_set_point,
+    unit_table,
+)
 from ..core.context import DAY_AHEAD, HOUR_AHEAD, STAGES, StepContext, Units
 from ..core.controls import action_requesting, requested
 from ..core.features import FeatureSources, first_column
@@ -286,6 +296,7 @@ KIND = Kind(
             ("interrupt_kw",),
             _encode,
             "standing_interrupt_kw",
+            set_point=power_set_point("interrupt_kw", "interrupted_kw"),
         ),
         Control(
             lambda each: f"{each.name}.capacity", ("capacity_kw",), _encode, planning_only=True

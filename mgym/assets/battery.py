@@ -5,7 +5,19 @@ import math
 import numpy as np
 
 from ..compiled import Floats, Record, Singles, Table, kernel, record_at
-from ..core.component import Control, Curves, Entry, Kernels, Kind, Line, Store, by_name, unit_table
+from ..core.component import (
+    Control,
+    Curves,
+    Entry,
+    Kernels,
+    Kind,
+    Line,
+    Measured,
+    Store,
+    by_name,
+    power_set_point,
+    unit_table,
+)
 from ..core.context import StepContext, Units, terminal_price
 from ..core.controls import action_requesting, requested
 from ..core.features import FeatureSources, first_column
@@ -311,7 +323,22 @@ KIND = Kind(
     ),
     lines=(Line("wear", applies=_wears), Line("battery_deficit", lump_sum=True)),
     controls=(
-        Control(lambda each: f"{each.name}.charge", ("charge_kw",), _encode, "standing_charge_kw"),
+        Control(
+            lambda each: f"{each.name}.charge",
+            ("charge_kw",),
+            _encode,
+            "standing_charge_kw",
+            set_point=power_set_point("charge_kw", "charge_kw"),
+        ),
+    ),
+    measured=(
+        Measured(
+            "stored_kwh",
+            limits=lambda battery: (0.0, battery.capacity_kwh),
+            state="stored_kwh",
+            working_range=lambda battery: (battery.min_kwh, battery.max_kwh),
+            need="required",
+        ),
     ),
     features=BatteryFeatures,
     entries=(

@@ -16,8 +16,11 @@ from ..core.component import (
     Kernels,
     Kind,
     Line,
+    Measured,
+    Present,
     Setup,
     Store,
+    power_set_point,
 )
 from ..core.context import StepContext, Units
 from ..core.controls import action_requesting
@@ -29,6 +32,8 @@ from ..site.dimensions import SIZE, UNSCALED
 
 _SESSIONS_SHOWN = 16
 """For each charger: about as many as a busy one has in the 14 days that a policy sees."""
+_MOST_HOURS = 24.0 * PAST_DAYS
+"""Of a stay that live use is told of."""
 
 
 class Station(NamedTuple):
@@ -279,6 +284,18 @@ def _past(units: Chargers, now: Floats, hours: float) -> dict[str, Any]:
     return {name: np.where(shown, values, 0.0) for name, values in past.items()}
 
 
+def _resume(units: Chargers, context: StepContext, present: Present) -> None:
+    """A vehicle that is there has its charger's last session, before the one that never comes."""
+    tables, states = units.tables, np.asarray(units.state)[0]
+    plugged, tables.tallies["step"] = present.told["plugged"] > 0, present.step
+    rows = tables.first_sessions[1:] - 1 - plugged
+    states["session"], states["plugged"] = rows, plugged
+    states["next_change"] = tables.sessions["departure"][rows]
+    states["stated_departure"] = tables.sessions["stated_departure"][rows]
+    for name in ("wanted_kwh", "given_kwh"):
+        states[name] = np.where(plugged, present.told[name], 0.0)
+
+
 def _encode(station: Station, standing_kw: float, follows: bool, vehicle_kw: float) -> float:
     most_kw = station.group.max_kw
     return action_requesting(vehicle_kw, -station.group.max_discharge_kw, most_kw, most_kw)
@@ -329,7 +346,21 @@ KIND = Kind(
         observe_long=observe,
     ),
     lines=(Line("missing", violation=True, lump_sum=True),),
-    controls=(Control(lambda each: f"{each.name}.power", ("vehicle_kw",), _encode),),
+    controls=(
+        Control(
+            lambda each: f"{each.name}.power",
+            ("vehicle_kw",),
+            _encode,
+            set_point=power_set_point("vehicle_kw", "power_kw"),
+        ),
+    ),
+    measured=(
+        Measured("plugged", lambda station: (0.0, 1.0)),
+        Measured("hours_to_departure", lambda station: (-_MOST_HOURS, _MOST_HOURS)),
+        Measured("hours_plugged", lambda station: (0.0, _MOST_HOURS)),
+        *(Measured(name, lambda station: (0.0, np.inf)) for name in ("wanted_kwh", "given_kwh")),
+    ),
+    resume=_resume,
     features=ChargerFeatures,
     axes=lambda site: {"session": _SESSIONS_SHOWN * len(_stations(site))},
     entries=(

@@ -15,8 +15,10 @@ from ..core.component import (
     Kernels,
     Kind,
     Line,
+    Measured,
     Setup,
     by_name,
+    power_set_point,
     unit_table,
 )
 from ..core.context import OPERATION, StepContext, Units, limits_kw
@@ -426,7 +428,17 @@ KIND = Kind(
     ),
     lines=(Line("fuel"), Line("start_ups")),
     controls=(
-        Control(lambda each: f"{each.name}.output", ("output_kw",), _encode, "standing_output_kw"),
+        Control(
+            lambda each: f"{each.name}.output",
+            ("output_kw",),
+            _encode,
+            "standing_output_kw",
+            set_point=power_set_point("output_kw", "power_kw"),
+        ),
+    ),
+    measured=(
+        Measured("output_kw", lambda each: (0.0, each.max_kw), "power_kw", need="expected"),
+        Measured("hours_in_state", lambda each: (0.0, math.inf), "hours_in_state"),
     ),
     features=GeneratorFeatures,
     long_features=LongGeneratorFeatures,

@@ -7,7 +7,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..compiled import Floats, Record, Singles, Table, kernel, record_at
-from ..core.comfort import DISCOMFORT, THERMAL_DEFICIT, book_discomfort, comfort_figures
+from ..core.comfort import (
+    DISCOMFORT,
+    THERMAL_DEFICIT,
+    book_discomfort,
+    comfort_figures,
+    measured_rooms,
+)
 from ..core.component import (
     Control,
     Curves,
@@ -394,6 +400,22 @@ def _encode_cooling(pump: HeatPump, standing_c: float, follows: bool, wanted_c: 
     return action_requesting(wanted_c, pump.setbacks_c[COOLING], standing_c, pump.min_c)
 
 
+def _heating_set_point(
+    pump: HeatPump, state: Any, standing_c: float, entry: float
+) -> dict[str, float]:
+    return {
+        "heating_setpoint_c": requested(entry, pump.setbacks_c[HEATING], standing_c, pump.max_c)
+    }
+
+
+def _cooling_set_point(
+    pump: HeatPump, state: Any, standing_c: float, entry: float
+) -> dict[str, float]:
+    return {
+        "cooling_setpoint_c": requested(entry, pump.setbacks_c[COOLING], standing_c, pump.min_c)
+    }
+
+
 def _stores(pump: HeatPump) -> tuple[Store, ...]:
     kelvins, rooms = pump.rooms * (pump.max_c - pump.min_c), pump.zone
     air_kwh, mass_kwh = kelvins * rooms.air_kwh_per_k, kelvins * rooms.mass_kwh_per_k
@@ -455,14 +477,17 @@ KIND = Kind(
             ("heating_setpoint_c",),
             _encode_heating,
             "standing_heating_c",
+            set_point=_heating_set_point,
         ),
         Control(
             lambda pump: f"{pump.name}.cooling_setpoint",
             ("cooling_setpoint_c",),
             _encode_cooling,
             "standing_cooling_c",
+            set_point=_cooling_set_point,
         ),
     ),
+    measured=measured_rooms("pump_air_c", "pump_mass_c"),
     features=PumpFeatures,
     long_features=LongPumpFeatures,
     entries=(

@@ -5,7 +5,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..compiled import Floats, Record, Singles, Table, kernel, record_at
-from ..core.comfort import DISCOMFORT, THERMAL_DEFICIT, book_discomfort, comfort_figures
+from ..core.comfort import (
+    DISCOMFORT,
+    THERMAL_DEFICIT,
+    book_discomfort,
+    comfort_figures,
+    measured_rooms,
+)
 from ..core.component import (
     Control,
     Curves,
@@ -14,6 +20,8 @@ from ..core.component import (
     Kernels,
     Kind,
     Line,
+    Measured,
+    Present,
     Setup,
     Store,
     by_name,
@@ -343,6 +351,17 @@ def _encode(
     return action_requesting(wanted_c, zone.setback_c, standing_c, zone.full_c)
 
 
+def _set_point(zone: ZoneGroup, state: Any, standing_c: float, entry: float) -> dict[str, float]:
+    if zone.on_off:
+        return {"running": float(state["power_kw"] > 0)}
+    return {"setpoint_c": requested(entry, zone.setback_c, standing_c, zone.full_c)}
+
+
+def _resume(units: Zones, context: StepContext, present: Present) -> None:
+    running, power_kw = present.told["running"], units.state["power_kw"][0]
+    power_kw[:] = np.where(np.isnan(running), power_kw, (running > 0) * units.parameters["max_kw"])
+
+
 def _stores(zone: ZoneGroup) -> tuple[Store, ...]:
     kelvins = zone.rooms * (zone.max_c - zone.min_c)
     air_kwh, mass_kwh = kelvins * zone.air_kwh_per_k, kelvins * zone.mass_kwh_per_k
@@ -390,8 +409,11 @@ KIND = Kind(
             ("setpoint_c", "running"),
             _encode,
             "standing_setpoint_c",
+            set_point=_set_point,
         ),
     ),
+    measured=(*measured_rooms("air_c", "mass_c"), Measured("running", lambda zone: (0.0, 1.0))),
+    resume=_resume,
     features=ZoneFeatures,
     entries=(
         Entry("air_c", ("zone",), UNSCALED, "Air temperature of each zone group", state="air_c"),

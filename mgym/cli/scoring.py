@@ -6,7 +6,7 @@ from contextlib import redirect_stdout
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Option
+from typer import Argument, Option
 
 from ..errors import InputError, require_extra
 from .options import (
@@ -33,8 +33,14 @@ if TYPE_CHECKING:
 
 
 def evaluate(
-    task: TaskId,
     policy: Annotated[list[str], Option(help=f"{POLICY_HELP} Repeatable.")],
+    task: Annotated[
+        str | None,
+        Argument(
+            help="An id from `mgym tasks`. With --site, it defaults to HomesMonth under a tariff "
+            "or on an island, and else to UrbanFullDay."
+        ),
+    ] = None,
     site: Site = None,
     split: Split = "test",
     days: Days = None,
@@ -52,12 +58,17 @@ def evaluate(
     ] = None,
     as_json: AsJson = False,
 ) -> None:
-    """Score policies on a task."""
-    from ..envs.tasks import load_task
+    """Score policies on a task, or on a site of your own."""
+    from ..envs.tasks import load_task, usual_task
     from ..evaluation.episode_sets import EpisodeSet
     from ..evaluation.evaluator import evaluating
+    from ..site import load_site
 
-    episode_set = EpisodeSet.of(load_task(task, site, episode_days), split, days, seed)
+    if task is None and site is None:
+        raise InputError("Name a task from `mgym tasks`, or give --site.")
+    chosen = None if site is None else load_site(site, to_size=True)
+    task = usual_task(chosen) if task is None and chosen else str(task)
+    episode_set = EpisodeSet.of(load_task(task, chosen, episode_days), split, days, seed)
     with redirect_stdout(sys.stderr):  # what a policy prints must not spoil the output
         names = _checked_names(episode_set.task, policy, name)
         with evaluating(jobs, cluster, out, progress=True) as evaluator:
@@ -70,9 +81,10 @@ def evaluate(
         print_json({"task": episode_set.task.id, "bound": results[0].bound, "results": summaries})
         return
     from ..report.boards import boards_of
-    from ..report.tables import table_of
+    from ..report.tables import columns_beyond, table_of
 
-    print_table(table_of(*boards_of(results)))
+    table = table_of(*boards_of(results))
+    print_table(table.without(columns_beyond(episode_set.task.site)) if site else table)
 
 
 def record(

@@ -7,9 +7,10 @@ Its parameters have `rooms`, `min_c`, `max_c`, `mass_min_c` and `mass_max_c`, an
 import numpy as np
 
 from ..compiled import kernel
-from .component import AnyUnits, Figures, Line
+from .component import AnyUnits, Figures, Line, Measured
 from .context import StepContext
 
+_INDOORS_C = (-30.0, 55.0)
 DISCOMFORT = Line("discomfort", violation=True)
 THERMAL_DEFICIT = Line("thermal_deficit", lump_sum=True)
 
@@ -31,3 +32,11 @@ def comfort_figures(units: AnyUnits, context: StepContext, env: int) -> Figures:
     bands, air_c = units.parameters, units.record["air_c"][:, env]
     outside_k = np.maximum(np.maximum(air_c - bands["max_c"], bands["min_c"] - air_c), 0.0)
     return Figures(discomfort=(outside_k, bands["rooms"]))
+
+
+def measured_rooms(air: str, mass: str) -> tuple[Measured, ...]:
+    """The two temperatures under those names. Few sites measure that of their walls."""
+    return (
+        Measured(air, lambda unit: _INDOORS_C, "air_c", need="expected"),
+        Measured(mass, lambda unit: _INDOORS_C, "mass_c", moves_with="air_c"),
+    )

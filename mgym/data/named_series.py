@@ -22,6 +22,8 @@ class Named(NamedTuple):
     source: str | TimeSeries | SessionFile
     daily: Daily
     """Powers are shares: of a plant's `peak_kw`, or of a load's `mean_kw`."""
+    rated_kw: float = 1.0
+    """What they were divided by."""
 
 
 def named_series(site: Site) -> dict[str, Named]:
@@ -31,9 +33,9 @@ def named_series(site: Site) -> dict[str, Named]:
     def add(field: str, source: str | TimeSeries | None, quantity: Quantity, kw: float = 1) -> None:
         with blaming(site, field):
             if isinstance(source, str):
-                found[field] = Named(source, _bundled(source, quantity, kw))
+                found[field] = Named(source, bundled(source, quantity, kw), kw)
             elif source:
-                found[field] = Named(source, own_daily(source, quantity, Setting.of(site), kw))
+                found[field] = Named(source, own_daily(source, quantity, Setting.of(site), kw), kw)
 
     add("market.day_ahead_price", site.market.day_ahead_price, "price")
     if weather := site.weather:
@@ -73,7 +75,7 @@ def _quantity_of(site: Site, load: Load) -> Quantity:
     return "load" if site.trades_day_ahead and not is_metered else "exchange"
 
 
-def _bundled(name: str, quantity: Quantity, mean_kw: float) -> Daily:
+def bundled(name: str, quantity: Quantity, mean_kw: float) -> Daily:
     daily = bundled_daily(name, "load" if quantity == "exchange" else quantity)
     in_kw = daily.quantity == "load" and name.startswith(BUNDLES_IN_KW)
     return replace(daily, values=daily.values / mean_kw) if in_kw else daily

@@ -1,5 +1,6 @@
 """A user's series in a site's terms: its units, its standard time, its steps."""
 
+from dataclasses import replace
 from functools import lru_cache
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -54,9 +55,24 @@ class Setting(NamedTuple):
         return cls(site.timezone, site.currency, steps, gap_hours)
 
 
-@lru_cache(maxsize=KEPT_SERIES)
 def reading_of(source: TimeSeries) -> "Reading":
     """The first time, it warns of what was guessed."""
+    reading = _whole_reading(_whole(source))
+    if source.until is None:
+        return reading
+    count = np.searchsorted(reading.intervals.ends, source.until.timestamp() + 1e-3)
+    kept = Intervals(*(each[:count] for each in reading.intervals))
+    if not np.isfinite(kept.values).any():
+        raise InputError(f"{reading.name} has no value before {source.until.isoformat()}.")
+    return replace(reading, intervals=kept)
+
+
+def _whole(source: TimeSeries) -> TimeSeries:
+    return source.model_copy(update={"until": None}) if source.until else source
+
+
+@lru_cache(maxsize=KEPT_SERIES)
+def _whole_reading(source: TimeSeries) -> "Reading":
     from .readers.reading import read_series  # the named tasks need not import the readers
 
     reading = read_series(source)
@@ -92,8 +108,8 @@ def own_steps(source: TimeSeries, quantity: Quantity, setting: Setting, rated_kw
             f"'{reading.column}' of {reading.name} reaches {np.nanmax(np.abs(values)):.3g}, so a "
             "bill would overflow. Empty the cells that stand for missing values."
         )
-    values = (values * unit.factor + unit.offset) * _scale_of(source)
-    if quantity == "exchange" and _turns_sign(source):
+    values = (values * unit.factor + unit.offset) * _scale_of(_whole(source))
+    if quantity == "exchange" and _turns_sign(_whole(source)):
         values = -values
     if unit.accumulates:
         values = values / (reading.intervals.lengths / HOUR)
@@ -110,7 +126,7 @@ def own_steps(source: TimeSeries, quantity: Quantity, setting: Setting, rated_kw
     if local.ends[-1] - local.starts[0] > _MOST_DAYS * DAY:
         raise InputError(f"{reading.name} spans over 50 years. Look for a wrong date in it.")
     first_day = int(local.starts[0] // DAY)
-    return Steps(np.datetime64(first_day, "D"), *_on_grid(local, first_day, setting.steps), notes)
+    return Steps(np.datetime64(first_day, "D"), *on_grid(local, first_day, setting.steps), notes)
 
 
 @lru_cache(maxsize=2 * KEPT_SERIES)
@@ -119,7 +135,7 @@ def own_daily(source: TimeSeries, quantity: Quantity, setting: Setting, rated_kw
     first_day, means, covered, notes = own_steps(source, quantity, setting, rated_kw)
     reading = reading_of(source)
     if quantity == "exchange":
-        means = _without_false_peaks(means, covered)
+        means = without_false_peaks(means, covered)
     longest = setting.longest_gap_hours * setting.steps / 24
     means = filled(means, longest, hold=quantity in ("price", "carbon")).reshape(-1, setting.steps)
     whole = np.isfinite(means).all(axis=1)
@@ -240,7 +256,7 @@ def _wrapped(year: Intervals) -> Intervals:
     )
 
 
-def _on_grid(local: Intervals, first_day: int, steps: int) -> tuple[Floats, Floats]:
+def on_grid(local: Intervals, first_day: int, steps: int) -> tuple[Floats, Floats]:
     """Each step's mean over time, which keeps the energy, and the share of it that is known."""
     known, step = np.isfinite(local.values), DAY / steps
     starts, ends = (each[known] - first_day * DAY for each in (local.starts, local.ends))
@@ -254,7 +270,7 @@ def _on_grid(local: Intervals, first_day: int, steps: int) -> tuple[Floats, Floa
     return sums / np.where(covered > 0, covered, np.nan), covered
 
 
-def _without_false_peaks(means: Floats, covered: Floats) -> Floats:
+def without_false_peaks(means: Floats, covered: Floats) -> Floats:
     """A high reading beside a gap must not stand for its whole step, and so set a demand charge."""
     whole = np.flatnonzero(covered > 1 - 1e-9)
     if not len(whole):

@@ -54,7 +54,7 @@ class SiteSeries:
             self.digest.update(self.dates.tobytes())
 
     def read(self, field: str) -> Floats:
-        (source, daily), values = self.named[field], self._by_day(field)
+        (source, daily, _), values = self.named[field], self._by_day(field)
         self.digest.update(values.tobytes())
         label = source if isinstance(source, str) else field
         if daily.modelled:

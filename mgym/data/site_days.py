@@ -1,7 +1,7 @@
 """A site's series, cut into the days that it plays."""
 
 from functools import lru_cache
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,6 +24,15 @@ from .scales import calm_price, completed
 from .series import SiteSeries, held, resampled
 
 
+class Readable(Protocol):
+    """A site's series on some dates."""
+
+    dates: NDArray[Any]
+
+    def read(self, field: str) -> Floats:
+        """By interval and day."""
+
+
 @lru_cache(maxsize=16)
 @keeping_files_open()
 def days_of(site: Site) -> Days:
@@ -44,8 +53,8 @@ def single_days_of(site: Site) -> SingleDays:
 
 def _single_days(site: Site) -> SingleDays:
     series = SiteSeries(site)
-    day_ahead_price, real_time_price = _prices(site, series)
-    export_price = _export_price(site, series)
+    day_ahead_price, real_time_price = read_prices(site, series)
+    export_price = read_export_price(site, series)
     actual, sources = read_conditions(site, series, ("pv", "loads", "wind", "weather"))
     day_ahead_forecast = _forecast(site, series, actual, "day_ahead", sources)
     hour_ahead_forecast = actual
@@ -95,7 +104,7 @@ def _order_terms(site: Site, dates: NDArray[Any], actual: Any, forecast: Any) ->
     return terms
 
 
-def _prices(site: Site, series: SiteSeries) -> tuple[Floats, Floats | None]:
+def read_prices(site: Site, series: Readable) -> tuple[Floats, Floats | None]:
     market, real_time = site.market, site.market.real_time
     if isinstance(market.tariff, tuple):
         stated = _every_day(market.tariff, site, series)
@@ -125,14 +134,14 @@ def tariff_within_steps(site: Site) -> Floats | None:
     return held(stated, market.real_time.settlement_minutes)
 
 
-def _export_price(site: Site, series: SiteSeries) -> Floats:
+def read_export_price(site: Site, series: Readable) -> Floats:
     price = site.market.export_price
     if isinstance(price, float | tuple):
         return _every_day(((0, price),) if isinstance(price, float) else price, site, series)
     return np.zeros((0, 0)) if price is None else series.read(EXPORT_PRICE).astype(float)
 
 
-def _every_day(schedule: Schedule, site: Site, series: SiteSeries) -> Floats:
+def _every_day(schedule: Schedule, site: Site, series: Readable) -> Floats:
     return means_over(schedule, site.timing.intervals_per_day)[:, None].repeat(len(series.dates), 1)
 
 

@@ -253,6 +253,11 @@ def load_task(task: str, site: SiteLike | None = None, episode_days: int | None 
     return Task(id=task_id, site=chosen, stages=stages, **as_described)
 
 
+def usual_task(site: Site) -> str:
+    """For a user's site, where none is named."""
+    return "mgym/HomesMonth-v0" if site.has_long_episodes else "mgym/UrbanFullDay-v0"
+
+
 def _require_fit(task: str, stages: tuple[str, ...], site: Site, episode_days: int | None) -> None:
     if not site.controlled and stages != ("battery_sizing",):
         raise InputError(f"{site.name}: {NOTHING_TO_CONTROL}. Only sizing needs none.")

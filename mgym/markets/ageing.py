@@ -10,7 +10,7 @@ from typing import Annotated, Any, NamedTuple
 import numpy as np
 
 from ..compiled import Floats, Index, Record, Singles, Table, kernel, record_at
-from ..core.component import Component, Entry, Figures, Kernels, Line, Setup
+from ..core.component import Component, Entry, Figures, Kernels, Line, Present, Setup
 from ..core.context import StepContext, Units
 from ..core.features import FeatureSources, LongSources, first_column
 from ..site import Battery, Site
@@ -126,6 +126,11 @@ def _tables(setup: Setup) -> Tables:
     return Tables(setup.states["batteries"], life)
 
 
+def _resume(units: Ages, context: StepContext, present: Present) -> None:
+    for index in range(len(units.parameters)):
+        _follow(units, 0, index)
+
+
 def _figures(units: Ages, context: StepContext, env: int) -> Figures:
     """Several batteries count by their size."""
     life_used = np.average(
@@ -155,4 +160,5 @@ MARKET = Component(
         ),
     ),
     figures=_figures,
+    resume=_resume,
 )

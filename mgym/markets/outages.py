@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..compiled import Floats, Index, Record, Singles, kernel, record_at
-from ..core.component import Component, Entry, Forecast, Kernels, Setup
+from ..core.component import Component, Entry, Forecast, Kernels, Measured, Present, Setup
 from ..core.context import StepContext, Units
 from ..core.features import LongSources, first_column
 from ..data.noise import Stream, keyed, uniform
@@ -133,6 +133,12 @@ def _describe(units: Outages, context: StepContext, forecast: Forecast) -> dict[
     return known
 
 
+def _resume(units: Outages, context: StepContext, present: Present) -> None:
+    state, off_grid = units.state[0][0], units.tables.outages.off_grid[present.step]
+    context.episodes["off_grid"] = off_grid
+    state["step"], state["hours_off_grid"] = present.step, off_grid * state["hours_off_grid"]
+
+
 _ONE = ("one",)
 MARKET = Component(
     name="outages",
@@ -160,4 +166,9 @@ MARKET = Component(
         Entry("mean_outage_hours", _ONE, UNSCALED, "Likewise"),
     ),
     describe=_describe,
+    measured=(
+        Measured("off_grid", lambda outages: (0.0, 1.0), need="expected"),
+        Measured("hours_off_grid", lambda outages: (0.0, np.inf), "hours_off_grid"),
+    ),
+    resume=_resume,
 )

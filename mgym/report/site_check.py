@@ -87,7 +87,7 @@ def _of_outages(site: Site) -> list[str]:
 
 
 def _of_series(site: Site, series: SiteSeries, field: str) -> dict[str, Any]:
-    source, daily = series.named[field]
+    source, daily, _ = series.named[field]
     account: dict[str, Any] = {
         "source": source,
         "modelled": daily.modelled,

@@ -1,9 +1,12 @@
 """What every form of the leaderboard shows: the terminal, the page, Markdown and LaTeX."""
 
+from collections.abc import Collection
 from typing import NamedTuple
 
 from ..evaluation.results import Result
 from ..evaluation.scores import Score
+from ..simulator.ledger import VIOLATIONS, lines_of
+from ..site import Site
 from .boards import Board
 from .entries import Entry
 
@@ -41,6 +44,23 @@ class Table(NamedTuple):
     @property
     def texts(self) -> list[list[str]]:
         return [[cell.text for cell in row.values()] for row in self.rows]
+
+    def without(self, headings: Collection[str]) -> "Table":
+        rows = [{k: cell for k, cell in row.items() if k not in headings} for row in self.rows]
+        return self._replace(rows=rows)
+
+
+def columns_beyond(site: Site) -> list[str]:
+    """The headings of figures that are zero on this site whatever the policy."""
+    lines = lines_of(site)
+    renewables = site.pv or site.wind or any(meter.pv for meter in site.meters)
+    limited = site.grid.export_limit_kw is not None or site.grid.island or site.outages
+    possible = {
+        "Curtailed kWh": renewables and (limited or site.market.peak_regulation),
+        "Discomfort K·h": "discomfort" in lines,
+        "Violations kWh": set(lines) & set(VIOLATIONS) - {"discomfort"},
+    }
+    return [heading for heading, is_so in possible.items() if not is_so]
 
 
 def table_of(board: Board) -> Table:

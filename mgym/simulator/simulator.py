@@ -116,6 +116,12 @@ class Simulator(Generic[DaysT]):
         self.episodes["day"] += 1
         self.interval, self.elapsed = 0, self.elapsed + self.intervals
 
+    def skip(self, intervals: int, played: int) -> None:
+        """Move a long episode on from its first midnight, with so many intervals `played`."""
+        days, self.interval = divmod(intervals, self.intervals)
+        self.episodes["day"] += days
+        self.elapsed = played - self.interval
+
     def look_ahead(self, revised: Trajectory) -> None:
         """Revise the coming hour, from a copy of the real state."""
         self._real = [part.copy() for part in self._state_bytes], self.interval

@@ -8,6 +8,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
     AfterValidator,
+    AwareDatetime,
     BeforeValidator,
     Discriminator,
     InstanceOf,
@@ -154,6 +155,9 @@ class TimeSeries(OwnFile):
     """The size of the PV or wind plant behind the series, if that is not `peak_kw`."""
     scale: Number | None = None
     """A factor on all values: an exchange rate, or -1 to turn the sign."""
+    until: AwareDatetime | None = None
+    """Values that end after this time are left out. It needs an offset, as in
+    `2025-06-01T00:00+02:00`."""
 
 
 def spelt_out(given: object) -> object:

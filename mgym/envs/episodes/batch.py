@@ -2,13 +2,14 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from gymnasium.error import ResetNeeded
 from numpy.typing import NDArray
 
 from ...compiled import Floats, hot_kernel, kernel
+from ...data.days import Days
 from ...data.noise import Stream, keyed
 from ...data.site_days import days_of
 from ...errors import InputError
@@ -17,15 +18,24 @@ from ..tasks import Task
 Integers = NDArray[np.int64]
 
 
+class OwnDays(NamedTuple):
+    """In place of the site's days and a split of them: other days, and the row to start in."""
+
+    days: Days
+    row: int
+
+
 class Batch(ABC):
     """All episodes have the same number of steps, so a batch starts and ends together."""
 
     lines: tuple[str, ...]
     """Of the ledger."""
 
-    def __init__(self, task: Task, split: str, size: int) -> None:
-        self.task, self.split, self.days, self.done = task, split, days_of(task.site), True
-        self._split_rows, self._date_texts = self.days.rows_to_draw(split), self.days.labels
+    def __init__(self, task: Task, split: str, size: int, own: OwnDays | None = None) -> None:
+        self.task, self.split, self.done = task, split, True
+        self.days = own.days if own else days_of(task.site)
+        self._split_rows = np.array([own.row]) if own else self.days.rows_to_draw(split)
+        self._date_texts = self.days.labels
         self._seeds, self._rows = np.zeros(size, np.int64), np.zeros(size, np.int64)
         self._resets_since_seeding = np.zeros(size, np.int64)
         self._days_were_named = False

@@ -12,7 +12,7 @@ from ...simulator.simulator import Simulator
 from ...simulator.stages import real_stage
 from ...simulator.state import Trajectory
 from ..tasks import Task
-from .batch import Batch, Integers
+from .batch import Batch, Integers, OwnDays
 from .stage_costs import StageCosts
 
 
@@ -28,6 +28,8 @@ class PriorPlans(NamedTuple):
 
 class DayEpisodes(Batch):
     days: SingleDays
+    books_changes = True
+    """A stage books only what it changes of the plan's cost, so rewards sum to the real one."""
 
     def __init__(
         self,
@@ -37,8 +39,9 @@ class DayEpisodes(Batch):
         prior: PriorPlans,
         recording: bool,
         threads: int = 1,
+        own: OwnDays | None = None,
     ) -> None:
-        super().__init__(task, split, size)
+        super().__init__(task, split, size, own)
         simulator = Simulator(task.site, self.days, size, threads)
         self.lines = simulator.lines
         self._prior = prior
@@ -79,7 +82,7 @@ class DayEpisodes(Batch):
         """One step of the simulator, and then on to whichever stage is next."""
         simulator, kind, now = self.simulator, self.simulator.stage.kind, self.simulator.interval
         booked = simulator.step(actions)
-        if len(self.records) > 1:
+        if len(self.records) > 1 and self.books_changes:
             self._stage_costs.subtract_planned(booked, simulator.stage, now)
         if simulator.interval % self._per_hour:
             return booked

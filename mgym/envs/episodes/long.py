@@ -7,16 +7,22 @@ from ...core.context import OPERATION, STAGES
 from ...data.long_days import LongDays
 from ...simulator.simulator import Simulator
 from ..tasks import Task
-from .batch import Batch
+from .batch import Batch, OwnDays
 
 
 class LongEpisodes(Batch):
     days: LongDays
 
     def __init__(
-        self, task: Task, split: str, size: int, recording: bool, threads: int = 1
+        self,
+        task: Task,
+        split: str,
+        size: int,
+        recording: bool,
+        threads: int = 1,
+        own: OwnDays | None = None,
     ) -> None:
-        super().__init__(task, split, size)
+        super().__init__(task, split, size, own)
         self.simulator = Simulator(task.site, self.days, size, threads)
         self.lines = self.simulator.lines
         self._no_plan, self._record = self.simulator.plan, self.simulator.new_trajectory(recording)

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...core.context import BASELINE, DAY_AHEAD, HOUR_AHEAD
+from ...data.days import Days
 from ...data.scales import price_decade
 from ...data.site_days import days_of
 from ...errors import InputError
@@ -32,8 +33,11 @@ def prior_plans(task: Task) -> PriorPlans:
 
 @lru_cache(maxsize=16)
 def passive_baselines(site: Site) -> PriorPlans:
+    return baselines_on(site, days_of(site))
+
+
+def baselines_on(site: Site, days: Days) -> PriorPlans:
     """No regulation on the forecast."""
-    days = days_of(site)
     simulator, rows = Simulator(site, days, len(days)), np.arange(len(days))
     simulator.choose_days(rows, rows)
     simulator.begin(BASELINE, simulator.record, rows, simulator.new_trajectory())
