@@ -16,6 +16,7 @@ from ..core.component import (
     Kind,
     Line,
     Measured,
+    Present,
     Setup,
     by_name,
     power_set_point,
@@ -389,6 +390,19 @@ def _encode(generator: Generator, standing_kw: float, follows: bool, output_kw: 
     return action_requesting(output_kw, follows * generator.min_kw, standing_kw, generator.max_kw)
 
 
+def _resume(units: Generators, context: StepContext, present: Present) -> None:
+    """One that has started or stopped against the model did so in the last step."""
+    states, told_kw = np.asarray(units.state)[0], present.told["output_kw"]
+    power_kw = np.where(np.isnan(told_kw), states["power_kw"], told_kw)
+    has_changed, told_hours = (
+        (power_kw > 0) != (states["power_kw"] > 0),
+        present.told["hours_in_state"],
+    )
+    hours = np.where(has_changed, context.site.interval_hours, states["hours_in_state"])
+    states["hours_in_state"] = np.where(np.isnan(told_hours), hours, told_hours)
+    states["power_kw"] = power_kw
+
+
 def _curves(units: Generators, context: StepContext, site: Site, env: int) -> Curves:
     return {"Generators, kW": by_name(site.generators, units.record["power_kw"][:, env])}
 
@@ -437,9 +451,10 @@ KIND = Kind(
         ),
     ),
     measured=(
-        Measured("output_kw", lambda each: (0.0, each.max_kw), "power_kw", need="expected"),
-        Measured("hours_in_state", lambda each: (0.0, math.inf), "hours_in_state"),
+        Measured("output_kw", lambda each: (0.0, each.max_kw), need="expected"),
+        Measured("hours_in_state", lambda each: (0.0, math.inf), need="expected"),
     ),
+    resume=_resume,
     features=GeneratorFeatures,
     long_features=LongGeneratorFeatures,
     entries=(

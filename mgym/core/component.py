@@ -82,6 +82,8 @@ class Present(NamedTuple):
     """Of the episode, with this one."""
     grid_kw: Floats
     """The exchange in each step since the simulator began."""
+    peaks_told_ago: int = 0
+    """In steps. Later calls keep the last peaks that were told."""
 
 
 class Entry(NamedTuple):

@@ -37,6 +37,8 @@ _KINDS = {
 _RANGES = {"temperature": (-70.0, 60.0, "°C"), "irradiance": (-0.05, 1.6, "kW/m²")}
 _PEAK_SHARES = (0.03, 1.5)
 """Of its rated power, what a plant's highest output may be. Beyond, a unit or a size is wrong."""
+_DULL_DAYS = 4
+"""A shorter series, such as a forecast, may have next to no sun or wind."""
 _STANDBY_SHARE = 0.05
 _MOST_CARBON = 5.0
 
@@ -229,7 +231,8 @@ def _require_plausible(
             f"{subject} falls to {least * rated_kw:.4g} kW, but {quantity} counts as positive. "
             "Choose another `column`, or turn the sign with `scale: -1`."
         )
-    if is_plant and not _PEAK_SHARES[0] <= most <= _PEAK_SHARES[1]:
+    may_be_dull = reading.intervals.lengths.sum() < _DULL_DAYS * DAY
+    if is_plant and not (0 if may_be_dull else _PEAK_SHARES[0]) <= most <= _PEAK_SHARES[1]:
         raise InputError(
             f"{subject} peaks at {most * rated_kw:.4g} kW, from a plant of {rated_kw:g} kW. Check "
             "`unit` and `peak_kw`; for a file of another plant, give that one's size as `rated_kw`."

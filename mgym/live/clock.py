@@ -19,6 +19,8 @@ def zone_of(site: Site) -> str:
 
 def moment_of(given: Any, zone: str) -> pd.Timestamp:
     """A time without an offset is on the wall clock."""
+    if isinstance(given, str) and given.strip().lower() in ("now", "today"):
+        return pd.Timestamp.now(zone)  # pandas would take the machine's clock for the site's
     try:
         moment = pd.NaT if isinstance(given, int | float) else pd.Timestamp(given)
     except (TypeError, ValueError):
@@ -32,10 +34,10 @@ def aware(times: pd.DatetimeIndex, zone: str, subject: str) -> pd.DatetimeIndex:
     if times.tz is not None:
         return times.tz_convert(zone)
     placed = times.tz_localize(zone, ambiguous="NaT", nonexistent="NaT")
-    for unclear in times[placed.isna()]:
+    if placed.hasnans:
         raise InputError(
-            f"{subject} has the time {unclear}, which the clocks of {zone} skip or show twice. "
-            "Give it with its offset."
+            f"{subject} has the time {times[placed.isna()][0]}, which the clocks of {zone} skip or "
+            "show twice. Give it with its offset."
         )
     return placed
 
@@ -87,7 +89,10 @@ class Window(NamedTuple):
     @property
     def now(self) -> int:
         """The place of the present step."""
-        return self.clock.step_at(self.at) - self.first_step
+        return self.place_of(self.at)
+
+    def place_of(self, moment: pd.Timestamp) -> int:
+        return self.clock.step_at(moment) - self.first_step
 
     @property
     def dates(self) -> NDArray[np.datetime64]:

@@ -1,6 +1,8 @@
 """`mgym.Controller`."""
 
+from dataclasses import replace
 from datetime import date
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -12,14 +14,17 @@ from ..errors import InputError, warn
 from ..simulator.components import action_layout
 from ..site import Site, load_site
 from ..site.yaml_files import SiteLike
-from . import day, long
+from . import day_tables, long_tables
 from .clock import Clock, moment_of, zone_of
-from .files import end_of_readings
-from .history import History, price_names, reading_names
+from .day import DayRun
+from .files import Files, end_of_readings
+from .history import History
+from .limits import Limits, price_limits, reading_limits
+from .long import LongRun
 from .plan import Plan
 from .scales import task_like, task_so_far
 from .state import told_of
-from .tracks import Rows, ended_by, rows_of
+from .tracks import Rows, Tracks, ended_by, rows_of
 
 _MOST_HOURS = 7 * 24
 
@@ -44,7 +49,7 @@ class Controller:
 
     Example:
         >>> controller = Controller("home", "rule")
-        >>> plan = controller.plan("2017-01-10 18:00", stored_kwh=5, load_kw=1.5, pv_kw=0)
+        >>> plan = controller.plan("2017-01-10 18:00", stored_kwh=5, load_kw=1.5)
         >>> plan.status, list(plan.set_points), len(plan.schedule)
         ('ok', ['battery.charge_kw'], 24)
     """
@@ -61,9 +66,7 @@ class Controller:
         self._site, self._policy = load_site(site), policy
         _require_one_real_place(self._site)
         self._task, self._span = task or usual_task(self._site), _span_of(self._site, start, end)
-        self._run: day.DayRun | long.LongRun | None = None
-        self._latest: pd.Timestamp | None = None
-        """Where the readings that it was given end."""
+        self._started: tuple[DayRun | LongRun, Clock, History] | None = None
         self._warned: tuple[str, ...] = ()
 
     def plan(
@@ -95,30 +98,23 @@ class Controller:
                 is incomplete or beyond its limits. The controller can be called again.
         """
         site, notes = self._site, list[str]()
-        if not isinstance(hours, int | float) or not 0 <= hours <= _MOST_HOURS:
+        if not isinstance(hours, Real) or not 0 <= hours <= _MOST_HOURS:
             raise InputError(f"hours should be from 0 to {_MOST_HOURS}, not {hours!r}.")
-        zone, seconds, names = zone_of(site), 3600 * site.timing.interval_hours, reading_names(site)
-        metered = [*names, "grid_kw"] if site.has_long_episodes else names
-        measured = rows_of(readings, "readings", metered, zone, seconds)
-        published = rows_of(prices, "prices", price_names(site), zone, seconds)
-        foreseen = rows_of(
-            forecast,
-            "forecast",
-            [each for each in names if each != "carbon_intensity"],
-            zone,
-            seconds,
+        measured, published, foreseen = _tables_of(site, readings, prices, forecast)
+        moment = moment_of(self._end_of(measured) if at is None else at, zone_of(site))
+        run, clock, history = self._started or self._start(moment)
+        told, step = told_of(history.site, state, notes), clock.step_at(moment)
+        present = {name: told[name][0] for name in reading_limits(site)}
+        history = replace(
+            history,
+            readings=history.readings.adding(ended_by(measured, moment)),
+            presents=history.presents.adding_step(present, clock, step),
+            prices=history.prices.adding(published),
+            forecasts=history.forecasts.adding(foreseen),
         )
-        moment = moment_of(self._end_of(measured) if at is None else at, zone)
-        run = self._run = self._run or self._started(moment)
-        told, clock, history = told_of(self._scaled, state, notes), self._clock, self._history
-        history.readings.add(ended_by(measured, moment), clock)
-        history.prices.add(published, clock)
-        history.forecasts.add(foreseen, clock)
-        step, steps = clock.step_at(moment), max(round(hours * 3600 / seconds), 1)
-        for name in names:
-            history.presents.put(name, clock, step, told[name])
-        self._latest = min(moment, self._end_of(measured)) if measured else self._latest
-        set_points, rows, has_fallen_back = run.plan(moment, told, steps, notes)
+        steps = max(round(hours / site.timing.interval_hours), 1)
+        set_points, rows, has_fallen_back = run.plan(history, moment, told, steps, notes)
+        self._started = run, clock, history  # only now, so that a refused call leaves no trace
         times, warnings = clock.starts(step + np.arange(len(rows))), tuple(dict.fromkeys(notes))
         for message in (each for each in warnings if each not in self._warned):
             warn(site.name, message)
@@ -128,26 +124,36 @@ class Controller:
         )
 
     def _end_of(self, given: Rows) -> pd.Timestamp:
-        ends = [own.ends[np.isfinite(own.values)].max(initial=0) for own in given.values()]
-        stamps = [pd.Timestamp(each, unit="s", tz="UTC") for each in ends if each]
-        stamps += filter(None, (self._latest, end_of_readings(self._site)))
-        if not stamps:
+        earlier = self._started[-1].readings if self._started else Tracks()
+        ends = [each for each in (earlier.adding(given).end, end_of_readings(self._site)) if each]
+        if not ends:
             raise InputError(f"{self._site.name} has no readings of its own, so give the time: at.")
-        return max(stamps)
+        return max(ends)
 
-    def _started(self, at: pd.Timestamp) -> day.DayRun | long.LongRun:
-        site, self._clock = self._site, Clock.of(self._site, at.year)
+    def _start(self, at: pd.Timestamp) -> tuple[DayRun | LongRun, Clock, History]:
+        site, clock = self._site, Clock.of(self._site, at.year)
         if isinstance(self._task, Task):
             task = task_like(self._task)
         elif site.has_long_episodes:
-            task = task_so_far(self._task, site, at, long.published_until(site, at))
+            task = task_so_far(self._task, site, at, long_tables.published_until(site, at))
         else:
-            task = task_so_far(self._task, site, at, day.published_until(self._clock, at))
+            task = task_so_far(self._task, site, at, day_tables.published_until(clock, at))
         _require_a_fitting_task(site, task)
-        self._scaled, self._history = task.site, History(site, task.site)
+        history = History(task.site, Files(site, task.site))
         if site.has_long_episodes:
-            return long.LongRun(task, self._policy, self._history, self._clock, self._span)
-        return day.DayRun(task, self._policy, self._history, self._clock)
+            return LongRun(task, self._policy, clock, self._span), clock, history
+        return DayRun(task, self._policy, clock), clock, history
+
+
+def _tables_of(site: Site, readings: Any, prices: Any, forecast: Any) -> tuple[Rows, Rows, Rows]:
+    zone, seconds, limits = zone_of(site), 3600 * site.timing.interval_hours, reading_limits(site)
+    metered = limits | {"grid_kw": Limits()} if site.has_long_episodes else limits
+    foreseeable = {name: own for name, own in limits.items() if name != "carbon_intensity"}
+    return (
+        rows_of(readings, "readings", metered, zone, seconds),
+        rows_of(prices, "prices", price_limits(site), zone, seconds),
+        rows_of(forecast, "forecast", foreseeable, zone, seconds),
+    )
 
 
 def _require_one_real_place(site: Site) -> None:

@@ -1,7 +1,6 @@
 """Live use with a day-ahead market. Each call plays the day again, up to the present."""
 
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -19,7 +18,7 @@ from ..simulator.stages import real_stage
 from ..site import Site
 from .actor import Action, Actor, Course
 from .clock import Clock, Window
-from .day_tables import DayTables
+from .day_tables import Basis, DayTables
 from .history import History
 from .plan import Outcome
 from .stand import Row, Stand
@@ -29,20 +28,17 @@ _DAYS_BEFORE = 9
 """The usual day of a plan ends before its eve."""
 
 
-def published_until(clock: Clock, at: pd.Timestamp) -> pd.Timestamp:
-    """Tomorrow's prices count as soon as they are there."""
-    return clock.starts((clock.step_at(at) // clock.per_day + 2) * clock.per_day)[0]
+Actors = dict[str, Actor]
+"""By stage. Those that come before the task's own are the paper's."""
 
 
 @dataclass
 class _Log:
     """What a day has settled."""
 
-    forecast: Any
-    """On which its plan rests."""
+    basis: Basis
     notes: list[str]
-    actors: dict[str, Actor]
-    """By stage. Those that come before the task's own are the paper's."""
+    actors: Actors
     actions: dict[tuple[str, int], Action] = field(default_factory=dict)
     told: dict[int, Told] = field(default_factory=dict)
 
@@ -52,29 +48,33 @@ class _Day(DayEpisodes):
 
 
 class DayRun:
-    def __init__(self, task: Task, policy: object, history: History, clock: Clock) -> None:
-        self._history, self._clock = history, clock
+    def __init__(self, task: Task, policy: object, clock: Clock) -> None:
+        self._clock = clock
         actors = dict.fromkeys(task.stages, Actor(policy, task))
         before: Task | None = task
         while before and (before := stage_before(before)):
             actors = dict.fromkeys(before.stages, Actor("paper", before)) | actors
         stages = tuple(dict.fromkeys([*actors, STAGES[real_stage(task.site)]]))
         self._task = replace(task, site=_without_drawn_errors(task.site), stages=stages)
-        self._casts = [actors]
+        self._all_actors = [actors]
         """Tomorrow is planned while today runs, so each needs policies of its own."""
         self._logs: dict[int, _Log] = {}
         self._has_fallen_back = False
 
-    def plan(self, at: pd.Timestamp, told: Told, steps: int, notes: list[str]) -> Outcome:
+    def plan(
+        self, history: History, at: pd.Timestamp, told: Told, steps: int, notes: list[str]
+    ) -> Outcome:
         """The schedule runs to midnight, and through tomorrow once that has its prices."""
         today, now = divmod(self._clock.step_at(at), self._clock.per_day)
         window = Window(self._clock, today - _DAYS_BEFORE, _DAYS_BEFORE + 2, at)
-        until = published_until(self._clock, at)
-        tables = DayTables(self._task.site, self._history, window, until, notes)
+        tables, assumed = DayTables(self._task.site, history, window, notes), list[str]()
+        basis = tables.basis(today, assumed)
         self._logs = {day: log for day, log in self._logs.items() if today <= day <= today + 1}
-        log, self._has_fallen_back = self._log(today, tables), False
+        if today not in self._logs:
+            self._logs[today] = _Log(basis, assumed, self._idle_actors())
+        log, self._has_fallen_back = self._logs[today], False
         log.told[now] = told
-        stand = self._brought_to(now, tables.days(today, log.forecast, notes), log)
+        stand = self._played_until(now, tables.days(today, log.basis.forecast, notes), log)
         self._hide_unpublished(stand, tables.real_time_known, notes)
         action = log.actions[stand.episodes.stage, now] = self._decided(stand, log)
         rows = [self._row(stand, action)]
@@ -83,28 +83,39 @@ class DayRun:
             rows += self._rest(stand, actor.course(notes)[0] if actor else None, log)
         notes += log.notes
         if tables.has_prices(today + 1):
-            coming = self._log(today + 1, tables)
-            stand = self._brought_to(
-                0, tables.days(today + 1, coming.forecast, notes), coming, False
-            )
+            coming = self._coming_log(today + 1, tables, notes)
+            days = tables.days(today + 1, coming.basis.forecast, notes)
+            stand = self._played_until(0, days, coming, is_today=False)
             rows += self._rest(stand, None, coming) if steps > 1 else []
             notes += coming.notes
         return Outcome(set_points, rows, self._has_fallen_back)
 
-    def _log(self, day: int, tables: DayTables) -> _Log:
+    def _coming_log(self, day: int, tables: DayTables, notes: list[str]) -> _Log:
+        """Until a day begins, its plan follows the latest forecast and prices."""
+        assumed: list[str] = []
+        basis = tables.basis(day, assumed)
+        if day in self._logs and not basis.equals(self._logs[day].basis):
+            del self._logs[day]
+            notes.append(
+                f"The forecast or the prices of {np.datetime64(day, 'D')} have changed, so its "
+                "plan and bid are new."
+            )
         if day not in self._logs:
-            busy = [log.actors for log in self._logs.values()]
-            if not (free := [each for each in self._casts if all(each is not own for own in busy)]):
-                twins = {id(actor): actor.twin() for actor in self._casts[0].values()}
-                free = [{stage: twins[id(actor)] for stage, actor in self._casts[0].items()}]
-                self._casts += free
-            for actor in set(free[0].values()):
-                actor.reset()
-            notes: list[str] = []
-            self._logs[day] = _Log(tables.day_ahead_forecast(day, notes), notes, free[0])
+            self._logs[day] = _Log(basis, assumed, self._idle_actors())
         return self._logs[day]
 
-    def _brought_to(self, now: int, days: SingleDays, log: _Log, is_today: bool = True) -> Stand:
+    def _idle_actors(self) -> Actors:
+        busy = {id(log.actors) for log in self._logs.values()}
+        idle = next((each for each in self._all_actors if id(each) not in busy), None)
+        if idle is None:
+            twins = {actor: actor.twin() for actor in set(self._all_actors[0].values())}
+            idle = {stage: twins[actor] for stage, actor in self._all_actors[0].items()}
+            self._all_actors.append(idle)
+        for actor in set(idle.values()):
+            actor.reset()
+        return idle
+
+    def _played_until(self, now: int, days: SingleDays, log: _Log, is_today: bool = True) -> Stand:
         """Steps that were not decided at the time are taken to have followed the plan."""
         site = self._task.site
         episodes = _Day(self._task, "", 1, baselines_on(site, days), False, own=OwnDays(days, 0))
@@ -139,7 +150,8 @@ class DayRun:
         if actor.failure:
             when = f"the {stage.replace('_', '-')} stage of {stand.episodes.dates[0]}"
             note = f"{actor.label} failed in {when}, so rule has decided: {actor.failure}."
-            log.notes += [note] * (note not in log.notes)
+            if note not in log.notes:
+                log.notes.append(note)
             self._has_fallen_back = True
         return action
 

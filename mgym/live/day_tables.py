@@ -14,9 +14,25 @@ from ..data.scales import calm_price
 from ..data.series import held
 from ..data.site_days import read_export_price, read_prices
 from ..site import Site
-from .clock import Window
+from .clock import Clock, Window
 from .gaps import complete_prices
-from .history import PRICE_FIELDS, History, Series, first_known, price_names, size_kw
+from .history import PRICE_FIELDS, History, Series, first_known, size_kw
+from .limits import price_limits
+
+
+def published_until(clock: Clock, at: pd.Timestamp) -> pd.Timestamp:
+    """Tomorrow's prices count as soon as they are there."""
+    return clock.starts((clock.step_at(at) // clock.per_day + 2) * clock.per_day)[0]
+
+
+class Basis(NamedTuple):
+    """What a day's plan rests on."""
+
+    forecast: Any
+    day_ahead_price: Floats
+
+    def equals(self, other: "Basis") -> bool:
+        return all(map(np.array_equal, self, other))
 
 
 class _Prices(NamedTuple):
@@ -28,25 +44,28 @@ class _Prices(NamedTuple):
 
 
 class DayTables:
-    def __init__(
-        self, site: Site, history: History, window: Window, until: pd.Timestamp, notes: list[str]
-    ) -> None:
-        self._site, self._window = site, window
+    def __init__(self, site: Site, history: History, window: Window, notes: list[str]) -> None:
+        self._site, self._window, until = site, window, published_until(window.clock, window.at)
         self._past = history.past(window, notes)
         self._forecasts = history.foreseen(window, self._past)
-        self._prices = {name: history.published(name, window, until) for name in price_names(site)}
+        self._prices = {name: history.published(name, window, until) for name in price_limits(site)}
         self._real_time = self._prices.pop("real_time_price", np.full(window.steps, np.nan))
-        today = self._real_time[
-            self._steps_of(window.first_day + window.now // window.clock.per_day)
-        ]
-        self.real_time_known = int(np.flatnonzero(np.isfinite(today)).max(initial=-1)) + 1
+        today = self._steps_of(window.first_day + window.now // window.clock.per_day)
+        self._real_time[today.stop :] = np.nan
+        known = np.flatnonzero(np.isfinite(self._real_time[today]))
+        self.real_time_known = int(known.max(initial=-1)) + 1
         """Up to what interval of today."""
 
     def has_prices(self, day: int) -> bool:
         own = self._prices.get("day_ahead_price")
-        return own is None or bool(np.isfinite(own[self._steps_of(day)][[0, -1]]).all())
+        return own is None or bool(np.isfinite(own[self._auctioned(day)][[0, -1]]).all())
 
-    def day_ahead_forecast(self, day: int, notes: list[str]) -> Any:
+    def basis(self, day: int, notes: list[str]) -> Basis:
+        """Raises an InputError if that day has no day-ahead prices."""
+        prices = read_prices(self._site, self._prices_of(day, []))[0]
+        return Basis(self._day_ahead_forecast(day, notes), prices)
+
+    def _day_ahead_forecast(self, day: int, notes: list[str]) -> Any:
         """The usual day leaves out the eve, so a plan made then comes out the same later."""
         per_day, steps = self._window.clock.per_day, self._steps_of(day)
         rows = np.flatnonzero(self._past.measured[: self._window.now // per_day])
@@ -73,21 +92,15 @@ class DayTables:
             actual[name][:, 0] = first_known(
                 values[steps], self._forecasts[name][steps], forecast[name][:, 0]
             )
-        prices = _Prices(dates, {PRICE_FIELDS["real_time_price"]: self._real_time[steps]})
-        for name, values in self._prices.items():
-            # A plan needs its day-ahead prices. The day before can stand in for the others.
-            needed = steps if name == "day_ahead_price" else slice(steps.start, steps.start)
-            whole = complete_prices(name, values, self._window, needed, steps.stop, notes)
-            prices.by_field[PRICE_FIELDS[name]] = whole[steps]
+        prices = self._prices_of(day, notes)
         day_ahead, real_time = read_prices(site, prices)
         if real_time is None or not site.market.tariff_is_final:
             own = first_known(self._real_time[steps, None], day_ahead)
             real_time = held(own, site.market.real_time.settlement_minutes)
         stated = site.carbon.intensity if site.carbon else 0.0
         carbon = prices.read(CARBON) if CARBON in prices.by_field else np.full(actual.shape, stated)
-        sizes_kw = np.tile(
-            [size_kw(each) for each in site.sources * bool(site.feeder)], (*actual.shape, 1)
-        )
+        at_buses = site.sources if site.feeder else ()
+        sizes_kw = np.tile([size_kw(each) for each in at_buses], (*actual.shape, 1))
         return SingleDays(
             dates=dates,
             splits=np.array(["test"]),
@@ -107,6 +120,23 @@ class DayTables:
             site_fingerprint="",
             fingerprint="",
         )
+
+    def _prices_of(self, day: int, notes: list[str]) -> _Prices:
+        steps = self._steps_of(day)
+        by_field = {PRICE_FIELDS["real_time_price"]: self._real_time[steps]}
+        for name, values in self._prices.items():
+            # A plan needs its day-ahead prices. The day before can stand in for the others.
+            is_needed = name == "day_ahead_price"
+            needed = self._auctioned(day) if is_needed else slice(steps.start, steps.start)
+            whole = complete_prices(name, values, self._window, needed, steps.stop, notes)
+            by_field[PRICE_FIELDS[name]] = whole[steps]
+        return _Prices(np.array([day], "datetime64[D]"), by_field)
+
+    def _auctioned(self, day: int) -> slice:
+        """In summer time, the day's last hour belongs to the next day's auction."""
+        steps, window = self._steps_of(day), self._window
+        wall = window.clock.starts(window.first_step + np.arange(steps.start, steps.stop))
+        return slice(steps.start, steps.start + int((wall.day == wall.day[len(wall) // 2]).sum()))
 
     def _steps_of(self, day: int) -> slice:
         first = (day - self._window.first_day) * self._window.clock.per_day

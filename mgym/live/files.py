@@ -13,6 +13,7 @@ from ..data.daily import Daily
 from ..data.named_series import blaming, bundled, named_series
 from ..data.own_series import Setting, own_daily, own_steps, reading_of, without_false_peaks
 from ..data.series import resampled
+from ..errors import InputError
 from ..site import Site, TimeSeries
 from .clock import Clock, Window
 from .scales import up_to
@@ -22,6 +23,8 @@ class Files:
     def __init__(self, site: Site, scaled: Site) -> None:
         """`scaled` is the site of the task, which says how large each series is."""
         self._site, self._named = site, named_series(scaled)
+        if not self._named:
+            raise InputError(f"{site.name} names no series, so it has no readings. Add a load.")
 
     @property
     def first_date(self) -> np.datetime64:
@@ -33,20 +36,42 @@ class Files:
     def has(self, field: str) -> bool:
         return isinstance(_at(self._site, field), str | TimeSeries)
 
-    def read(self, field: str, window: Window, until: pd.Timestamp | None) -> Floats:
+    def read(self, field: str, window: Window, until: pd.Timestamp) -> Floats:
         """By step, with NaN where nothing is known by `until`. Powers are shares of a size."""
-        source, like = _at(self._site, field), self._named[re.sub("_?forecast", _real, field)]
-        if isinstance(source, str):
-            return _laid_on(bundled(source, like.daily.quantity, like.rated_kw), window, until)
+        _, daily, rated_kw = self._named[field]
+        return self._series(field, daily.quantity, rated_kw, window, until)
+
+    def forecast(
+        self, field: str, real: str, window: Window, size_kw: float = 1.0
+    ) -> Floats | None:
+        """Likewise, scaled as the field `real` is, which PV that follows the weather lacks."""
+        if not self.has(field):
+            return None
+        like, source = self._named.get(real), _at(self._site, field)
+        quantity, rated_kw = (
+            (like.daily.quantity, like.rated_kw) if like else ("pv", size_kw or 1.0)
+        )
+        if isinstance(source, TimeSeries):
+            with blaming(self._site, field):
+                rated_kw = reading_of(up_to(source, None)).rated_kw or rated_kw
+        return self._series(field, quantity, rated_kw, window)
+
+    def _series(
+        self,
+        field: str,
+        quantity: Any,
+        rated_kw: float,
+        window: Window,
+        until: pd.Timestamp | None = None,
+    ) -> Floats:
+        source, setting = _at(self._site, field), Setting.of(self._site)
         with blaming(self._site, field):
-            source, setting = up_to(source, until), Setting.of(self._site)
-            is_forecast, reading = field.endswith("forecast"), reading_of(source)
-            rated_kw = (is_forecast and reading.rated_kw) or like.rated_kw
-            if reading.typical_year:
-                daily = own_daily(source, like.daily.quantity, setting, rated_kw)
-                return _laid_on(daily, window, until)
-            first_day, means, covered, _ = own_steps(source, like.daily.quantity, setting, rated_kw)
-        if like.daily.quantity == "exchange":
+            if isinstance(source, str):
+                return _laid_on(bundled(source, quantity, rated_kw), window, until)
+            if reading_of(source := up_to(source, until)).typical_year:
+                return _laid_on(own_daily(source, quantity, setting, rated_kw), window, until)
+            first_day, means, covered, _ = own_steps(source, quantity, setting, rated_kw)
+        if quantity == "exchange":
             means = without_false_peaks(means, covered)
         places = window.first_step - first_day.astype(int) * setting.steps + np.arange(window.steps)
         inside = (places >= 0) & (places < len(means))
@@ -76,11 +101,6 @@ def end_of_readings(site: Site) -> pd.Timestamp | None:
     return min(ends, default=None)
 
 
-def _real(forecast: re.Match[str]) -> str:
-    """A weather's key has `_forecast` at its end, and an asset has that in place of `profile`."""
-    return "" if forecast[0].startswith("_") else "profile"
-
-
 def _at(site: Site, field: str) -> Any:
     def within(section: Any, key: str) -> Any:
         return section[int(key)] if key.isdecimal() else getattr(section, key, None)
@@ -93,5 +113,5 @@ def _laid_on(daily: Daily, window: Window, until: pd.Timestamp | None) -> Floats
     table = resampled(daily.values[rows].T.astype(float), window.clock.per_day)
     values = np.where(rows >= 0, table, np.nan).T.ravel()
     if until is not None:
-        values[window.clock.step_at(until) - window.first_step :] = np.nan
+        values[window.place_of(until) :] = np.nan
     return values

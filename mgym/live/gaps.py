@@ -10,6 +10,8 @@ from .clock import Window
 
 _NOTICED_DAYS = 14
 """Older gaps reach no policy."""
+_OF_THE_SUN = ("pv_kw", "irradiance_kw_m2")
+"""A late reading of these would keep the sun up."""
 
 
 def by_the_day_before(values: Floats, per_day: int) -> Floats:
@@ -28,7 +30,7 @@ def bridged(
     if not len(known):
         raise InputError(f"There is no reading of {name} in the weeks before {window.text(now)}.")
     last, longest = known[-1], longest_hours * per_hour
-    is_recent = now - (last + 1) <= longest
+    is_recent = now - (last + 1) <= (0 if name in _OF_THE_SUN else longest)
     if last + 1 < now:
         age = (
             f"the last one ended at {window.text(last + 1)}, {(now - last - 1) / per_hour:g} h ago"
@@ -74,11 +76,13 @@ def complete_prices(
     per_day, lacking = window.clock.per_day, np.isnan(values)
     if not lacking.all():
         values = filled(values, 2 * per_day / 24, hold=True)
-    for place in np.flatnonzero(np.isnan(values[needed]))[:1] + needed.start:
+    if lacking.all() or np.isnan(values[needed]).any():
+        place = needed.start + np.append(np.isnan(values[needed]), False).argmax()
         raise InputError(
             f"There is no {name} for {window.text(place)}. Bring the site's file up to date, or "
             "from Python, give prices."
         )
-    for place in np.flatnonzero(lacking[needed.start : due])[:1] + needed.start:
+    if lacking[needed.start : due].any():
+        place = needed.start + lacking[needed.start : due].argmax()
         notes.append(f"There is no {name} for {window.text(place)}, so earlier prices stand in.")
     return np.nan_to_num(by_the_day_before(values, per_day), nan=float(np.nanmean(values)))

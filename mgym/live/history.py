@@ -1,5 +1,6 @@
 """All that is known of a site's series: from its files, and from what a controller was given."""
 
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,10 +13,11 @@ from ..data.daily import filled
 from ..data.named_series import CARBON, EXPORT_PRICE, SPOT_PRICE
 from ..data.renewables import pv_output
 from ..errors import InputError
-from ..site import Site, TimeSeries
+from ..site import Site
 from .clock import Window
 from .files import Files
 from .gaps import bridged, usual_of
+from .limits import reading_limits
 from .tracks import Tracks
 
 PRICE_FIELDS = {
@@ -32,60 +34,41 @@ Series = dict[str, Floats]
 """By name, and by step of a window."""
 
 
-def reading_names(site: Site) -> list[str]:
-    """The weather comes first, as PV may follow from it."""
-    names = [*_WEATHER] * bool(site.weather) + [k for k, key in _KEYS.items() if getattr(site, key)]
-    return names + ["carbon_intensity"] * (
-        site.has_long_episodes and _varies(site.carbon and site.carbon.intensity)
-    )
-
-
-def price_names(site: Site) -> list[str]:
-    """What is published ahead. With a day-ahead market, the carbon intensity is too."""
-    market, trades = site.market, site.trades_day_ahead
-    has = {
-        "spot_price": site.tariff and site.tariff.spot_price,
-        "day_ahead_price": market.day_ahead_price,
-        "real_time_price": trades and not market.tariff_is_final,
-        "export_price": _varies(market.export_price),
-        "carbon_intensity": trades and _varies(site.carbon and site.carbon.intensity),
-    }
-    return [name for name, is_there in has.items() if is_there]
-
-
-def _varies(value: object) -> bool:
-    return isinstance(value, str | TimeSeries)
-
-
 class Past(NamedTuple):
     values: Series
     """Without gaps, from the first of the `measured` days up to and with the present step."""
     measured: NDArray[np.bool_]
     """By day. It stays true after the present."""
     net_kw: Floats
-    """The fixed load less PV and wind. It is NaN in long gaps, which must not make a peak."""
+    """The fixed load less PV and wind. It is NaN in the load's long gaps, which make no peak."""
 
 
+@dataclass(frozen=True)
 class History:
     """Given readings count before the files, and those before the present values of a state."""
 
-    def __init__(self, site: Site, scaled: Site) -> None:
-        self._site, self._files = scaled, Files(site, scaled)
-        self.readings, self.presents, self.prices, self.forecasts = (Tracks() for _ in range(4))
-        self.first_date = self._files.first_date
+    site: Site
+    """That of the task, which says how large each series is."""
+    files: Files
+    readings: Tracks = field(default_factory=Tracks)
+    presents: Tracks = field(default_factory=Tracks)
+    prices: Tracks = field(default_factory=Tracks)
+    forecasts: Tracks = field(default_factory=Tracks)
 
     def past(self, window: Window, notes: list[str]) -> Past:
-        site, now, per_day = self._site, window.now, window.clock.per_day
-        hours, values, net_kw = site.calendar.longest_gap_hours, Series(), np.zeros(window.steps)
-        for name in reading_names(site):
-            told, of_files = self.presents.over(name, window), self._of_files(name, window, values)
-            own = first_known(self.readings.over(name, window), of_files, told)
-            own[now] = own[now] if np.isnan(told[now]) else told[now]
+        site, now, per_day = self.site, window.now, window.clock.per_day
+        hours, values, load_kw = site.calendar.longest_gap_hours, Series(), np.zeros(window.steps)
+        for name in reading_limits(site):
+            told, given = (
+                self.presents.over(name, window),
+                self.readings.over(name, window, window.at),
+            )
+            own = first_known(given, self._of_files(name, window, values), told)
+            if np.isfinite(told[now]):
+                own[now] = told[now]
             values[name] = bridged(name, own, window, hours, notes)
-            if name in _KEYS:
-                net_kw += (1 if name == "load_kw" else -1) * filled(
-                    own, hours * per_day / 24, False
-                )
+            if name == "load_kw":
+                load_kw = filled(own, hours * per_day / 24, hold=False)
         firsts = [np.isfinite(each).argmax() for each in values.values()]
         measured = np.arange(window.days) * per_day >= max(firsts, default=0)
         if not measured[: now // per_day].any():
@@ -93,59 +76,64 @@ class History:
                 f"{site.name} needs readings of a whole day before that of {window.text(now)}, and "
                 "does best with 14 days."
             )
-        for field in self._files.stand_ins(window):
-            notes.append(f"{field} is laid on these days from other dates, so it is modelled.")
-        return Past(values, measured, net_kw)
+        for path in self.files.stand_ins(window):
+            notes.append(f"{path} is laid on these days from other dates, so it is modelled.")
+        supply_kw = sum(np.nan_to_num(values.get(name, 0.0)) for name in ("pv_kw", "wind_kw"))
+        return Past(values, measured, load_kw - supply_kw)
 
     def foreseen(self, window: Window, past: Past) -> Series:
         """The user's own forecasts. They are NaN where there is none."""
         found = Series()
         for name in (each for each in past.values if each != "carbon_intensity"):
-            of_files = self._forecast_of_files(name, window, past, found)
-            found[name] = first_known(self.forecasts.over(name, window), of_files)
+            if name in _WEATHER:
+                of_files = self.files.forecast(WEATHER_FORECASTS[name], _WEATHER[name], window)
+            else:
+                of_files = self._forecast_kw(_KEYS[name], window, past, found)
+            given = self.forecasts.over(name, window)
+            found[name] = given if of_files is None else first_known(given, of_files)
         return found
 
     def published(self, name: str, window: Window, until: pd.Timestamp) -> Floats:
-        values, field = self.prices.over(name, window), PRICE_FIELDS[name]
-        if self._files.has(field):
-            values = first_known(values, self._files.read(field, window, until))
-        values[window.clock.step_at(until) - window.first_step :] = np.nan
+        values, path = self.prices.over(name, window), PRICE_FIELDS[name]
+        if self.files.has(path):
+            values = first_known(values, self.files.read(path, window, until))
+        values[window.place_of(until) :] = np.nan
         return values
 
     def _of_files(self, name: str, window: Window, weather: Series) -> Floats:
         if name not in _KEYS:
-            return self._files.read(_WEATHER.get(name, CARBON), window, window.at)
-        places = range(len(getattr(self._site, _KEYS[name])))
+            return self.files.read(_WEATHER.get(name, CARBON), window, window.at)
+        places = range(len(getattr(self.site, _KEYS[name])))
         return np.sum([self._power_kw(_KEYS[name], at, window, weather) for at in places], axis=0)
 
     def _power_kw(self, key: str, place: int, window: Window, weather: Series) -> Floats:
-        asset = getattr(self._site, key)[place]
+        asset = getattr(self.site, key)[place]
         if module := getattr(asset, "module", None):
-            return np.asarray(
-                asset.peak_kw * pv_output(module, *map(weather.__getitem__, _WEATHER))
-            )
-        return size_kw(asset) * self._files.read(f"{key}[{place}].profile", window, window.at)
+            shares = pv_output(module, weather["outdoor_c"], weather["irradiance_kw_m2"])
+        else:
+            shares = self.files.read(f"{key}[{place}].profile", window, window.at)
+        return size_kw(asset) * shares
 
-    def _forecast_of_files(self, name: str, window: Window, past: Past, weather: Series) -> Floats:
-        """Where only some sources have one, the others add their usual day."""
-        none = np.full(window.steps, np.nan)
-        if name in _WEATHER:
-            field = WEATHER_FORECASTS[name]
-            return self._files.read(field, window, None) if self._files.has(field) else none
-        key, given, others = _KEYS[name], [], []
-        for place, asset in enumerate(getattr(self._site, key)):
-            if self._files.has(field := f"{key}[{place}].forecast"):
-                given.append(size_kw(asset) * self._files.read(field, window, None))
+    def _forecast_kw(self, key: str, window: Window, past: Past, weather: Series) -> Floats | None:
+        """Where only some of those sources have one, the others add their usual day."""
+        given, others = [], []
+        for place, asset in enumerate(getattr(self.site, key)):
+            path, size = f"{key}[{place}]", size_kw(asset)
+            shares = self.files.forecast(f"{path}.forecast", f"{path}.profile", window, size)
+            if shares is not None:
+                given.append(size * shares)
             elif getattr(asset, "module", None) and np.isfinite(weather["irradiance_kw_m2"]).any():
                 usual_c = usual_of(past.values["outdoor_c"], window, past.measured)
                 coming = weather | {"outdoor_c": first_known(weather["outdoor_c"], usual_c)}
                 given.append(self._power_kw(key, place, window, coming))
             else:
                 others.append(place)
-        for place in others if given else ():
+        if not given:
+            return None
+        for place in others:
             own_kw = bridged(key, self._power_kw(key, place, window, past.values), window, 0, [])
             given.append(usual_of(own_kw, window, past.measured))
-        return np.sum(given, axis=0) if given else none
+        return np.sum(given, axis=0)
 
 
 def first_known(*series: Floats) -> Floats:

@@ -10,9 +10,7 @@ import pandas as pd
 from ..billing.tables import site_rates
 from ..compiled import Floats
 from ..core.component import Present
-from ..data.days import Conditions
-from ..data.long_days import USUAL_DAYS, LongDays, mean_of_days_before
-from ..data.outages import OutageTable, outage_table
+from ..data.long_days import USUAL_DAYS, LongDays
 from ..data.site_days import days_of
 from ..data.splits import PAST_DAYS
 from ..envs.episodes.batch import OwnDays
@@ -20,11 +18,10 @@ from ..envs.episodes.long import LongEpisodes
 from ..envs.observations.long_features import price_unit
 from ..envs.tasks import Task
 from ..errors import InputError
-from ..site import Site
 from .actor import Actor
 from .clock import Clock, Window
-from .gaps import complete_prices, usual_of
-from .history import History, Past, Series, first_known, price_names
+from .history import History, Past, first_known
+from .long_tables import LongTables
 from .plan import Outcome
 from .stand import Row, Stand
 from .state import Told, put_state
@@ -35,65 +32,77 @@ _ENDLESS_DAYS = 366
 """An episode without an end starts anew with each billing period, so it never comes near that."""
 _DAYS_AHEAD = 7 + 33
 """The longest schedule, and the whole billing period in which it ends."""
+_RECALLED = ("off_grid", "peak_kw")
 _REBUILT = ("chargers", "tariff")
 """Their states follow from the sessions and the readings. All others carry over."""
 
 
-def published_until(site: Site, at: pd.Timestamp) -> pd.Timestamp:
-    """The end of the last day whose spot prices are known at that time."""
-    assert site.tariff
-    wall = at.tz_convert(zone := site.tariff.timezone or site.timezone).tz_localize(None)
-    end = wall.normalize() + pd.Timedelta(days=1 + (wall.hour >= site.tariff.spot_published_hour))
-    return end.tz_localize(zone, ambiguous=True, nonexistent="shift_forward")
-
-
 class LongRun:
-    def __init__(
-        self, task: Task, policy: object, history: History, clock: Clock, span: range | None
-    ) -> None:
+    def __init__(self, task: Task, policy: object, clock: Clock, span: range | None) -> None:
         """`span` has the days of an episode to play, counted from 1970."""
         calendar = task.site.calendar.model_copy(
             update={"episode_days": len(span) if span else _ENDLESS_DAYS}
         )
-        self._scaled, self._history, self._clock, self._span = task.site, history, clock, span
+        self._scaled, self._clock, self._span = task.site, clock, span
         self._task = replace(task, site=task.site.model_copy(update={"calendar": calendar}))
         self._actor, self._vehicles = Actor(policy, self._task, task), Vehicles(task.site)
         self._controlled = Tracks()
         """What its own set-points have added to the exchange with the grid."""
         self._states: dict[int, dict[str, Any]] = {}
         """At the start and at the end of the last step that was decided."""
+        self._last_told: dict[str, tuple[int, Floats]] = {}
+        """With the step in which it was told."""
         self._start = 0
 
-    def plan(self, at: pd.Timestamp, told: Told, steps: int, notes: list[str]) -> Outcome:
-        step, (billed_from, start) = self._clock.step_at(at), self._first_days(at)
-        window = self._window(at, billed_from)
-        past, first_row = self._history.past(window, notes), billed_from - window.first_day
-        prices, forecasts = self._prices(window, notes), self._forecasts(window, past, notes)
+    def plan(
+        self, history: History, at: pd.Timestamp, told: Told, steps: int, notes: list[str]
+    ) -> Outcome:
+        clock, site = self._clock, self._task.site
+        step, (billed_from, start) = clock.step_at(at), self._first_days(at)
+        window = self._window(history, at, billed_from)
+        tables, first_row = LongTables(site, history, window, notes), billed_from - window.first_day
         told = self._vehicles.note(told, step, notes)
+        told, peaks_told_ago = self._recalled(told, range(billed_from * clock.per_day, step + 1))
         if start != self._start or step < min(self._states, default=step):
             self._actor.reset()
         self._start, self._states = start, {k: v for k, v in self._states.items() if k <= step}
-        days = self._days(window, past, prices, forecasts, told)
-        left = (start + self._task.site.episode_days) * self._clock.per_day - step
-        present = Present(told, window.now, left, self._grid_kw(window, past, first_row, notes))
+        is_off_grid = "off_grid" in told and told["off_grid"][0] > 0
+        days = tables.days(self._vehicles.sessions(window), is_off_grid, self._price_unit)
+        grid_kw = self._grid_kw(history, window, tables.past, first_row, notes)
+        if "peak_kw" in told and np.isnan(told["peak_kw"]).any():
+            self._note_an_unmetered_peak(history, window, start, notes)
+        left = (start + site.episode_days) * clock.per_day - step
+        present = Present(told, window.now, left, grid_kw, peaks_told_ago)
         stand = self._stand(days, first_row, present)
+        rows = [self._present_row(stand, step, notes)]
+        set_points = stand.set_points
+        if steps > 1:
+            rows += self._later_rows(stand, days, window, steps, notes)
+        if not site.grid.island:
+            rates = site_rates(days)
+            for place, row in enumerate(rows, window.now):
+                row["import_price"] = float(rates.import_price[place])
+                row["export_price"] = float(rates.export_price[place])
+        return Outcome(set_points, rows, bool(self._actor.failure))
+
+    def _recalled(self, told: Told, billed: range) -> tuple[Told, int]:
+        """With what an earlier call said of the grid and the peaks, and the peaks' age in steps."""
+        for name in (each for each in _RECALLED if np.isfinite(told.get(each, ())).any()):
+            self._last_told[name] = billed[-1], told[name]
+        if "peak_kw" in self._last_told and self._last_told["peak_kw"][0] not in billed:
+            del self._last_told["peak_kw"]
+        recalled = {name: values for name, (_, values) in self._last_told.items()}
+        return told | recalled, billed[-1] - self._last_told.get("peak_kw", (billed[-1],))[0]
+
+    def _present_row(self, stand: Stand, step: int, notes: list[str]) -> Row:
         before, action = _states_of(stand), self._actor.decide(stand)
         if self._actor.failure:
             notes.append(f"{self._actor.label} failed, so rule has decided: {self._actor.failure}.")
-        rows = [stand.row_after(action)]
-        set_points, flows = stand.set_points, stand.simulator.flows[0]
+        row, flows = stand.row_after(action), stand.simulator.flows[0]
         added_kw = flows["grid_kw"] - (flows["load_kw"] - flows["pv_kw"] - flows["wind_kw"])
-        self._controlled.put("grid_kw", self._clock, step, np.array([added_kw]))
+        self._controlled = self._controlled.adding_step({"grid_kw": added_kw}, self._clock, step)
         self._states = {step: before, step + 1: _states_of(stand)}
-        if steps > 1:
-            rows += self._later_rows(stand, days, window, steps, notes)
-        rates = site_rates(days)
-        for place, row in enumerate(rows * (not self._task.site.grid.island), window.now):
-            row |= {
-                side: float(getattr(rates, side)[place])
-                for side in ("import_price", "export_price")
-            }
-        return Outcome(set_points, rows, bool(self._actor.failure))
+        return row
 
     def _later_rows(
         self, stand: Stand, days: LongDays, window: Window, steps: int, notes: list[str]
@@ -128,73 +137,13 @@ class LongRun:
         billed_from, start = (months.astype("datetime64[D]") + late).astype(int) - 1
         return int(billed_from), int(start)
 
-    def _window(self, at: pd.Timestamp, billed_from: int) -> Window:
+    def _window(self, history: History, at: pd.Timestamp, billed_from: int) -> Window:
         """With a span it starts where an evaluation's days do, so that even roundings agree."""
         first = billed_from - USUAL_DAYS
         if self._span:
-            first = min(billed_from, int(self._history.first_date.astype(int)))
+            first = min(billed_from, int(history.files.first_date.astype(int)))
         today = self._clock.step_at(at) // self._clock.per_day
         return Window(self._clock, first - PAST_DAYS, today + _DAYS_AHEAD - first + PAST_DAYS, at)
-
-    def _prices(self, window: Window, notes: list[str]) -> Series:
-        site, now, prices = self._task.site, window.now, Series()
-        until = published_until(site, window.at)
-        due = self._clock.step_at(until) - window.first_step
-        for name in price_names(site):
-            values = self._history.published(name, window, until)
-            prices[name] = complete_prices(name, values, window, slice(now, now + 1), due, notes)
-        return prices
-
-    def _forecasts(self, window: Window, past: Past, notes: list[str]) -> Series:
-        """Those of the user's own that reach into the coming day."""
-        coming, given = slice(window.now + 1, window.now + self._clock.per_day), Series()
-        for name, values in self._history.foreseen(window, past).items():
-            lacking = np.isnan(values[coming])
-            if lacking.any() and np.isfinite(values).any():
-                since = window.text(coming.start + lacking.argmax())
-                notes.append(f"There is no forecast of {name} for {since}, so mgym's stands in.")
-            given |= {} if lacking.all() else {name: values}
-        return given
-
-    def _days(
-        self, window: Window, past: Past, prices: Series, forecasts: Series, told: Told
-    ) -> LongDays:
-        """After the present step, what really happens is the forecast."""
-        site, per_day = self._task.site, self._clock.per_day
-        actual, expected = (Conditions.zeros(per_day, window.days) for _ in range(2))
-        carbon = np.full((per_day, window.days), 0.0)
-        for name, values in past.values.items():
-            usual = usual_of(values, window, past.measured)
-            forecast = first_known(forecasts.get(name, usual), usual)
-            real = window.by_interval(first_known(values, forecast)) * past.measured
-            if name in Conditions.names:
-                actual[name], expected[name] = real, window.by_interval(forecast)
-            else:
-                carbon = real
-        if site.carbon and isinstance(site.carbon.intensity, float):
-            carbon[:] = site.carbon.intensity
-        export_price = prices.get("export_price")
-        return LongDays(
-            dates=window.dates,
-            actual=actual,
-            day_ahead_forecast=expected,
-            day_ahead_price=window.by_interval(prices.get("spot_price", np.zeros(window.steps))),
-            export_price=np.zeros((0, 0))
-            if export_price is None
-            else window.by_interval(export_price),
-            carbon=carbon,
-            modelled=(),
-            site_fingerprint="",
-            fingerprint="",
-            site=site,
-            meters=(site,),
-            measured=past.measured[None],
-            usual_carbon=mean_of_days_before(carbon, past.measured),
-            sessions=self._vehicles.sessions(window),
-            outages=self._outages(window, told),
-            given=np.array([[name in forecasts for name in Conditions.names]]),
-            price_unit=self._price_unit,
-        )
 
     @cached_property
     def _price_unit(self) -> float | None:
@@ -205,32 +154,37 @@ class LongRun:
         assert isinstance(days, LongDays)
         return price_unit(days)
 
-    def _outages(self, window: Window, told: Told) -> OutageTable:
-        """The grid stays as it is now. A file's outages count from the site's first readings on."""
-        today = window.dates[window.now // self._clock.per_day]
-        first = self._history.first_date - np.timedelta64(PAST_DAYS, "D")
-        _, per_year, hours = outage_table(
-            self._task.site, np.append(first, window.dates.clip(max=today))
-        )
-        off_grid = np.full(window.steps, told.get("off_grid", [0])[0] > 0, np.uint8)
-        return OutageTable(off_grid, per_year[1:], hours[1:])
-
-    def _grid_kw(self, window: Window, past: Past, first_row: int, notes: list[str]) -> Floats:
+    def _grid_kw(
+        self, history: History, window: Window, past: Past, first_row: int, notes: list[str]
+    ) -> Floats:
         """Since the bills began. What is missing counts as nothing, so it makes no peak."""
+        per_day, tariff = self._clock.per_day, self._task.site.tariff
         modelled_kw = past.net_kw + np.nan_to_num(self._controlled.over("grid_kw", window))
-        grid_kw = first_known(self._history.readings.over("grid_kw", window), modelled_kw)
-        first, tariff = first_row * self._clock.per_day, self._task.site.tariff
-        begin, since = np.isfinite(grid_kw).argmax(), first + self._clock.per_day * (not self._span)
-        if (
-            tariff
-            and (tariff.demand or tariff.netting == "monthly")
-            and begin > since + self._clock.per_day // 24
-        ):
+        grid_kw = first_known(history.readings.over("grid_kw", window, window.at), modelled_kw)
+        begin, due = np.isfinite(grid_kw).argmax(), self._after_the_eve(first_row * per_day)
+        if tariff and (tariff.demand or tariff.netting == "monthly") and begin > due:
             notes.append(
                 f"The readings begin at {window.text(begin)}, so peaks and credit from before are "
                 "not known."
             )
-        return np.nan_to_num(grid_kw[first : window.now])
+        return np.nan_to_num(grid_kw[first_row * per_day : window.now])
+
+    def _note_an_unmetered_peak(
+        self, history: History, window: Window, start: int, notes: list[str]
+    ) -> None:
+        known = first_known(
+            *(each.over("grid_kw", window) for each in (history.readings, self._controlled))
+        )
+        first = self._after_the_eve((start - window.first_day) * self._clock.per_day)
+        if np.isnan(known[first : window.now]).any():
+            notes.append(
+                "peak_kw is not given, so the peak so far comes from the load. Give it if a "
+                "controller has already raised or lowered that peak."
+            )
+
+    def _after_the_eve(self, place: int) -> int:
+        """Where a billing period that begins by the wall clock has surely begun."""
+        return place + self._clock.per_day // 24 + (0 if self._span else self._clock.per_day)
 
     def _stand(self, days: LongDays, first_row: int, present: Present) -> Stand:
         episodes = LongEpisodes(self._task, "", 1, False, own=OwnDays(days, first_row))

@@ -59,12 +59,10 @@ def _cut(value: Any, until: pd.Timestamp) -> Any:
         return tuple(_cut(each, until) for each in value)
     if not isinstance(value, Parameters):
         return value
-    cut = {
-        key: own
-        if key == "market"
-        else None
-        if key.endswith(("forecast", "pv_sizing"))
-        else _cut(own, until)
-        for key, own in value
-    }
-    return value.model_copy(update={k: own for k, own in cut.items() if own != getattr(value, k)})
+    changes = {}
+    for key, own in value:
+        if key.endswith(("forecast", "pv_sizing")):
+            changes[key] = None
+        elif key != "market" and (cut := _cut(own, until)) != own:  # prices have their own time
+            changes[key] = cut
+    return value.model_copy(update=changes)

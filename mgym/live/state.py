@@ -12,33 +12,25 @@ from ..errors import InputError, require_choice
 from ..simulator.components import COMPONENTS
 from ..simulator.simulator import Simulator
 from ..site import Site
-from .history import reading_names
+from .limits import Limits, reading_limits
 
 Told = dict[str, Floats]
 """By name and unit, with NaN for what was left out. A present reading has one value."""
 
-_ROUNDING = 1e-9
-_PRESENT_LIMITS = {
-    "outdoor_c": (-70.0, 60.0),
-    "irradiance_kw_m2": (0.0, 1.6),
-    "load_kw": (-np.inf, np.inf),
-}
-"""All others are at least zero."""
-
 
 def told_of(site: Site, state: Mapping[str, Any], notes: list[str]) -> Told:
-    declared = [(each, own) for each in COMPONENTS if _units(each, site) for own in each.measured]
-    for name in state:
-        require_choice(
-            "part of the state", name, [*(m.name for _, m in declared), *reading_names(site)]
-        )
-    told = {
-        own.name: _checked(own, _units(each, site), state.get(own.name), notes)
-        for each, own in declared
+    declared = {
+        own.name: (own, units)
+        for each in COMPONENTS
+        if (units := _units(each, site))
+        for own in each.measured
     }
-    for name in reading_names(site):
-        present = Measured(name, lambda _, name=name: _PRESENT_LIMITS.get(name, (0.0, np.inf)))  # type: ignore[misc]
-        told[name] = _checked(present, [None], state.get(name), notes)
+    presents = reading_limits(site)
+    for name in state:
+        require_choice("part of the state", name, [*declared, *presents])
+    told = {name: _checked(*declared[name], state.get(name), notes) for name in declared}
+    for name, limits in presents.items():
+        told[name] = limits.checked(_by_unit(name, [None], state.get(name)), name)
     return told
 
 
@@ -58,8 +50,9 @@ def put_state(simulator: Simulator[Days], present: Present) -> None:
 
 def _units(component: Component, site: Site) -> Sequence[Any]:
     """The tariff is one unit, but has a peak for each charge."""
-    is_tariff = component.name == "tariff" and site.tariff
-    return site.tariff.demand if is_tariff and site.tariff else component.units(site)
+    if component.name == "tariff" and site.tariff:
+        return site.tariff.demand
+    return component.units(site)
 
 
 def _checked(own: Measured, units: Sequence[Any], given: Any, notes: list[str]) -> Floats:
@@ -69,16 +62,12 @@ def _checked(own: Measured, units: Sequence[Any], given: Any, notes: list[str]) 
         if np.isnan(value) and own.need == "required":
             flag = f"--{own.name.replace('_', '-')}"
             raise InputError(f"{subject} is missing. Give it in the state, or as {flag}.")
-        if np.isnan(value):
-            notes += [f"{subject} is not given, so it is modelled."] * (own.need == "expected")
-            continue
-        if not _is_within(value, *own.limits(unit)):
-            least, most = own.limits(unit)
-            allowed = f"from {least:g} to {most:g}" if most < np.inf else f"at least {least:g}"
-            raise InputError(f"{subject} is {value:g}, but should be {allowed}.")
+        if np.isnan(value) and own.need == "expected":
+            notes.append(f"{subject} is not given, so it is modelled.")
+        (possible,) = Limits(*own.limits(unit)).checked(np.array([value]), subject)
         least, most = (own.working_range or own.limits)(unit)
-        values[index] = np.clip(value, least, most)
-        if not _is_within(value, least, most):
+        values[index] = np.clip(possible, least, most)
+        if not np.isclose(values[index], value, equal_nan=True):
             notes.append(
                 f"{subject} is outside its working range of {least:g} to {most:g}, and counts as "
                 f"{values[index]:g}."
@@ -86,17 +75,12 @@ def _checked(own: Measured, units: Sequence[Any], given: Any, notes: list[str]) 
     return values
 
 
-def _is_within(value: float, least: float, most: float) -> bool:
-    slack = _ROUNDING * max(abs(value), 1.0)
-    return bool(least - slack <= value <= most + slack)
-
-
 def _by_unit(name: str, units: Sequence[Any], given: Any) -> Floats:
     """From a mapping by name, a list in the site's order, or for one unit, a number."""
-    names, listed = [getattr(unit, "name", "") for unit in units], given
+    names, listed = [unit.name for unit in units if hasattr(unit, "name")], given
     if given is None:
         return np.full(len(units), np.nan)
-    if all(names) and hasattr(given, "keys"):
+    if names and hasattr(given, "keys"):
         for key in given.keys():  # noqa: SIM118  # a Series would give its values
             require_choice(f"asset in {name}", key, names)
         listed = [given.get(each) for each in names]
@@ -105,7 +89,7 @@ def _by_unit(name: str, units: Sequence[Any], given: Any) -> Floats:
     except (TypeError, ValueError):
         values = np.zeros(0)
     if values.shape != (len(units),) or np.isinf(values).any():
-        several = f"{len(units)} finite numbers" + f", for {', '.join(names)}" * all(names)
+        several = f"{len(units)} finite numbers, for {', '.join(names) or 'the demand charges'}"
         wanted = "a finite number" if len(units) == 1 else several
         raise InputError(f"{name} should be {wanted}, not {given!r:.100}.")
     return values

@@ -45,7 +45,8 @@ class Vehicles:
         there = {at: self._visit(at, told, step) for at in np.flatnonzero(plugged).tolist()}
         for charger, visit in self._there.items():
             stays = charger in there and there[charger].arrival == visit.arrival
-            self._gone += [visit._replace(departure=step)] * (not stays and visit.arrival < step)
+            if not stays and visit.arrival < step:
+                self._gone.append(visit._replace(departure=step))
         self._there, wishes_kwh = there, np.zeros(len(plugged))
         wishes_kwh[list(there)] = [visit.wish_kwh for visit in there.values()]
         given_kwh = np.where(
@@ -71,9 +72,9 @@ class Vehicles:
             if each[:2] not in known and each.departure <= first + window.now
         ]
         own = Session.zeros(len(visits := [*ended, *self._there.values()]))
-        for name in Visit._fields:
-            is_a_step = name not in ("charger", "wish_kwh")
-            own[name] = [max(getattr(each, name) - first * is_a_step, 0) for each in visits]
+        own["charger"], own["wish_kwh"] = [v.charger for v in visits], [v.wish_kwh for v in visits]
+        for name in ("arrival", "departure", "stated_departure"):
+            own[name] = [max(getattr(each, name) - first, 0) for each in visits]
         table = Session.zeros(len(recorded) + len(own))
         table[:] = np.concatenate([recorded, own])
         table[:] = table[np.lexsort((table["departure"], table["charger"]))]

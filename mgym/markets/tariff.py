@@ -250,9 +250,9 @@ def _close_period(units: Bills, env: int) -> float:
 
 @kernel
 def _book_readings(units: Bills, context: StepContext, grid_kw: Floats, no_action: Floats) -> None:
-    for step in range(len(grid_kw)):
-        context.flows[0].grid_kw = grid_kw[step]
-        settle(units, context, no_action, step, range(1))
+    for kw in grid_kw:
+        context.flows[0].grid_kw = kw
+        settle(units, context, no_action, np.int64(units.state[0][0].step), range(1))  # type: ignore[arg-type]
 
 
 @kernel
@@ -353,10 +353,20 @@ def _periods(tariff: TariffTables, account: Any, terms: Terms) -> dict[str, Any]
 
 
 def _resume(units: Bills, context: StepContext, present: Present) -> None:
-    """The bill so far comes from the readings. A peak that was told can only raise it."""
+    """The bill so far comes from the readings, but peaks that were told replace theirs."""
     units.state["episode_end"] = present.step + present.steps_left
-    _book_readings(units, context, present.grid_kw, np.zeros((1, 0)))
-    np.fmax(units.tables.peaks_kw, present.told.get("peak_kw", np.nan), out=units.tables.peaks_kw)
+    before_kw, since_kw = np.split(present.grid_kw, [len(present.grid_kw) - present.peaks_told_ago])
+    _book_readings(units, context, before_kw, np.zeros((1, 0)))
+    tables = units.tables
+    for charge, told_kw in enumerate(present.told.get("peak_kw", ())):
+        if np.isfinite(told_kw):
+            ratchet, measured_kw = (
+                tables.tariff.ratchets[charge],
+                tables.measured_peaks_kw[0, :, charge],
+            )
+            least_kw = ratchet["share"] * measured_kw[1 : ratchet["months"] + 1].max(initial=0.0)
+            tables.peaks_kw[0, charge], measured_kw[:1] = max(told_kw, least_kw), told_kw
+    _book_readings(units, context, since_kw, np.zeros((1, 0)))
 
 
 def _curves(units: Bills, context: StepContext, site: Site, env: int) -> Curves:

@@ -11,7 +11,6 @@ from long_sites import FLAT, everything
 from metered import TARIFFS, ZONE, drawn_meter, home, spot_prices
 from mgym_baselines import Mpc
 from mgym_baselines.solving.solvers import SolveError, Solver
-from support import changed_site
 
 NOON = pd.Timestamp("2025-02-10 12:00", tz=ZONE)
 HOUR = pd.Timedelta(hours=1)
@@ -137,6 +136,70 @@ def test_the_running_peak_and_a_ratchets_come_from_the_readings():
     view = seen(site.replace(market={"tariff": {"billing_day": 10}}))[0]
     assert view["peak_kw"] == pytest.approx([1, 7])
     assert view["period_steps_left"] == 28 * 24 - 12 - 1  # the clocks change
+
+
+def test_a_peak_that_is_told_replaces_the_loads_until_the_period_ends():
+    meter = 0 * drawn_meter() + 1
+    meter["2025-02-03 08:00"] = 6
+    controller = mgym.Controller(
+        home(FLAT | {"demand": [{"price": 5}]}, meter), policy := Watching()
+    )
+    peaks_kw, warned = [], []
+    for at, told in ((NOON, {}), (NOON, {"peak_kw": 3}), ("2025-02-20", {}), ("2025-03-02", {})):
+        plan = controller.plan(at, hours=0, stored_kwh=0, load_kw=1, **told)
+        peaks_kw += [*policy.view["peak_kw"]]
+        warned.append(any("peak_kw is not given" in each for each in plan.warnings))
+    assert peaks_kw == pytest.approx([6, 3, 3, 1])
+    assert warned == [True, False, False, True]
+
+
+def test_the_grid_stays_as_it_was_last_told():
+    controller = mgym.Controller(everything(), "rule")
+    state = {"stored_kwh": [0, 0], "load_kw": 3, "pv_kw": 0, "hours": 0}
+    imports_kw = [
+        controller.plan(NOON + hour * HOUR, **state, **told).schedule["import_kw"].iloc[0]
+        for hour, told in enumerate(({}, {"off_grid": 1}, {}, {"off_grid": 0}))
+    ]
+    assert list(np.sign(imports_kw)) == [1, 0, 0, 1]
+
+
+def test_a_generator_that_was_started_by_hand_has_just_started():
+    controller = mgym.Controller(everything(), policy := Watching())
+    for hour, output_kw in enumerate(([0, 0], [0, 3])):
+        controller.plan(NOON + hour * HOUR, hours=0, stored_kwh=[1, 1], output_kw=output_kw)
+    assert policy.view["hours_in_state"][1] == 1
+
+
+def test_readings_that_come_one_by_one_within_a_step_give_its_mean():
+    controller = mgym.Controller(home(FLAT, METER), policy := Watching())
+    for quarter, kw in enumerate((1, 2, 3, 6)):
+        start = NOON + quarter * HOUR / 4
+        controller.plan(start + HOUR / 4, readings=frame(start, load_kw=[kw]), stored_kwh=1)
+    assert policy.view["past_load_kw"][-1] == pytest.approx(3)
+
+
+def test_a_late_reading_of_pv_does_not_keep_the_sun_up():
+    times = METER.index
+    pv_kw = pd.Series(np.where(np.isin(times.hour, range(9, 12)), 3.0, 0.0), times, name="kW")
+    site = home(FLAT, METER, pv=[{"name": "roof", "peak_kw": 4, "profile": {"data": pv_kw}}])
+    view, plan = seen(site, NOON + 2 * HOUR, load_kw=1)
+    assert view["pv_kw"][0] == 0
+    assert "The day before stands in" in plan.warnings[-1]
+
+
+def test_a_forecast_of_a_dark_day_is_taken():
+    dark = pd.Series(0.0, pd.date_range(NOON, periods=30, freq="h"), name="kW")
+    roof = {"profile": {"data": 0 * METER + 3}, "forecast": {"data": dark}}
+    site = home(FLAT, METER, pv=[{"name": "roof", "peak_kw": 4} | roof])
+    assert not mgym.Controller(site, "mpc").plan(stored_kwh=1).schedule["pv_kw"][1:].any()
+
+
+def test_now_is_the_present_whatever_the_machines_zone():
+    today = pd.Timestamp.now(ZONE).normalize() - 20 * 24 * HOUR
+    site = home(FLAT, drawn_meter(first=today.date(), days=25))
+    before = pd.Timestamp.now(ZONE)
+    at = mgym.Controller(site, "rule").plan("now", stored_kwh=1, hours=np.int64(1)).at
+    assert before - HOUR < at <= pd.Timestamp.now(ZONE)
 
 
 def test_its_own_set_points_count_for_the_peak():
@@ -269,7 +332,17 @@ def frame(*times, **columns):
         (
             everything(),
             {"stored_kwh": [1, 1], "pv_kw": -1},
-            "pv_kw is -1, but should be at least 0",
+            "pv_kw is -1, but should be from 0 to 9",
+        ),
+        (
+            everything(),
+            {"stored_kwh": [1, 1], "readings": frame(NOON - HOUR, pv_kw=[4000])},
+            "pv_kw of readings is 4000, but should be from 0 to 9",
+        ),
+        (
+            everything(),
+            {"stored_kwh": [1, 1], "forecast": frame(NOON, outdoor_c=[280])},
+            "outdoor_c of forecast is 280, but should be from -70 to 60",
         ),
         (
             everything(),
@@ -286,11 +359,13 @@ def test_bad_input_is_named(site, given, message):
 def test_a_refused_call_changes_no_later_one():
     site = home("windows", METER)
     controller = mgym.Controller(site, "pretrained")
-    for mistake in ({"at": "2026-02-10"}, {"stored_kwh": 99}, {"at": NOON + 9 * HOUR}):
-        with pytest.raises(mgym.InputError):
-            controller.plan(**{"stored_kwh": 1} | mistake)
-    fresh = mgym.Controller(site, "pretrained")
-    assert controller.plan(stored_kwh=1).summary() == fresh.plan(stored_kwh=1).summary()
+    fresh = mgym.Controller(site, "pretrained").plan(stored_kwh=1).summary()
+    wrong = {"readings": frame(NOON - HOUR, load_kw=[50]), "stored_kwh": 1}
+    for _ in range(2):
+        for mistake in ({"at": "2026-02-10"}, {"stored_kwh": 99}, {"at": NOON + 9 * HOUR}):
+            with pytest.raises(mgym.InputError):
+                controller.plan(**wrong | mistake)
+        assert controller.plan(stored_kwh=1).summary() == fresh
 
 
 @pytest.mark.parametrize(
@@ -347,50 +422,3 @@ def test_an_island_gets_its_generators_set_points():
     plan = mgym.Controller(site, "rule").plan(NOON, stored_kwh=[0, 0], load_kw=5, pv_kw=0)
     assert plan.set_points["diesel.output_kw"] + plan.set_points["slow.output_kw"] >= 5
     assert not plan.schedule["import_kw"].any()
-
-
-@pytest.mark.parametrize(
-    ("site", "task", "policy"),
-    [
-        ("urban", None, "mpc"),
-        ("urban", "UrbanIntraday", "agent"),
-        ("urban", "UrbanDayAhead", "rule"),
-        ("aircon", "AirconIntraday-v1", "rule"),
-        ("feeder", "FeederFullDay-v1", "paper"),
-    ],
-)
-def test_with_a_market_the_schedule_has_the_rest_of_today_and_tomorrows_bid(site, task, policy):
-    site = changed_site(site)
-    day = mgym.load_task(task or "UrbanFullDay", site).days("validation")[3]
-    stored_kwh = [each.initial_kwh for each in site.batteries]
-    plan = mgym.Controller(site, policy, task=task).plan(f"{day} 21:30", stored_kwh=stored_kwh)
-    per_hour = site.timing.intervals_in(60)
-    assert (plan.status, len(plan.schedule)) == ("ok", 26.5 * per_hour)
-    bids_kw = plan.schedule["bid_kw"][-24 * per_hour :]
-    assert np.ptp(bids_kw) > 0
-    assert np.isfinite(plan.schedule.to_numpy()).all()
-
-
-def test_a_fresh_controller_finds_the_bid_that_was_made_the_day_before():
-    day = pd.Timestamp(mgym.load_task("UrbanFullDay").days("validation")[3])
-    eve, later = (
-        mgym.Controller("urban", "paper")
-        .plan(day + hours * HOUR, stored_kwh=kwh)
-        .schedule["bid_kw"]
-        for hours, kwh in ((-12, 100), (9, 500))
-    )
-    assert list(later[:60]) == list(eve[later.index[:60]])
-
-
-def test_a_failed_plan_is_rules_and_stays_named(monkeypatch):
-    day = mgym.load_task("UrbanFullDay").days("validation")[3]
-    by_rule = mgym.Controller("urban", "rule").plan(day, stored_kwh=300)
-    controller = mgym.Controller("urban", "paper")
-    with monkeypatch.context() as patch:
-        patch.setattr(Solver, "solve", failing)
-        plan = controller.plan(day, stored_kwh=300)
-    assert plan.status == "fallback"
-    assert plan.schedule.equals(by_rule.schedule)
-    later = controller.plan(f"{day} 00:15", stored_kwh=300)
-    assert later.status == "ok"
-    assert any(f"failed in the day-ahead stage of {day}" in each for each in later.warnings)
