@@ -11,7 +11,6 @@ from matplotlib import rc_context
 from matplotlib.figure import Figure
 
 from mgym import Result, Site
-from mgym.sizing import economics_of
 
 from ..figures import save_figure
 from .reports import Report
@@ -19,7 +18,6 @@ from .trials import Rungs, Trials, played, with_battery
 
 _MOVES = [move for move in product((1, 0, -1), repeat=2) if sum(move)]
 YEARLY = ("yearly_saving", "yearly_saving_low", "yearly_saving_high")
-FEW_DAYS = "Those days stand for a year, so seasons that they lack are left out."
 
 
 def long_report(site: Site, episodes: int, policy: str, folder: Path) -> Report:
@@ -61,15 +59,15 @@ def long_report(site: Site, episodes: int, policy: str, folder: Path) -> Report:
         "tried": tried.tolist(),
         "plot": str(_plot(tried, site.currency, folder / "battery.png")),
     }
-    return figures, _as_text(site, figures)
+    return figures, _as_text(trials, figures)
 
 
 def _passive_cost(result: Result) -> float:
     return fmean(each.passive for each in result.references)
 
 
-def _as_text(site: Site, figures: dict[str, Any]) -> str:
-    policy, years = figures["policy"], economics_of(site).years
+def _as_text(trials: Trials, figures: dict[str, Any]) -> str:
+    site, policy, years = trials.site, figures["policy"], trials.economics.years
     money, days = f"{{:,.0f}} {site.currency}".format, len(figures["days"]) * site.episode_days
     lines = [f"{site.name}, under {policy} on {days} days, over {years} years"]
     if figures["pays"]:
@@ -82,7 +80,7 @@ def _as_text(site: Site, figures: dict[str, Any]) -> str:
         ]
     else:
         lines.append("No battery pays at these costs.")
-    lines += [FEW_DAYS] * (days < 300)
+    lines += trials.caveats
     return "\n".join(
         [*lines, "Costs and technology are those of battery_sizing.", f"Wrote {figures['plot']}"]
     )

@@ -55,6 +55,17 @@ class Trials:
         investment = prices.power_cost * power_kw + prices.energy_cost * energy_kwh
         return investment, prices.power_upkeep * power_kw + prices.energy_upkeep * energy_kwh
 
+    @property
+    def caveats(self) -> list[str]:
+        found, tariff = [], self.site.tariff
+        if self.episodes * self.site.episode_days < 300:
+            found.append("Those days stand for a year, so seasons that they lack are left out.")
+        if tariff and tariff.ratchet_months:
+            found.append(
+                "A ratchet starts from peaks that no battery has lowered. That hides a saving."
+            )
+        return found
+
     def yearly(self, per_episode: float) -> float:
         return float(per_episode * DAYS_A_YEAR / self.site.episode_days)
 

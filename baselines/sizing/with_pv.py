@@ -15,7 +15,7 @@ from mgym.sizing import with_sized_pv
 
 from ..figures import save_figure
 from ..views import Floats
-from .long import FEW_DAYS, YEARLY, interval_of
+from .long import YEARLY, interval_of
 from .reports import Report
 from .trials import RUNGS_TO_DOUBLE, Rungs, Trials, played, with_battery
 
@@ -200,7 +200,7 @@ def _as_text(figures: dict[str, Any], trials: Trials) -> str:
         ]
     else:
         lines.append("Nothing pays at these costs.")
-    lines += [FEW_DAYS] * (days < 300)
+    lines += trials.caveats
     return "\n".join(
         [*lines, "Costs are those of pv_sizing and battery_sizing.", f"Wrote {figures['plot']}"]
     )

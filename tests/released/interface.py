@@ -19,7 +19,7 @@ from mgym.site.parameters import sections_in
 
 MODULES = (
     *("mgym", "mgym.multiagent", "mgym.physics", "mgym.site", "mgym.sizing", "mgym.toolkit"),
-    *("mgym.wrappers", "mgym_agents"),
+    *("mgym.wrappers", "mgym_agents", "mgym_baselines"),
 )
 EARLIER_BATCH = "mgym.envs.vector:MicrogridVectorEnv"
 """The vector entry point up to version 0.2."""

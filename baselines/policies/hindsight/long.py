@@ -221,7 +221,7 @@ class KnownEpisode:
                 yield months * (charge.first_price * peak_kw + cost)
 
     def _ratcheted(self, charge: int, peak_kw: cp.Expression, most_kw: float) -> cp.Variable:
-        """The demand that is billed for the next period's peak."""
+        """The demand that is billed for a period's peak. Periods must come in their order."""
         ratchet, measured_kw = self._tariff.demand[charge].ratchet, self._measured_kw[charge]
         assert ratchet
         billed_kw = cp.Variable(bounds=[0, most_kw])
@@ -229,7 +229,8 @@ class KnownEpisode:
         self._constraints += [
             billed_kw >= kw for kw in (peak_kw, *(ratchet.share * each for each in earlier_kw))
         ]
-        measured_kw[:1] = 0.0, cp.maximum(measured_kw[0], peak_kw)
+        measured_kw[0] = cp.maximum(measured_kw[0], peak_kw)
+        measured_kw.insert(0, 0.0)  # for the next month
         return billed_kw
 
     def _best_rises(self, rates: tuple[Any, ...], shares: Floats, period: int, sign: int) -> Rises:
