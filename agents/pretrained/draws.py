@@ -18,8 +18,8 @@ from .recorded import RecordedMonths
 _MEASURED = {"CampusMonth": (2500, 0.6), "HomesMonth": (500, 0.35), "IslandWeek": (50, 0.05)}
 """How many episodes are kept of each one's `train` split, and its share of the draws."""
 _DAYS, _CHARGES = 28, 2
-_STEPS_AN_HOUR = (1,) * 9 + (2, 2, 4)
-_AS_MEASURED = 0.25
+_STEPS_AN_HOUR = (1,) * 8 + (2, 2, 4, 4)
+_AS_MEASURED = 0.3
 """The share of hourly episodes that keep their site's own battery and tariff."""
 
 
@@ -89,9 +89,14 @@ def _wandering(generator: Generator, steps: int, kept: float) -> Array:
 
 
 def _varied(load_kw: Array, generator: Generator) -> Array:
-    """From an hourly load with a mean of 1: deeper, more regular, noisier, or with a machine."""
+    """From an hourly load of mean 1: deeper, squarer, more regular, noisier, or with a machine."""
     if generator.random() < 0.5:
         load_kw = load_kw.clip(0) ** _log_uniform(generator, 0.6, 3 if load_kw.max() < 2 else 1)
+    if generator.random() < 0.15:
+        busy = np.tanh(
+            generator.uniform(1, 3) * (load_kw - load_kw.mean()) / (load_kw.std() + 1e-9)
+        )
+        load_kw = 1 + generator.uniform(0.2, 0.7) * busy + load_kw / load_kw.mean() / 10
     if generator.random() < 0.35:
         usual_kw = np.resize(load_kw.reshape(-1, 7 * 24).mean(axis=0), len(load_kw))
         load_kw = usual_kw + generator.random() * (load_kw - usual_kw)

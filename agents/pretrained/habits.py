@@ -146,15 +146,27 @@ def highest_kw(net_kw: Array, window: Array) -> float:
 @kernel
 def level_kw(store: Store, net_kw: Array, window: Array, stored_kwh: float) -> float:
     """The lowest peak within the window to which the battery can hold a net load."""
-    high_kw = highest_kw(net_kw, window)
+    return level_and_slope(store, net_kw, window, stored_kwh)[0]
+
+
+@kernel
+def level_and_slope(
+    store: Store, net_kw: Array, window: Array, stored_kwh: float
+) -> tuple[float, float]:
+    """`level_kw`, and by how many kW it changes with one more stored kWh."""
+    high_kw, slope = highest_kw(net_kw, window), 0.0
     low_kw = max(high_kw - store.max_discharge_kw, 0.0)
     gain, loss = store.hours * store.charge_efficiency, store.hours / store.discharge_efficiency
     for _ in range(_HALVINGS):
         middle_kw, left_kwh, least_kwh = (low_kw + high_kw) / 2, stored_kwh, 0.0
+        steps_at_level = 0.0  # infinite once the battery is full, as the start then has no effect
         for step in range(len(net_kw)):
             room_kw = middle_kw - net_kw[step] if window[step] > 0 else store.max_charge_kw
-            change_kwh = min(min(room_kw, store.max_charge_kw) * gain, room_kw * loss)
-            left_kwh = min(left_kwh + change_kwh, store.usable_kwh)
-            least_kwh = min(least_kwh, left_kwh)
+            left_kwh += min(min(room_kw, store.max_charge_kw) * gain, room_kw * loss)
+            steps_at_level += room_kw < store.max_charge_kw
+            if left_kwh > store.usable_kwh:
+                left_kwh, steps_at_level = store.usable_kwh, np.inf
+            elif left_kwh < least_kwh:
+                least_kwh, slope = left_kwh, -1 / (loss * max(steps_at_level, 1.0))
         low_kw, high_kw = (middle_kw, high_kw) if least_kwh < 0 else (low_kw, middle_kw)
-    return high_kw
+    return high_kw, slope

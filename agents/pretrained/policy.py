@@ -10,7 +10,7 @@ from mgym_baselines.policies.rule.long.policy import SCOPE, Rule
 
 from ..arrays import Array
 from ..network import Network
-from .control import OUTPUTS, cap_kw, charge_kw, look
+from .control import AIMS, OUTPUTS, cap_kw, charge_kw, look
 from .habits import Habits, habits_of
 from .inputs import WIDTH
 from .known import Known, Store
@@ -75,13 +75,13 @@ class Lookahead(Rule):  # type: ignore[misc]  # mypy knows that package by its f
         store, known = self._reader.store, self._known(view, other_kw)
         if (day := int(view["interval"]) // len(other_kw)) != self._day:
             self._day, self._habits = day, Habits(*habits_of(store, known))
-        aims = np.empty((THRESHOLDS + len(known.peaks_kw), 3))
+        aims = np.zeros((THRESHOLDS + len(known.peaks_kw), AIMS))
         look(store, known, self._habits, self._inputs, aims)
         least_kw, kept = self._held_back(store)
         if kept:
             aims[:THRESHOLDS] = aims[:THRESHOLDS].clip(kept)
         outputs = self._outputs()
-        most_kw = self._most_import_kw(view, cap_kw(aims, outputs, known.peaks_kw))
+        most_kw = self._most_import_kw(view, cap_kw(aims, outputs, known.peaks_kw, 0.0))
         net_kw = known.load_kw[-1] - known.supply_kw[-1] + known.other_kw[0]
         total_kw = charge_kw(store, aims, outputs, known.stored_kwh, net_kw, most_kw)
         return self._reader.shared_out(view, max(total_kw, min(least_kw, most_kw - net_kw)))

@@ -12,7 +12,7 @@ import numpy as np
 from mgym.toolkit import allocating_kernel, kernel
 
 from ..arrays import Array
-from .control import OUTPUTS, cap_kw, charge_kw, look
+from .control import AIMS, OUTPUTS, cap_kw, charge_kw, look
 from .habits import LEVELS, PROFILES, UNIT, Habits, habits_of
 from .inputs import WIDTH
 from .known import PAST_DAYS, Known, Store
@@ -66,7 +66,7 @@ def played(months: Months, actor: Callable[[Array], Array]) -> Played:
     per_day = round(24 / months.stores["hours"][0])
     run = Played(
         inputs=np.empty((steps, envs, WIDTH), np.float32),
-        aims=np.empty((steps, envs, THRESHOLDS + charges, 3)),
+        aims=np.empty((steps, envs, THRESHOLDS + charges, AIMS)),
         outputs=np.empty((steps, envs, len(OUTPUTS))),
         stored_kwh=np.tile(months.stores["initial_kwh"], (steps + 1, 1)),
         peaks_kw=np.tile(months.peaks_kw, (steps + 1, 1, 1)),
@@ -125,7 +125,7 @@ def _outcome(
     now = months.load_kw.shape[1] - len(run.outputs) + step
     net_kw = months.load_kw[env, now] - months.supply_kw[env, now]
     aims, outputs = run.aims[step, env], run.outputs[step, env]
-    most_kw = cap_kw(aims, outputs, run.peaks_kw[step, env])
+    most_kw = cap_kw(aims, outputs, run.peaks_kw[step, env], stored_kwh - run.stored_kwh[step, env])
     power_kw = charge_kw(store, aims, outputs, stored_kwh, net_kw, most_kw)
     grid_kw = max(net_kw + power_kw, -store.export_limit_kw)
     price = months.buy[env, step] if grid_kw > 0 else months.sell[env, step]

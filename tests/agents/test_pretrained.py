@@ -15,9 +15,9 @@ from metered import TARIFFS, drawn_meter, home
 from mgym.site import save_site
 from mgym_agents import load_agent
 from mgym_agents.archives import read_arrays, write_arrays
-from mgym_agents.pretrained.control import OUTPUTS
+from mgym_agents.pretrained.control import AIMS, OUTPUTS, cap_kw
 from mgym_agents.pretrained.draws import DrawnMonths
-from mgym_agents.pretrained.habits import level_kw
+from mgym_agents.pretrained.habits import level_and_slope, level_kw
 from mgym_agents.pretrained.known import STORE
 from mgym_agents.pretrained.practice import cost_and_slopes, played
 from mgym_agents.pretrained.recorded import RecordedMonths
@@ -48,6 +48,24 @@ def test_a_days_level_is_the_least_peak_of_a_linear_programme(seed):
         bounds=[(0, 3)] * 24 + [(0, 6)] * 24 + [(0, None)],
     )
     assert level_kw(store, net_kw, window, 10.0) == pytest.approx(least.fun, abs=6 / 256)
+
+
+def test_a_stored_kwh_lowers_the_level_unless_the_battery_fills_first():
+    """Four hours of 10 kW, with 8 kWh stored, of which 80% come out."""
+    store = np.array([(1, 12, 0, 3, 6, 0.9, 0.8, 0, np.inf)], STORE)[0]
+    at_once, after_a_lull = np.full(4, 10.0), np.r_[np.zeros(6), np.full(4, 10.0)]
+    for net_kw, expected in (at_once, (10 - 6.4 / 4, -0.8 / 4)), (after_a_lull, (10 - 9.6 / 4, 0)):
+        level, slope = level_and_slope(store, net_kw, np.ones(len(net_kw)), 8.0)
+        assert level == pytest.approx(expected[0], abs=6 / 256)
+        assert slope == pytest.approx(expected[1])
+
+
+def test_no_output_sets_a_cap_that_the_battery_cannot_hold():
+    aims = np.zeros((5, AIMS))
+    aims[4] = 7, 1, 8, -0.2, 9, -0.2  # the base, the unit, and two floors with their slopes
+    for caution, more_kwh, floor_kw in (-30, 0, 8), (30, 0, 9), (0, 0, 8 + 1 / 3), (30, 5, 8):
+        outputs = np.r_[np.zeros(4), -5.0, caution]
+        assert cap_kw(aims, outputs, np.zeros(1), float(more_kwh)) == pytest.approx(floor_kw)
 
 
 @pytest.mark.parametrize("seed", range(10))
