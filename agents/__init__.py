@@ -7,12 +7,14 @@ if TYPE_CHECKING:
     from .adapter import BatchVecEnv
     from .agent import load_agent
     from .differentiable import DifferentiableEnv
+    from .suite_learner import learn
 
-__all__ = ["BatchVecEnv", "DifferentiableEnv", "load_agent"]
+__all__ = ["BatchVecEnv", "DifferentiableEnv", "learn", "load_agent"]
 
 _HOMES = {
     "BatchVecEnv": ("adapter", ["stable_baselines3"]),
     "DifferentiableEnv": ("differentiable", ["torch"]),
+    "learn": ("suite_learner", ["stable_baselines3"]),
     "load_agent": ("agent", []),
 }
 """Each name's module, and what that needs. PyTorch is optional, and slow to import."""

@@ -5,7 +5,7 @@ from typing import Any
 
 import gymnasium as gym
 import numpy as np
-from gymnasium.vector import AutoresetMode
+from gymnasium.vector import AutoresetMode, VectorEnv
 from stable_baselines3.common.vec_env.base_vec_env import (
     VecEnv,
     VecEnvIndices,
@@ -21,7 +21,7 @@ class BatchVecEnv(VecEnv):
     """A compiled batch as a Stable-Baselines3 `VecEnv`, with no loop over envs.
 
     So its infos hold no ledger, and `set_attr` and `env_method` raise `NotImplementedError`.
-    `get_images` needs a `render_mode`.
+    `get_images` needs a `render_mode`. With `signals=True`, each env's info has its `signals`.
 
     Args:
         task: A task's id.
@@ -35,14 +35,14 @@ class BatchVecEnv(VecEnv):
     """
 
     def __init__(self, task: str, num_envs: int, shaped: bool = False, **options: Any) -> None:
-        self.batch = gym.make_vec(
+        batch = gym.make_vec(
             mgym.load_task(task).id, num_envs, autoreset_mode=AutoresetMode.SAME_STEP, **options
         )
-        if shaped:
-            self.batch = mgym.wrappers.shaped(self.batch)
-        super().__init__(
-            num_envs, self.batch.single_observation_space, self.batch.single_action_space
-        )
+        self._take(mgym.wrappers.shaped(batch) if shaped else batch)
+
+    def _take(self, batch: VectorEnv[Any, Any, Any]) -> None:
+        self.batch = batch
+        super().__init__(batch.num_envs, batch.single_observation_space, batch.single_action_space)
 
     def reset(self) -> VecEnvObs:
         days = [options.get("day") for options in self._options]
@@ -62,6 +62,11 @@ class BatchVecEnv(VecEnv):
             infos = [{"terminal_observation": last} for last in info["final_obs"]]
         else:
             infos = [{} for _ in range(self.num_envs)]  # wrappers and callbacks write into them
+        if signals := info.get("final_info", info).get("signals"):
+            names = [name for name in signals if not name.startswith("_")]
+            rows = np.transpose([signals[name] for name in names]).tolist()
+            for own, row in zip(infos, rows, strict=True):
+                own["signals"] = dict(zip(names, row, strict=True))
         return observations, rewards.astype(np.float32), ended, infos
 
     def close(self) -> None:
@@ -86,3 +91,10 @@ class BatchVecEnv(VecEnv):
         self, wrapper_class: type[gym.Wrapper[Any, Any, Any, Any]], indices: VecEnvIndices = None
     ) -> list[bool]:
         return [False for _ in self._get_indices(indices)]
+
+
+def as_vec_env(batch: VectorEnv[Any, Any, Any]) -> BatchVecEnv:
+    """For a batch that was made elsewhere, and that resets in the same step."""
+    made = BatchVecEnv.__new__(BatchVecEnv)
+    made._take(batch)
+    return made

@@ -98,13 +98,18 @@ def short_name(task: Task) -> str:
 
 
 def recipe_for(
-    algorithm: str, task: Task, *changes: Mapping[str, Any], source: str = "The recipe"
+    algorithm: str,
+    task: Task,
+    *changes: Mapping[str, Any],
+    source: str = "The recipe",
+    for_all_tasks: bool = False,
 ) -> Recipe:
     """`changes` are laid over the task's own recipe. Messages say that they are from `source`."""
-    values = _shipped(algorithm, task, source)
+    values = _shipped(algorithm, task, source, for_all_tasks)
     for part in (each for sheet in changes for each in _parts(sheet, task, source)):
         values = merged(values, part, source)
-    if algorithm == "tppo" and values.get("outputs") != "thresholds":
+    has_none = for_all_tasks and not has_switches(task.site)
+    if has_none or (algorithm == "tppo" and values.get("outputs") != "thresholds"):
         values.pop("weigh_switches", None)
     if values.get("outputs") == "thresholds" and task.site.heat_pumps:
         values = {"pump_thresholds": True} | values
@@ -127,12 +132,15 @@ def _changed(before: dict[str, Any], now: dict[str, Any]) -> dict[str, Any]:
     }
 
 
-def _shipped(algorithm: str, task: Task, source: str) -> dict[str, Any]:
+def _shipped(
+    algorithm: str, task: Task, source: str, for_all_tasks: bool = False
+) -> dict[str, Any]:
     if algorithm not in (*ALGORITHMS, PRETRAINED):
         raise InputError.unknown("algorithm", algorithm, ALGORITHMS)
     # These are trained as PPO is, but for what their own files change.
     names = ("ppo", algorithm) if algorithm in _AS_PPO else (algorithm,)
     sheets = [read_yaml(configs_folder() / "agents" / f"{name}.yaml") for name in names]
+    sheets = [each | {"tasks": None} for each in sheets] if for_all_tasks else sheets
     values: dict[str, Any] = {}
     for part in (each for sheet in sheets for each in _parts(sheet, task, source)):
         values = merged(values, part, source)

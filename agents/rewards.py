@@ -1,6 +1,12 @@
 """Rewards that are easier to learn from. Scores never see them."""
 
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import gymnasium as gym
 import numpy as np
+from gymnasium.vector import AutoresetMode, VectorEnv
 from stable_baselines3.common.vec_env.base_vec_env import VecEnvObs, VecEnvStepReturn, VecEnvWrapper
 
 from mgym import Task
@@ -9,12 +15,19 @@ from mgym.toolkit import Shaping
 from .adapter import BatchVecEnv
 from .recipes import Rewards
 
+Envs = Callable[..., VectorEnv[Any, Any, Any]]
+"""Makes a batch of so many envs. A suite gives its own, which counts their steps."""
+
 
 class ShapedRewards(VecEnvWrapper):
     """As `mgym.wrappers.shaped`, by a recipe's terms. Envs that share a day share their twin."""
 
-    def __init__(self, task: Task, days: int, envs_per_day: int, terms: Rewards) -> None:
-        super().__init__(_SharedDays(task, days, envs_per_day))
+    def __init__(
+        self, task: Task, days: int, envs_per_day: int, terms: Rewards, envs: Envs | None = None
+    ) -> None:
+        count, mode = days * envs_per_day, AutoresetMode.SAME_STEP
+        envs = envs or partial(gym.make_vec, task.id, site=task.site)
+        super().__init__(_SharedDays(envs(count, autoreset_mode=mode), envs_per_day))
         self._twin, self._envs_per_day = BatchVecEnv(task.id, days, site=task.site), envs_per_day
         self._subtracts = terms.subtract_passive
         self.names: tuple[str, ...] = self.venv.get_attr("observation_names", 0)[0]
@@ -44,8 +57,8 @@ class ShapedRewards(VecEnvWrapper):
 class _SharedDays(BatchVecEnv):
     """Neighbouring envs meet the same day and noise."""
 
-    def __init__(self, task: Task, days: int, envs_per_day: int) -> None:
-        super().__init__(task.id, days * envs_per_day, site=task.site)
+    def __init__(self, batch: VectorEnv[Any, Any, Any], envs_per_day: int) -> None:
+        self._take(batch)
         self._envs_per_day = envs_per_day
 
     def seed(self, seed: int | None = None) -> list[int | None]:

@@ -15,10 +15,12 @@ from .arrays import Array
 from .matching import heads_on
 from .network import Choices, DeadBands, Head, Normalisation, inputs_for
 from .recipes import Recipe, practised
-from .rewards import ShapedRewards
+from .rewards import Envs, ShapedRewards
 from .thresholds import Thresholds
 
 _SAMPLE_DAYS, _SAMPLE_NOISE = 256, 0.3
+_COUNTED_SAMPLE_DAYS = 32
+"""In a suite, the sample comes out of the budget."""
 _LEAST_SPREAD = 0.1
 """An entry that hardly moves in the sample is not magnified without limit."""
 _MOST_CHOICES = 4096
@@ -36,15 +38,17 @@ class TrainingEnv(VecEnvWrapper):
     turn = 0
     """The episodes so far."""
 
-    def __init__(self, task: Task, recipe: Recipe, others: Sequence[Task] = ()) -> None:
+    def __init__(
+        self, task: Task, recipe: Recipe, others: Sequence[Task] = (), counted: Envs | None = None
+    ) -> None:
         task = practised(task, recipe.practice_site)
-        self.head, self.normalisation, rewards = sampled(task, recipe, others)
+        self.head, self.normalisation, rewards = sampled(task, recipe, others, counted)
         self.episode_steps, days = len(rewards), recipe.envs // recipe.envs_per_day
         self._sites = []
         heads = self.head, *heads_on(others, self.head, task)
         for each, head in zip((task, *others), heads, strict=True):
             own = rewards if each is task else _under_noise(each, recipe)[2]
-            envs = ShapedRewards(each, days, recipe.envs_per_day, recipe.rewards)
+            envs = ShapedRewards(each, days, recipe.envs_per_day, recipe.rewards, counted)
             self._sites.append((envs, head, 1 / (float(own.sum(axis=0).std()) or 1.0)))
         super().__init__(
             self._sites[0][0],
@@ -83,22 +87,25 @@ class TrainingEnv(VecEnvWrapper):
 
 
 def sampled(
-    task: Task, recipe: Recipe, others: Sequence[Task] = ()
+    task: Task, recipe: Recipe, others: Sequence[Task] = (), counted: Envs | None = None
 ) -> tuple[Head, Normalisation, Array]:
     """The recipe's head, and from training days under noise, the inputs' scales and the rewards.
 
     The scales also count the days of `others`.
     """
-    head, inputs, rewards = _under_noise(task, recipe)
+    head, inputs, rewards = _under_noise(task, recipe, counted)
     inputs += [row for each in others for row in _under_noise(each, recipe)[1]]
     centre = np.mean(inputs, axis=(0, 1), dtype=float)
     scale = 1 / np.maximum(np.std(inputs, axis=(0, 1), dtype=float), _LEAST_SPREAD)
     return head, Normalisation(centre.astype(np.float32), scale.astype(np.float32)), rewards
 
 
-def _under_noise(task: Task, recipe: Recipe) -> tuple[Head, list[Array], Array]:
+def _under_noise(
+    task: Task, recipe: Recipe, counted: Envs | None = None
+) -> tuple[Head, list[Array], Array]:
     """The head, and by step its inputs and the rewards."""
-    envs = ShapedRewards(task, _SAMPLE_DAYS, 1, recipe.rewards)
+    days = _COUNTED_SAMPLE_DAYS if counted else _SAMPLE_DAYS
+    envs = ShapedRewards(task, days, 1, recipe.rewards, counted)
     head, generator = head_for(task, recipe, envs.names), np.random.default_rng(0)
     width = len(head.output_names if isinstance(head, Thresholds) else task.action_names)
     envs.seed(0)

@@ -1,47 +1,74 @@
-"""Constrained RL from the ledger: the least cost, within a budget for one of its violation lines.
+"""Constrained RL from the signals: the least cost, within a limit on discomfort.
 
-The reward leaves that line out, and a Lagrange multiplier puts it back at the price that holds the
-budget. Every other line stays as the benchmark prices it.
+The site puts no price on discomfort. A Lagrange multiplier learns the price that holds the limit.
 """
 
-import gymnasium as gym
+import numpy as np
+import torch
 from stable_baselines3 import PPO
+from stable_baselines3.common.vec_env import VecEnvWrapper
 
 import mgym
+from mgym_agents import BatchVecEnv
 
-TASK, LINE = "mgym/UrbanDayAhead-v0", "discomfort"
+TASK, ENVS = "mgym/UrbanDayAhead-v0", 64
+SITE = mgym.load_site("urban").replace(penalties={"discomfort": 0})
+LIMIT = 2.0  # kelvin-hours in a room, on a mean day
+MARGIN = 0.7  # of the limit is aimed at, as other days are not those of training
 
 
-class Lagrangian(gym.Wrapper):
-    def __init__(self, env: gym.Env, budget: float, rate: float = 0.002) -> None:
-        """`budget` is for a day, in the ledger's money."""
-        super().__init__(env)
-        self.budget, self.rate = budget, rate
+class Lagrangian(VecEnvWrapper):
+    def __init__(self, envs, limit, rate=0.01):
+        super().__init__(envs)
+        self.limit, self.rate = limit, rate
         self.multiplier, self.spent = 0.0, 0.0
 
-    def reset(self, **options):
+    def reset(self):
         self.spent = 0.0
-        return self.env.reset(**options)
+        return self.venv.reset()
 
-    def step(self, action):
-        observation, _, ended, truncated, info = self.env.step(action)
-        violation = info["ledger"][LINE]
-        money = sum(info["ledger"].values()) - violation
-        reward = -self.unwrapped.task.reward_scale * (money + self.multiplier * violation)
-        self.spent += violation
-        if ended:  # dual ascent, with the excess capped so that one bad day cannot swamp it
-            excess = min(self.spent / self.budget - 1, 1)
-            self.multiplier = max(self.multiplier + self.rate * excess, 0)
-        return observation, reward, ended, truncated, info
+    def step_wait(self):
+        observations, rewards, ended, infos = self.venv.step_wait()
+        discomfort = np.array([info["signals"]["discomfort_kh"] for info in infos])
+        self.spent += discomfort.mean()
+        if ended[0]:  # dual ascent, with the excess capped so that a bad start cannot swamp it
+            excess = min(self.spent / self.limit - 1, 3)
+            self.multiplier, self.spent = max(self.multiplier + self.rate * excess, 0), 0.0
+        return observations, rewards - self.multiplier * discomfort, ended, infos
 
 
-def main(steps: int = 200_000, budget: float = 20.0) -> dict[str, float]:
-    env = Lagrangian(gym.make(TASK), budget)
-    model = PPO("MlpPolicy", env, n_steps=1200, batch_size=300, gamma=1, seed=0).learn(steps)
-    result = mgym.evaluate(TASK, model, split="validation")
-    spent = sum(episode.ledger[LINE] for episode in result.episodes) / len(result.episodes)
-    return {"cost": result.cost, "spent": spent, "budget": budget, "multiplier": env.multiplier}
+def trained(limit, steps, seed):
+    torch.set_num_threads(1)
+    envs = Lagrangian(BatchVecEnv(TASK, ENVS, shaped=True, site=SITE, signals=True), MARGIN * limit)
+    model = PPO(
+        "MlpPolicy",
+        envs,
+        learning_rate=lambda left: 2e-3 * left,
+        n_steps=24,
+        batch_size=512,
+        n_epochs=4,
+        gamma=1,
+        gae_lambda=0.95,
+        policy_kwargs={"log_std_init": -1},
+        seed=seed,
+    )
+    # `shaped` ignores set-points from -2 to 0. Start them at -2, where discomfort begins.
+    model.policy.action_net.bias.data[1:3] = -2
+    return model.learn(steps), envs.multiplier
+
+
+def main(steps=300_000, seeds=(0, 1, 2), limit=LIMIT, days=None):
+    """Yields, for each seed, the figures with the limit and without one."""
+    options = {"site": SITE, "split": "validation", "days": days, "bound": False}
+    for seed in seeds:
+        for own_limit in (limit, np.inf):
+            model, multiplier = trained(own_limit, steps, seed)
+            result = mgym.evaluate(TASK, model, **options)
+            passive = np.mean([each.passive for each in result.references])
+            figures = {"discomfort": result.discomfort, "saved": float(passive - result.objective)}
+            yield {"seed": seed, "limit": own_limit, "multiplier": float(multiplier), **figures}
 
 
 if __name__ == "__main__":
-    print(main())
+    for figures in main():
+        print(figures, flush=True)

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from .evaluation.results import Result
     from .live import Controller, Plan
     from .site import Site, load_site
+    from .suites.running import benchmark
 
 __all__ = [
     "Clairvoyant",
@@ -28,6 +29,7 @@ __all__ = [
     "Result",
     "Site",
     "Task",
+    "benchmark",
     "evaluate",
     "load_site",
     "load_task",
@@ -42,6 +44,7 @@ _HOMES = {
     "Result": "evaluation.results",
     "Site": "site",
     "Task": "envs.tasks",
+    "benchmark": "suites.running",
     "evaluate": "evaluation.evaluate",
     "load_site": "site",
     "load_task": "envs.tasks",

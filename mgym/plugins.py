@@ -20,5 +20,7 @@ def policies() -> dict[str, dict[Form, EntryPoint]]:
 
 
 @cache
-def plugins(kind: Literal["yardsticks", "loaders", "commands"]) -> dict[str, EntryPoint]:
+def plugins(
+    kind: Literal["yardsticks", "loaders", "adapters", "commands"],
+) -> dict[str, EntryPoint]:
     return {point.name: point for point in entry_points(group=f"mgym.{kind}")}

@@ -36,8 +36,8 @@ def test_own_site_is_scored_on_its_own_load():
 
 
 def test_the_multiplier_rises_only_where_the_budget_is_exceeded():
-    tight, loose = (main_of("constrained_rl")(steps=1, budget=each) for each in (1, 1e9))
-    assert tight["multiplier"] > loose["multiplier"] == 0
+    tight, free = main_of("constrained_rl")(steps=1, seeds=[0], limit=0.01, days=2)
+    assert tight["multiplier"] > free["multiplier"] == 0
 
 
 def test_a_learner_of_ones_own_beats_passive_behind_shaped():

@@ -15,6 +15,7 @@ from mgym import load_task
 
 PARTS = {
     "steps": steps.report,
+    "signals": steps.report_signals,
     "peers": peers.report,
     "threads": scaling.report_threads,
     "scaling": scaling.report_growth,

@@ -1,16 +1,16 @@
 """Write the parts of the manual that come from the code.
 
-    python tools/build_docs.py [tutorials] [pictures]
+    python tools/build_docs.py [tutorials] [pictures] [fronts]
 
 It always writes the pages of tasks, site keys and the API, and the notebook. `tutorials` runs those
-for their output and pictures, and `pictures` draws an episode of each task.
+for their output and pictures, `pictures` draws an episode of each task, and `fronts` the fronts.
 """
 
 import sys
 
 from manual.api import api_pages
 from manual.markdown import DOCS
-from manual.pictures import draw_episodes
+from manual.pictures import draw_episodes, draw_fronts
 from manual.site_keys import site_keys_page
 from manual.tasks import task_files_of_the_manual
 from manual.tutorials import NOTEBOOK, notebook, refresh_tutorials
@@ -23,7 +23,7 @@ def written_files() -> dict[str, str]:
 
 
 if __name__ == "__main__":
-    slow = {"tutorials": refresh_tutorials, "pictures": draw_episodes}
+    slow = {"tutorials": refresh_tutorials, "pictures": draw_episodes, "fronts": draw_fronts}
     if set(sys.argv[1:]) - set(slow):
         sys.exit(__doc__)
     for part in sys.argv[1:]:

@@ -4,9 +4,11 @@
 
 A released task is frozen, and another solver version may break ties differently. So `plans`,
 `bounds` and `ceilings` leave files that match their fingerprint alone; delete one to rebuild it.
-`curves` scores the baselines that learning curves show. `agents` and `results` copy what
+`curves` scores the baselines that learning curves show, and `fronts` sweeps the price of
+discomfort. `agents` and `results` copy what
 `mgym benchmark --suite full --out runs/full` has left. `times` takes the shipped results' decision
-times anew. It needs an idle machine, and so runs only where it is named.
+times anew. It needs an idle machine, and so runs only where it is named. `entries`, on its own,
+ships the reference learners whose runs in runs/core-v0 are complete.
 """
 
 import json
@@ -21,6 +23,8 @@ from mgym.envs.episodes.plans import papers_plans
 from mgym.envs.tasks import Task, load_task, stage_before
 from mgym.evaluation.bounds import Folder, fingerprint, shipped_bounds, store_bounds
 from mgym.evaluation.episode_sets import EpisodeSet
+from mgym.evaluation.evaluator import evaluating
+from mgym.evaluation.fronts import front_of
 from mgym.evaluation.proofs import has_noise_model, prove_bounds
 from mgym.evaluation.registry import references_of
 from mgym.evaluation.results import Result
@@ -28,6 +32,8 @@ from mgym.evaluation.scores import decision_ms_of
 from mgym.evaluation.shipped import ship, shipped_results
 from mgym.files import configs_folder, write_atomically
 from mgym.registration import task_files
+from mgym.suites.entries import ship_entry
+from mgym.suites.suite import CORE, load_suite
 from mgym.toolkit import as_policy
 from mgym.workers import Workers, usual_jobs
 from mgym_agents.agent import DESCRIPTION, WEIGHTS
@@ -36,6 +42,15 @@ from mgym_agents.shipped import shipped_agents
 
 FULL_SUITE = Path(__file__).parents[1] / "runs" / "full"
 TIMED_SECONDS, MOST_TIMED = 4.0, 8
+ENTRIES = {"core_ppo": "PPO", "core_sac": "SAC", "core_tppo": "tppo"}
+_ON_A_DAY = ("paper", "mpc", "stochastic", "agent", "ppo")
+FRONTS = {
+    "mgym/UrbanIntraday-v0": (_ON_A_DAY, 20),
+    "mgym/ZeroExportIntraday-v1": (_ON_A_DAY, 14),
+    "mgym/AirconIntraday-v1": (("paper", "mpc,comfort=priced", "stochastic", "agent", "ppo"), 6),
+    "mgym/CampusWeek-v0": (("rule", "mpc", "agent", "ppo", "pretrained"), 14),
+}
+"""The policies on each task's front, and its episodes."""
 
 
 def build_plans(task: Task) -> None:
@@ -107,6 +122,22 @@ def build_results(task: Task) -> None:
     ship(results)
 
 
+def build_fronts(task: Task) -> None:
+    if task.id not in FRONTS:
+        return
+    policies, days = FRONTS[task.id]
+    with evaluating(1, None, None, progress=True) as evaluator:
+        front = front_of(evaluator, EpisodeSet.of(task, "validation", days), policies, "comfort")
+    path = configs_folder() / "fronts" / f"{task.id.removeprefix('mgym/')}-comfort.json"
+    write_atomically(path, front.model_dump_json(indent=1) + "\n")
+
+
+def build_entries(suite: str) -> None:
+    for file, name in ENTRIES.items():
+        paths = (FULL_SUITE.parent / suite).glob(f"results/*/*-{file}-*.result.json")
+        ship_entry(load_suite(suite), name, [Result.load(each) for each in paths])
+
+
 def build_times(task: Task) -> None:
     if not (results := shipped_results(task.id, EpisodeSet.of(task).fingerprint)):
         sys.exit(f"{task.id} ships no results to time. Build `results` first.")
@@ -137,8 +168,12 @@ if __name__ == "__main__":
         "curves": build_curves,
         "agents": build_agents,
         "results": build_results,
+        "fronts": build_fronts,
         "times": build_times,
     }
+    if sys.argv[1:] == ["entries"]:
+        build_entries(CORE)
+        sys.exit()
     usual = [step for step in builders if step != "times"]
     for step in [word for word in sys.argv[1:] if word in builders] or usual:
         for task_id in [word for word in sys.argv[1:] if word not in builders] or task_files():

@@ -12,14 +12,22 @@ from mgym import Task
 
 from ..arrays import Array
 from ..recipes import Recipe
+from ..training_env import TrainingEnv
 from .sb3 import Sb3Learner
 
 
 class Ppo(Sb3Learner[PPO]):
     _learns_luck = True
 
-    def __init__(self, task: Task, recipe: Recipe, seed: int, others: Sequence[Task] = ()) -> None:
-        super().__init__(task, recipe, seed, others)
+    def __init__(
+        self,
+        task: Task,
+        recipe: Recipe,
+        seed: int,
+        others: Sequence[Task] = (),
+        envs: TrainingEnv | None = None,
+    ) -> None:
+        super().__init__(task, recipe, seed, others, envs)
         self.model = self._built(
             PPO,
             # All envs are at the same time of day, so a shorter rollout would see only a part.

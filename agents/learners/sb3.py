@@ -26,8 +26,15 @@ class Sb3Learner(Learner, Generic[Model]):
     _counters: tuple[str, ...] = ("num_timesteps", "_n_updates")
     """The model's attributes that say how far it has come."""
 
-    def __init__(self, task: Task, recipe: Recipe, seed: int, others: Sequence[Task] = ()) -> None:
-        self.envs = TrainingEnv(task, recipe, others)
+    def __init__(
+        self,
+        task: Task,
+        recipe: Recipe,
+        seed: int,
+        others: Sequence[Task] = (),
+        envs: TrainingEnv | None = None,
+    ) -> None:
+        self.envs = envs or TrainingEnv(task, recipe, others)
         super().__init__(task, recipe, seed, self.envs.episode_steps)
 
     @property

@@ -101,6 +101,7 @@ _SCOPE = Scope(
     *("batteries", "batteries.ageing", "zones", "heat_pumps", "generators", "aggregators"),
     *("chargers", "carbon.price", "reserve", "feeder", "virtual_store", "outages", "grid.island"),
     *("market.tariff.demand.power_factor", "market.tariff.demand.ratchet"),
+    "penalties.curtailment",
 )
 """The draw of any other asset would be missing from the band of imports."""
 

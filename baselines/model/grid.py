@@ -118,6 +118,13 @@ class Connection:
             <= cp.multiply(span_kw, 1 - curtails),
         ]
 
+    def curtailment_costs(self) -> dict[str, cp.Expression]:
+        """By line of the ledger. A site that does not price it has no such line."""
+        if not (price := self._site.penalties.curtailment):
+            return {}
+        weights = self._inputs.each_step(lambda now: price * now.hours)
+        return {"curtailment": weights @ self.curtailed_kw}
+
     @property
     def marginal_prices(self) -> Floats:
         """After an LP: what one more kW of demand would cost, by step."""

@@ -95,5 +95,6 @@ class LongModel(Model):
                 self.bought_kw[either_way] <= cp.multiply(most_bought_kw[either_way], buys),
                 self.sold_kw[either_way] <= cp.multiply(most_sold_kw[either_way], 1 - buys),
             ]
-        costs = (cost for block in self.blocks for cost in block.costs.values())
+        costs = [cost for block in self.blocks for cost in block.costs.values()]
+        costs += connection.curtailment_costs().values()
         self.cost = sum(costs, connection.unserved_cost)

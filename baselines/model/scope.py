@@ -9,7 +9,7 @@ MODELLED_KINDS = keys_in(assets.__name__)
 SCOPE = Scope(
     *MODELLED_KINDS,
     *("batteries.ageing", "carbon.price", "reserve", "virtual_store"),
-    *("feeder", "grid.island", "outages"),
+    *("feeder", "grid.island", "outages", "penalties.curtailment"),
     *("market.tariff.demand.power_factor", "market.tariff.demand.ratchet"),
 )
 """That of every method which leaves the whole site to the model."""

@@ -50,7 +50,7 @@ class SiteModel(Model):
             self.demand_kw += self.losses_kw
         exact, overflows = commitment == "exact", any(b.overflows for b in self.asset_blocks)
         self.constraints += self.connection.balancing(self.demand_kw, exact, overflows)
-        self._book(unserved=self.connection.unserved_cost)
+        self._book(unserved=self.connection.unserved_cost, **self.connection.curtailment_costs())
         self._add(DAY_AHEAD_MARKETS)
 
     def horizon(self, view: View) -> Horizon:

@@ -10,6 +10,7 @@ from ..text import print_stand_ins
 from . import data, sites
 from .benchmark import benchmark
 from .bill import bill
+from .front import front
 from .plan import plan
 from .results import leaderboard, verify
 from .scoring import evaluate, record
@@ -23,7 +24,7 @@ def build_app() -> typer.Typer:
         add_completion=False,
         pretty_exceptions_enable=False,
     )
-    for command in (tasks, evaluate, leaderboard, verify, benchmark, record, bill, plan):
+    for command in (tasks, evaluate, leaderboard, verify, benchmark, front, record, bill, plan):
         app.command()(command)
     for name, summary, commands in (
         ("site", "Start and check a site of your own.", (sites.new, sites.check)),

@@ -1,6 +1,7 @@
 """`mgym benchmark`."""
 
 import sys
+from contextlib import redirect_stdout
 from functools import partial
 from pathlib import Path
 from typing import Annotated, NamedTuple
@@ -11,9 +12,11 @@ from ..errors import InputError, require_choice
 from ..plugins import plugins
 from ..registration import task_files
 from .options import AsJson, Cluster, Days
+from .output import print_json, print_table
 from .results import leaderboard
 from .scoring import played
 
+_OF_REFERENCES = ("quick", "full")
 _QUICK_TASK, _QUICK_RUN = "mgym/UrbanFullDay-v0", ("ppo", 0)
 
 
@@ -29,16 +32,69 @@ class _Run(NamedTuple):
 def benchmark(
     out: Annotated[Path, Option(help="The folder for all that is made. A run resumes there.")],
     suite: Annotated[
-        str, Option(help="quick is one agent on UrbanFullDay; full is all that ships.")
+        str,
+        Option(
+            help="core-v0 and campus-v0 take a --learner. quick is one agent on UrbanFullDay, and "
+            "full is all that ships."
+        ),
     ] = "quick",
     train: Annotated[bool, Option(help="Train the agents, or score those that ship.")] = True,
-    steps: Annotated[int | None, Option(min=1, help="Training steps, if not the recipe's.")] = None,
+    steps: Annotated[
+        int | None, Option(min=1, help="Training steps, if not the usual ones.")
+    ] = None,
     days: Days = None,
     jobs: Annotated[int | None, Option(help="Worker processes. Default: one per core.")] = None,
     cluster: Cluster = None,
     as_json: AsJson = False,
+    learner: Annotated[
+        str | None, Option(metavar="FILE.py:train", help="A function train(envs, steps, seed).")
+    ] = None,
+    name: Annotated[str | None, Option(help="What the report calls the learner.")] = None,
+    task: Annotated[
+        list[str] | None, Option(help="For a trial of a learner: only this task. Repeatable.")
+    ] = None,
+    seeds: Annotated[int | None, Option(help="For a trial of a learner: so many seeds.")] = None,
 ) -> None:
-    """Train agents, score them beside the reference policies, and write the leaderboard."""
+    """Run your learner on a suite and write its report, or rebuild the reference results."""
+    from ..suites.suite import load_suite, suite_files
+
+    require_choice("suite", suite, [*suite_files(), *_OF_REFERENCES])
+    if suite in _OF_REFERENCES:
+        if learner or name or task or seeds:
+            taking = " or ".join(suite_files())
+            raise InputError(f"--learner, --name, --task and --seeds go with --suite {taking}.")
+        _rebuild(out, suite, train, steps, days, jobs, cluster)
+        leaderboard(out, as_json=as_json)
+        return
+    if not learner or not train:
+        raise InputError(
+            f"{suite} trains a learner. Give one, as in --learner examples/core_ppo.py:train."
+        )
+    from ..suites.learner import Learner
+    from ..suites.report import summary_of, tables_of
+    from ..suites.running import run_suite
+
+    chosen = load_suite(suite).as_a_trial(task, steps, seeds, days)
+    with redirect_stdout(sys.stderr):  # what a learner prints must not spoil the output
+        entries = run_suite(Learner.of(learner, chosen, name), out, jobs, cluster, progress=True)
+    if as_json:
+        print_json(summary_of(chosen, entries))
+    else:
+        for table in tables_of(chosen, entries):
+            print_table(table)
+    print(f"Wrote {out / 'report.html'}, its figures, table.tex and scores.npz", file=sys.stderr)
+
+
+def _rebuild(
+    out: Path,
+    suite: str,
+    train: bool,
+    steps: int | None,
+    days: int | None,
+    jobs: int | None,
+    cluster: str | None,
+) -> None:
+    """Train agents, and score them beside the reference policies."""
     from ..data.cambridge import why_skipped
     from ..envs.tasks import load_task
     from ..evaluation.episode_sets import EpisodeSet
@@ -46,12 +102,10 @@ def benchmark(
     from ..evaluation.registry import other_runs, references_of, shipped_runs
     from ..workers import usual_jobs
 
-    suites = {"quick": [_QUICK_TASK], "full": list(task_files())}
-    require_choice("suite", suite, suites)
     if steps and not train:
         raise InputError("--steps is for training, so it does not go with --no-train.")
     sets = []
-    for task in map(load_task, suites[suite]):
+    for task in map(load_task, task_files() if suite == "full" else [_QUICK_TASK]):
         if reason := why_skipped(task.site):
             print(f"Skipped {task.id}: {reason}", file=sys.stderr)
         else:
@@ -73,7 +127,6 @@ def benchmark(
                 played(evaluator, episode_set, policy, name=name)
             for name in references_of(episode_set.task):
                 played(evaluator, episode_set, name)
-    leaderboard(out, as_json=as_json)
 
 
 def _train(run: _Run, out: Path, steps: int | None) -> None:

@@ -9,6 +9,7 @@ def tasks(as_json: AsJson = False) -> None:
     """List the tasks."""
     from ..envs.tasks import load_task
     from ..evaluation.registry import REFERENCES, references_of, shipped_runs
+    from ..suites.suite import in_groups, load_suite, suite_files
 
     loaded = [load_task(task_id) for task_id in task_files()]
     agents = {task.id: sorted({name for name, _ in shipped_runs(task)}) for task in loaded}
@@ -22,25 +23,21 @@ def tasks(as_json: AsJson = False) -> None:
                     "policies": references_of(task),
                     "agents": agents[task.id],
                     "summary": task.summary,
+                    "suites": [name for name in suite_files() if task.id in load_suite(name).tasks],
                 }
                 for task in loaded
             ]
         )
         return
-    rows = [
-        [
-            task.id,
-            task.site.name,
-            ", ".join(task.stages),
-            task.paper or "none",
-            ", ".join(agents[task.id]),
+    rows = []
+    for title, group in in_groups(loaded).items():
+        rows += [[title, "", "", ""]] + [
+            [f"  {task.id}", task.site.name, ", ".join(task.stages), ", ".join(agents[task.id])]
+            for task in group
         ]
-        for task in loaded
-        if newest_version(task.id) == task.id
-    ]
     earlier = [task.id for task in loaded if newest_version(task.id) != task.id]
-    print_rows(["Task", "Site", "Stages", "Paper", "Agents"], rows, numbers=False)
-    print(f"Policies: those agents, and {', '.join(REFERENCES)}. ")
+    print_rows(["Task", "Site", "Stages", "Agents"], rows, numbers=False)
+    print(f"Policies: those agents, and {', '.join(REFERENCES)}.")
     print("Sizing has no mpc, and the tasks of many days no paper.")
     print("stochastic plays those, and the tasks whose real-time prices are uncertain.")
     print(f"Earlier versions, which a name without one still means: {', '.join(earlier)}.")

@@ -238,6 +238,8 @@ class Component:
     curves: Callable[[AnyUnits, StepContext, Site, int], Curves] = lambda *_: {}
     """What a plot shows of one env's record."""
     figures: Callable[[AnyUnits, StepContext, int], Figures] = lambda *_: Figures()
+    signals: Mapping[str, str] = field(default_factory=dict)
+    """For each that it adds to `info`, the field of its state that holds the running total."""
     measured: tuple[Measured, ...] = ()
     resume: Callable[[AnyUnits, StepContext, Present], None] = lambda *_: None
     """In live use: brings the rest of its state in the one env up to the present."""

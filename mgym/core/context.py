@@ -68,6 +68,7 @@ class SiteConstants(NamedTuple):
     foresight_intervals: int
     discomfort_price: float
     unserved_price: float
+    curtailment_price: float
     day_end_markup: float
     wind_cost: float
     reserve_kw: float

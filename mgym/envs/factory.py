@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from ..data.splits import SEALED
-from ..errors import require_choice
+from ..errors import InputError, require_choice
+from ..simulator.signals import Signals
 from .episodes.days import DayEpisodes
 from .episodes.long import LongEpisodes
 from .episodes.plans import prior_plans
@@ -54,6 +55,19 @@ def set_up(
     else:
         episodes = DayEpisodes(task, split, size, prior_plans(task), recording, threads)
     return episodes, observer_of(episodes, observation)
+
+
+def signals_of(episodes: Episodes, are_wanted: object) -> Signals | None:
+    """If they are wanted, the episodes measure them from now on."""
+    if are_wanted not in (True, False):
+        raise InputError(f"signals should be True or False, not {are_wanted!r}.")
+    if are_wanted and episodes.task.sizes:
+        raise InputError(
+            f"{episodes.task.id} chooses a size and plays no day, so it has no signals."
+        )
+    if are_wanted:
+        episodes.signals = Signals(episodes.task.site, len(episodes.dates))
+    return episodes.signals
 
 
 def observer_of(episodes: Episodes, form: str) -> Observer:

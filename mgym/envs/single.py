@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from ..site.yaml_files import SiteLike
 from .episodes.batch import first_reward
-from .factory import METADATA, day_option, require_render_mode, set_up
+from .factory import METADATA, day_option, require_render_mode, set_up, signals_of
 from .tasks import Action, load_task
 
 
@@ -25,10 +25,12 @@ class MicrogridEnv(gym.Env[Any, Any]):
         observation: str = "vector",
         render_mode: str | None = None,
         episode_days: int | None = None,
+        signals: bool = False,
     ) -> None:
         require_render_mode(render_mode)
         self.task = load_task(task, site, episode_days)
         self._episodes, self._observer = set_up(self.task, split, observation, 1, recording=True)
+        self._signals = signals_of(self._episodes, signals)
         self.observation_names = self._observer.names
         self.observation_space = self._observer.space
         self.action_space = self.task.action_space
@@ -55,7 +57,10 @@ class MicrogridEnv(gym.Env[Any, Any]):
         ledger = self._blank_ledger.copy()
         ledger.update(zip(episodes.lines, booked.tolist()[0]))  # noqa: B905
         reward = first_reward(booked, self.task.reward_scale)
-        return self._observer.first(), reward, episodes.done, False, {"ledger": ledger}
+        info = {"ledger": ledger}
+        if signals := self._signals:
+            info["signals"] = dict(zip(signals.names, signals.taken()[:, 0].tolist(), strict=True))
+        return self._observer.first(), reward, episodes.done, False, info
 
     def render(self) -> NDArray[np.uint8] | None:
         if self.render_mode is None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import Any, ClassVar, Literal
 
 import numpy as np
@@ -13,8 +14,8 @@ from ..core.context import STAGES
 from ..data.scales import completed, price_level
 from ..data.site_days import days_of
 from ..data.splits import SEALED
-from ..errors import InputError, require_whole_number, suggestion
-from ..registration import task_files
+from ..errors import InputError, require_whole_number, suggestion, warn
+from ..registration import newest_version, task_files
 from ..simulator.components import action_layout
 from ..site import Site, load_site
 from ..site.parameters import Parameters, Positive
@@ -313,8 +314,17 @@ def _full_id(task: str) -> str:
     wanted = "mgym/" + str(task).removeprefix("mgym:").removeprefix("mgym/")
     for known in (wanted, f"{wanted}-v0"):  # so a bare name never changes its meaning
         if known in task_files():
+            if known != wanted:
+                _say_if_superseded(known)
             return known
     raise InputError.unknown("task", wanted, task_files())
+
+
+@cache  # so that it says so once
+def _say_if_superseded(task: str) -> None:
+    if (newest := newest_version(task)) != task:
+        name = task.removeprefix("mgym/").removesuffix("-v0")
+        warn(name, f"without a version, this is {task}. For new work, use {newest}.")
 
 
 def _require_dict(view: object) -> None:

@@ -10,7 +10,7 @@ from gymnasium.vector.utils import batch_space, iterate
 from ..compiled import Floats
 from ..errors import InputError, require_choice, require_whole_number
 from ..site.yaml_files import SiteLike
-from .factory import METADATA, day_option, require_render_mode, set_up
+from .factory import METADATA, day_option, require_render_mode, set_up, signals_of
 from .tasks import load_task
 
 Info = dict[str, Any]
@@ -34,6 +34,7 @@ class MicrogridVectorEnv(VectorEnv[Any, Any, Any]):
         autoreset_mode: AutoresetMode | str = AutoresetMode.NEXT_STEP,
         threads: int = 1,
         episode_days: int | None = None,
+        signals: bool = False,
     ) -> None:
         require_whole_number("threads", threads, 1)
         require_whole_number("num_envs", num_envs, 1)
@@ -51,6 +52,7 @@ class MicrogridVectorEnv(VectorEnv[Any, Any, Any]):
             recording=render_mode is not None,
             threads=threads,
         )
+        self._signals = signals_of(self._episodes, signals)
         self.observation_names = self._observer.names
         self.single_observation_space = self._observer.space
         self.single_action_space = self.task.action_space
@@ -87,6 +89,9 @@ class MicrogridVectorEnv(VectorEnv[Any, Any, Any]):
         for column, line in enumerate(self._episodes.lines):
             ledger[line] = booked[:, column]
         info = {"ledger": ledger, "_ledger": self._everywhere}
+        if signals := self._signals:
+            by_name = dict(zip(signals.names, signals.taken(), strict=True))
+            info |= self._with_masks({"signals": self._with_masks(by_name)})
         if self._episodes.done and self.metadata["autoreset_mode"] is AutoresetMode.SAME_STEP:
             last = np.fromiter(iterate(self.observation_space, observations), object, self.num_envs)
             observations, fresh = self.reset()

@@ -132,7 +132,7 @@ def _named(text: str, task: Task) -> object:
         return plugins("loaders")["training-folder"].load()(Path(text))
     name, options = written = parsed(text, all_names())
     if written.code:
-        found = _imported(*written.code)
+        found = imported(*written.code)
     elif name == "passive":
         found = Passive
     elif name in policy_names(task):
@@ -170,7 +170,7 @@ def _built(factory: type, name: str, options: dict[str, object]) -> object:
     return factory(**options)
 
 
-def _imported(source: str, attribute: str) -> object:
+def imported(source: str, attribute: str) -> object:
     module = _from_file(Path(source)) if source.endswith(".py") else _from_module(source)
     if not hasattr(module, attribute):
         names = [name for name in vars(module) if not name.startswith("_")]
@@ -193,7 +193,7 @@ def _from_module(name: str) -> ModuleType:
 def _from_file(path: Path) -> ModuleType:
     spec = importlib.util.spec_from_file_location(f"_mgym_policy_{path.stem}", path)
     if not is_file(path) or spec is None or spec.loader is None:
-        raise InputError(f"The policy file {path} does not exist.")
+        raise InputError(f"The file {path} does not exist.")
     _also_import_from(path.resolve().parent)
     module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
     spec.loader.exec_module(module)

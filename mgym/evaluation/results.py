@@ -22,6 +22,7 @@ ENTRANT = (
     "teacher",
     "behind_controller",
     "training_seed",
+    "training",
     "versions",
 )
 """The fields of a result that say who played. No replay can check them."""
@@ -106,6 +107,22 @@ class Reference(_Stored):
     unseen: bool = False
 
 
+class Training(_Stored):
+    """How a learner came by its policy, in one run of a suite."""
+
+    suite: str
+    budget: int
+    steps: int
+    """Those of `train` that mgym has counted."""
+    cpu_seconds: float
+    uses: tuple[str, ...]
+    """What it had beyond those steps."""
+    source: str
+    """A hash of the learner's code."""
+    curve: tuple[tuple[int, float], ...] = Field(min_length=1)
+    """Steps, and the score on `validation` after them."""
+
+
 class Result(_Stored):
     """One policy on one task. Figures are means per episode; docs/scoring.md defines them."""
 
@@ -118,6 +135,8 @@ class Result(_Stored):
     behind_controller: bool = False
     """Its network acts through a hand-written controller."""
     training_seed: int | None = None
+    training: Training | None = None
+    """Only in a suite's results."""
     versions: dict[str, str]
 
     site: str
@@ -217,7 +236,8 @@ class Result(_Stored):
 
     def summary(self) -> dict[str, Any]:
         """Everything but the figures of single days."""
-        return self.model_dump(mode="json", exclude={"episodes", "references", "traces"})
+        left_out: Any = dict.fromkeys(("episodes", "references", "traces"), True)
+        return self.model_dump(mode="json", exclude=left_out | {"training": {"curve"}})
 
     def __repr_args__(self) -> Any:
         shown = ("task", "policy", "score", "score_low", "score_high", "cost")

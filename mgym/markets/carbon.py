@@ -164,5 +164,6 @@ MARKET = Component(
         ),
     ),
     describe=_describe,
+    signals={"carbon_kg": "kg"},
     figures=lambda units, context, env: Figures(totals={"carbon": units.state[env][0].kg}),
 )

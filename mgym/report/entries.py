@@ -32,7 +32,7 @@ class Entry:
             figures |= yearly_figures(runs, first.references, first.split, first.episode_days)
             figures |= {"episodes": episodes}
         if len(runs) > 1:
-            figures["training_seed"] = None
+            figures |= {"training_seed": None, "training": None}
         return first.model_copy(update=figures)
 
     @cached_property

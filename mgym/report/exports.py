@@ -9,7 +9,7 @@ from .boards import Board
 from .entries import plain
 from .tables import Table
 
-_SECTIONS = ("adjustments", "feeder", "versions")
+_SECTIONS = ("adjustments", "feeder", "versions", "training")
 _LATEX = str.maketrans(
     {
         **{mark: f"\\{mark}" for mark in "&%$#_{}"},
@@ -41,23 +41,26 @@ def as_markdown(tables: list[Table]) -> str:
 
 
 def as_latex(tables: list[Table]) -> str:
-    lines = [r"% Needs \usepackage{booktabs, graphicx}."]
-    for table in tables:
-        heading, *rows = (
-            " & ".join(cell.translate(_LATEX) for cell in row) + r" \\"
-            for row in [table.headings, *table.texts]
-        )
-        caption = " ".join([f"{table.title}.", *table.notes, *_described(table)])
-        lines += [
-            "",
-            r"\begin{table*}",
-            rf"\caption{{{caption.translate(_LATEX)}}}",
-            r"\resizebox{\linewidth}{!}{%",
-            rf"\begin{{tabular}}{{l{'r' * (len(table.headings) - 1)}}}",
-            *(r"\toprule", heading, r"\midrule", *rows, r"\bottomrule"),
-            r"\end{tabular}}",
-            r"\end{table*}",
-        ]
+    wide = (latex_table(table, is_wide=True) for table in tables)
+    return "\n".join([r"% Needs \usepackage{booktabs, graphicx}." + "\n", *wide])
+
+
+def latex_table(table: Table, is_wide: bool = False) -> str:
+    """It needs the package booktabs. A wide one is scaled to the page, by graphicx."""
+    heading, *rows = (
+        " & ".join(cell.translate(_LATEX) for cell in row) + r" \\"
+        for row in [table.headings, *table.texts]
+    )
+    caption = " ".join([f"{table.title}.", *table.notes, *_described(table)])
+    lines = [
+        r"\begin{table*}",
+        rf"\caption{{{caption.translate(_LATEX)}}}",
+        r"\resizebox{\linewidth}{!}{%" if is_wide else r"{\centering\small",
+        rf"\begin{{tabular}}{{l{'r' * (len(table.headings) - 1)}}}",
+        *(r"\toprule", heading, r"\midrule", *rows, r"\bottomrule"),
+        r"\end{tabular}}" if is_wide else r"\end{tabular}\par}",
+        r"\end{table*}",
+    ]
     return "\n".join(lines) + "\n"
 
 

@@ -22,11 +22,16 @@ _PLOTTED = (
 )
 
 
-def as_page(boards: list[Board]) -> str:
+def rendered(template: str, **values: Any) -> str:
     files = FileSystemLoader(Path(__file__).parent / "page_files")
     templates = Environment(loader=files, autoescape=True, trim_blocks=True, lstrip_blocks=True)
     templates.policies["json.dumps_kwargs"] = {"separators": (",", ":")}  # keeps panels in order
-    return templates.get_template("page.html.jinja").render(
+    return templates.get_template(template).render(values)
+
+
+def as_page(boards: list[Board]) -> str:
+    return rendered(
+        "page.html.jinja",
         overviews=overviews_of(boards),
         boards=[(board, table_of(board)) for board in boards],
         plotted=[_plotted(board) for board in boards],

@@ -1,15 +1,13 @@
 """A controller's schedule as a picture."""
 
-from io import BytesIO
 from pathlib import Path
 
 import numpy as np
 from matplotlib import rc_context
 from matplotlib.figure import Figure
 
-from ..errors import InputError
-from ..files import write_atomically
 from ..live import Plan
+from .pictures import save_picture
 
 _PANELS = {"_kw": "Power, kW", "_kwh": "Stored, kWh", "_c": "°C", "_price": "Price per kWh"}
 """By how a column's name ends."""
@@ -18,8 +16,6 @@ _MOST_IN_LEGEND, _TICKS = 10, 8
 
 @rc_context({"text.parse_math": False})  # names are no formulas
 def plot_plan(plan: Plan, title: str, path: Path) -> None:
-    if path.suffix.lower() not in (".png", ".pdf", ".svg"):
-        raise InputError(f"The plot {path} should end in .png, .pdf or .svg.")
     schedule, edges = plan.schedule, np.arange(len(plan.schedule) + 1)
     groups = {
         label: names
@@ -38,5 +34,4 @@ def plot_plan(plan: Plan, title: str, path: Path) -> None:
     ticks = edges[: -1 : max(len(schedule) // _TICKS, 1)]
     panels[-1].set_xticks(ticks, [f"{schedule.index[each]:%a %H:%M}" for each in ticks])
     figure.suptitle(title)
-    figure.savefig(picture := BytesIO(), format=path.suffix[1:].lower())
-    write_atomically(path, picture.getvalue())
+    save_picture(figure, path)

@@ -3,6 +3,7 @@
 from collections.abc import Collection
 from typing import NamedTuple
 
+from ..evaluation.fronts import can_curtail
 from ..evaluation.results import Result
 from ..evaluation.scores import Score
 from ..simulator.ledger import VIOLATIONS, lines_of
@@ -53,12 +54,10 @@ class Table(NamedTuple):
 def columns_beyond(site: Site) -> list[str]:
     """The headings of figures that are zero on this site whatever the policy."""
     lines = lines_of(site)
-    renewables = site.pv or site.wind or any(meter.pv for meter in site.meters)
-    limited = site.grid.export_limit_kw is not None or site.grid.island or site.outages
     possible = {
-        "Curtailed kWh": renewables and (limited or site.market.peak_regulation),
+        "Curtailed kWh": can_curtail(site),
         "Discomfort K·h": "discomfort" in lines,
-        "Violations kWh": set(lines) & set(VIOLATIONS) - {"discomfort"},
+        "Violations kWh": set(lines) & set(VIOLATIONS) - {"discomfort", "curtailment"},
     }
     return [heading for heading, is_so in possible.items() if not is_so]
 

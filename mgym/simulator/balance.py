@@ -50,6 +50,9 @@ def balance(arrays: Packed[StepArrays], now: int, envs: range) -> None:
         if not context.stage.follows:
             flows.bid_kw = flows.grid_kw
         ledger.unserved = site.unserved_price * abs(flows.unserved_kw) * context.stage.step_hours
+        if site.curtailment_price:
+            wasted_kw = flows.curtailed_kw + flows.dumped_kw
+            ledger.curtailment = site.curtailment_price * wasted_kw * context.stage.step_hours
         ledger.wear += site.wind_cost * flows.wind_kw * context.stage.step_hours
 
 

@@ -18,6 +18,7 @@ def constants_of(site: Site) -> SiteConstants:
         foresight_intervals=site.timing.intervals_in(real_time.foresight_hours * 60),
         discomfort_price=site.penalties.discomfort,
         unserved_price=site.penalties.unserved,
+        curtailment_price=site.penalties.curtailment,
         day_end_markup=site.penalties.day_end_markup,
         wind_cost=site.wind_maintenance_cost,
         reserve_kw=reserve.kw if reserve else 0.0,

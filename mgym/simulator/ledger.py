@@ -26,6 +26,7 @@ def _can_break_a_limit(site: Site) -> bool:
 _OF_THE_SITE = (
     Line("wear", applies=lambda site: site.wind),
     Line("unserved", violation=True, applies=_can_break_a_limit),
+    Line("curtailment", violation=True, applies=lambda site: site.penalties.curtailment),
     Line("voltage", violation=True, applies=lambda site: site.feeder),
     Line("overload", violation=True, applies=lambda site: site.feeder),
 )

@@ -28,6 +28,9 @@ class Penalties(Parameters):
     """Money per line, hour and kVA above its limit."""
     day_end_markup: Annotated[Number, Field(ge=1), UNSCALED] = 1.1
     """Energy missing at midnight costs this many times the day's highest purchase price."""
+    curtailment: Price = 0.0
+    """Money per kWh of PV and wind that is not used. In long episodes, also of any other surplus
+    that nothing takes."""
 
     # Part of its equality, as a default that is stated does not move.
     _left_out: tuple[str, ...] = PrivateAttr(())

@@ -63,3 +63,11 @@ def test_tables_show_the_newest_version_and_count_a_task_once():
 def test_the_small_battery_tells_the_policies_apart():
     scores = validation_scores(f"{REVISED[2]}-v1")
     assert scores["rule"] + 0.1 <= max(scores["paper"], scores["mpc"]) < 0.95
+
+
+def test_a_bare_name_of_a_superseded_version_says_so_once():
+    names = "AirconIntraday", "mgym/AirconIntraday", "FeederFullDay-v0", "UrbanIntraday"
+    code = f"import mgym\nfor name in {names}: mgym.load_task(name)"
+    said = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
+    (line,) = said.stderr.splitlines()
+    assert line.endswith("is mgym/AirconIntraday-v0. For new work, use mgym/AirconIntraday-v1.")

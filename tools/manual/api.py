@@ -17,14 +17,14 @@ from .markdown import page
 
 MODULES = (
     *("mgym", "mgym.wrappers", "mgym.site", "mgym.multiagent", "mgym_agents"),
-    *("mgym.physics", "mgym.sizing", "mgym.toolkit"),
+    *("mgym_baselines", "mgym.physics", "mgym.sizing", "mgym.toolkit"),
 )
 _LISTS = {"parameters": "Arguments", "raises": "Raises"}
 _ALIASES = {
     "SiteLike": "`SiteLike` is a built-in site's name, the path of a YAML file, or a `Site`.",
     "View": "A `View` is an observation in its [dict form](../environments.md#observations).",
 }
-_OURS = ("mgym", "mgym_agents")
+_OURS = ("mgym", "mgym_agents", "mgym_baselines")
 
 
 def api_pages() -> Iterator[tuple[str, str]]:

@@ -1,4 +1,4 @@
-"""An episode of each task, as its env renders it."""
+"""An episode of each task, as its env renders it, and the fronts that ship."""
 
 from typing import Any
 
@@ -6,6 +6,9 @@ import gymnasium as gym
 from PIL import Image
 
 from mgym import Task
+from mgym.evaluation.fronts import Front
+from mgym.report.fronts import front_plot
+from mgym.report.pictures import save_picture
 from mgym.toolkit import as_policy
 
 from .markdown import DOCS
@@ -20,6 +23,12 @@ def draw_episodes() -> None:
     for task in newest_tasks():
         picture = Image.fromarray(_played(task).render()).quantize(64)
         picture.save(DOCS / "tasks" / f"{name_of(task.id)}.png", optimize=True)
+
+
+def draw_fronts() -> None:
+    for front in (each for task in newest_tasks() for each in Front.shipped(task.id)):
+        path = DOCS / "tasks" / f"{name_of(front.task)}-{front.against}.png"
+        save_picture(front_plot(front), path)
 
 
 def _played(task: Task) -> Any:

@@ -17,10 +17,13 @@ from mgym.envs.observations.dict_entries import (
     WEATHER_ENTRIES,
 )
 from mgym.envs.tasks import Task, load_task
+from mgym.evaluation.fronts import Front
 from mgym.registration import newest_version, task_files
 from mgym.report.boards import BEHIND_CONTROLLER, Board, boards_of
+from mgym.report.fronts import front_table
 from mgym.report.tables import table_of
 from mgym.simulator.components import COMPONENTS
+from mgym.suites.suite import in_groups
 from mgym_agents.shipped import best_algorithm
 
 from .diagram import diagram_of
@@ -47,10 +50,11 @@ def task_files_of_the_manual() -> Iterator[tuple[str, str]]:
 
 
 def _overview() -> str:
-    rows = (
-        [f"[{name_of(task.id)}](tasks/{name_of(task.id)}.md)", task.paper or "none", task.summary]
-        for task in newest_tasks()
-    )
+    groups = [
+        part
+        for title, tasks in in_groups(newest_tasks()).items()
+        for part in (f"## {title}", table(["Task", "The policy's job"], map(_listed, tasks)))
+    ]
     of_a_day, of_many = (
         [entry for each in COMPONENTS if _needs_long(each) == long for entry in each.entries]
         for long in (False, True)
@@ -59,9 +63,9 @@ def _overview() -> str:
         "Tasks",
         "A task is a site, and the decisions that a policy makes there. Start with "
         "[UrbanIntraday](tasks/UrbanIntraday.md), which has three actions and every reference "
-        "policy. For measured data, take [HomesMonth](tasks/HomesMonth.md), or "
-        "[CampusMonth](tasks/CampusMonth.md), which has enough buildings to rank controllers.",
-        table(["Task", "Paper", "The policy's job"], rows),
+        "policy. To compare a learner with others, run the [core suite](suites.md). To rank "
+        "controllers on measured buildings, take [CampusMonth](tasks/CampusMonth.md).",
+        *groups,
         "## Entries of the dict observation",
         "Beside `stage` and `interval`. Those about what a site lacks are empty or left out. "
         "[Sizing](sizing.md) has its own.",
@@ -73,6 +77,10 @@ def _overview() -> str:
             [*LONG_ENTRIES, *WEATHER_ENTRIES, *HOLIDAY_ENTRIES, *FORECAST_ENTRIES, *of_many]
         ),
     )
+
+
+def _listed(task: Task) -> list[str]:
+    return [f"[{task.id.removeprefix('mgym/')}](tasks/{name_of(task.id)}.md)", task.summary]
 
 
 def _needs_long(component: Component) -> bool:
@@ -115,6 +123,7 @@ def _task_page(task: Task, board: Board) -> str:
         *_spaces(task),
         "## Leaderboard",
         *_leaderboard(task, board),
+        *(part for front in Front.shipped(task.id) for part in _front(front)),
     )
 
 
@@ -165,4 +174,17 @@ def _leaderboard(task: Task, board: Board) -> list[str]:
         + "† Learned by imitation. " * any(each.pooled.teacher for each in board.entries)
         + f"{BEHIND_CONTROLLER} " * any(each.pooled.behind_controller for each in board.entries)
         + "[Compare and cite](../tutorials/compare.md) puts your own policy in this table.",
+    ]
+
+
+def _front(front: Front) -> list[str]:
+    shown = front_table(front)
+    return [
+        f"## At equal {front.against}",
+        f"A score depends on the price of discomfort. This [front](../scoring.md#fronts) sweeps "
+        f"that price, on {front.episodes} episodes of `{front.split}`. An agent is one point, of "
+        "its best seed.",
+        f"![Cost against discomfort, for each policy]({name_of(front.task)}-{front.against}.png)",
+        table(shown.headings, shown.texts),
+        " ".join(shown.notes),
     ]

@@ -18,3 +18,15 @@ def report() -> None:
 def _row(task: str) -> list[str]:
     name = task.removeprefix("mgym/").removesuffix("-v0")
     return [f"`{name}`", *(ratio(step_rate(task, size), pendulum()) for size in SIZES)]
+
+
+def report_signals() -> None:
+    rows = (
+        [f"`{task}`", *(_with_signals(f"mgym/{task}", size) for size in (1, 1024))]
+        for task in ("UrbanIntraday-v0", "HomesMonth-v0", "IslandWeek-v0")
+    )
+    print_rows(["With `signals=True`, over without", "1 env", "1,024 envs"], rows)
+
+
+def _with_signals(task: str, size: int) -> str:
+    return ratio(step_rate(task, size, signals=True), step_rate(task, size))

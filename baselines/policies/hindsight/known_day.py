@@ -71,12 +71,10 @@ class KnownDay:
         return self._program.solve(solver, *horizons)
 
     def wastes_for_pay(self, future: View) -> bool:
-        """Whether its last solution did so, on a day with a price below zero."""
-        limit_kw, prices = (
-            self.real.site.grid.export_limit_kw,
-            ("day_ahead_price", "real_time_price"),
-        )
-        if self.convex or limit_kw is None or min(future[name].min() for name in prices) >= 0:
+        """Whether its last solution did so, where a price is below zero or curtailment has one."""
+        site, limit_kw = self.real.site, self.real.site.grid.export_limit_kw
+        lowest = min(future[name].min() for name in ("day_ahead_price", "real_time_price"))
+        if self.convex or limit_kw is None or (lowest >= 0 and not site.penalties.curtailment):
             return False
         wasted_kw = (
             np.minimum(-batteries.total_kw.value, -limit_kw - model.demand_kw.value)

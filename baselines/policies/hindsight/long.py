@@ -114,7 +114,7 @@ class KnownEpisode:
         lowest = sell + future["export_rates"] @ _extreme_rise(site.tariff.export, min)
         either_way = np.flatnonzero((dearest > cheapest) & (site.tariff.netting != "monthly"))
         horizon = Ahead(site, future | known_visits(site, future), np.arange(steps + 1))
-        exact = bool(min(cheapest.min(), lowest.min()) < 0)
+        exact = bool(min(cheapest.min(), lowest.min()) < 0 or site.penalties.curtailment)
         self.model = model = LongModel(site, steps, exact, either_way, horizon)
         self._most_kw = np.abs(model.connection.range_kw(horizon)).max(axis=0)
         highest = np.abs([buy, cheapest, sell, dearest]).max(axis=0)
@@ -137,7 +137,7 @@ class KnownEpisode:
         return cp.Problem(self.problem.objective, [*self._constraints, *idle])
 
     def _no_waste(self, horizon: Ahead) -> list[cp.Constraint]:
-        """At prices below zero, wasting energy pays. The simulator wastes only what it must."""
+        """Waste pays below a price of zero, or to spare priced curtailment. No action can waste."""
         site, connection = self.model.site, self.model.connection
         batteries, outage = self.model.find(Batteries), np.flatnonzero(horizon.mean("off_grid"))
         if site.grid.export_limit_kw is None and not len(outage):

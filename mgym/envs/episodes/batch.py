@@ -13,6 +13,7 @@ from ...data.days import Days
 from ...data.noise import Stream, keyed
 from ...data.site_days import days_of
 from ...errors import InputError
+from ...simulator.signals import Signals
 from ..tasks import Task
 
 Integers = NDArray[np.int64]
@@ -30,6 +31,10 @@ class Batch(ABC):
 
     lines: tuple[str, ...]
     """Of the ledger."""
+    signals: Signals | None = None
+    """Once it is set, it measures each step."""
+    has_twin = False
+    """A passive twin has played beside it, to shape its rewards."""
 
     def __init__(self, task: Task, split: str, size: int, own: OwnDays | None = None) -> None:
         self.task, self.split, self.done = task, split, True

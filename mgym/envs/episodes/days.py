@@ -81,7 +81,7 @@ class DayEpisodes(Batch):
     def _advance(self, actions: Floats) -> Floats:
         """One step of the simulator, and then on to whichever stage is next."""
         simulator, kind, now = self.simulator, self.simulator.stage.kind, self.simulator.interval
-        booked = simulator.step(actions)
+        booked = self.signals.step(simulator, actions) if self.signals else simulator.step(actions)
         if len(self.records) > 1 and self.books_changes:
             self._stage_costs.subtract_planned(booked, simulator.stage, now)
         if simulator.interval % self._per_hour:

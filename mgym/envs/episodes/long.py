@@ -38,7 +38,8 @@ class LongEpisodes(Batch):
         self.done = False
 
     def _play(self, actions: Floats) -> Floats:
-        booked, simulator = self.simulator.step(actions), self.simulator
+        simulator = self.simulator
+        booked = self.signals.step(simulator, actions) if self.signals else simulator.step(actions)
         if simulator.interval == simulator.intervals:
             self.done = simulator.finished
             if not self.done:

@@ -16,7 +16,7 @@ class PassiveTwin:
         task, size = episodes.task, len(episodes.dates)
         self._episodes, self._observer = episodes, observer_of(episodes, "vector")
         self._twin, self._twins_observer = set_up(task, episodes.split, "vector", size, False)
-        self._shaping = Shaping(task, self._observer.names)
+        self._shaping, episodes.has_twin = Shaping(task, self._observer.names), True
         self._no_action = np.zeros((size, len(task.action_names)))
         # Passive sets its peaks at other times, so subtracting it would only add noise.
         self._subtracts = not (task.site.tariff and task.site.tariff.demand)

@@ -85,7 +85,8 @@ class _StandIn(gym.Wrapper[Any, Any, Any, Any]):
     """It has the spaces of `inner`, drawn observations, and the rewards and infos of `passive`."""
 
     def __init__(self, inner: Any, task: Task) -> None:
-        super().__init__(gym.make(task.id, site=task.site, split=days_of(task.site).any_split))
+        split = days_of(task.site).any_split
+        super().__init__(gym.make(task.id, site=task.site, split=split, signals=not task.sizes))
         self.observation_space = deepcopy(inner.observation_space)
         self.observation_space.seed(0)
         self.action_space, self._rest = inner.action_space, np.zeros(len(task.action_names))

@@ -18,7 +18,7 @@ from .merit_order import Outlook, with_carbon_in_fuel
 _SCOPE = Scope(
     *LOAD_KINDS,
     *("batteries", "batteries.ageing", "generators", "aggregators"),
-    *("carbon.price", "reserve", "feeder", "virtual_store"),
+    *("carbon.price", "reserve", "feeder", "virtual_store", "penalties.curtailment"),
 )
 
 

@@ -27,7 +27,7 @@ from .self_consumption import Outlook, Reserves, SelfConsumption, in_merit_order
 
 SCOPE = Scope(
     *("batteries", "batteries.ageing", "heat_pumps", "generators", "chargers"),
-    *("carbon.price", "reserve", "outages", "grid.island"),
+    *("carbon.price", "reserve", "outages", "grid.island", "penalties.curtailment"),
     *("market.tariff.demand.power_factor", "market.tariff.demand.ratchet"),
 )
 _PEAK_MARGIN = 2

@@ -1,0 +1,186 @@
+"""What a suite gives a learner, and what it makes of the answer."""
+
+import json
+
+import numpy as np
+import pytest
+from stable_baselines3 import PPO
+
+import mgym
+from mgym.evaluation.results import load_results
+from mgym.suites.budget import Envs
+from mgym.suites.suite import load_suite
+from support import run_command
+
+TASK, ZERO = "mgym/UrbanIntraday-v0", np.zeros((100, 3))
+
+
+def run(learner, out, **options):
+    trial = {"tasks": [TASK], "steps": 1000, "seeds": 1, "days": 2, "jobs": 1}
+    return mgym.benchmark("core-v0", learner, out, **trial | options)
+
+
+def training_in(folder):
+    (result,) = load_results(folder)
+    return result.training
+
+
+def test_the_core_suite_is_frozen():
+    suite = load_suite("core-v0")
+    assert [each.removeprefix("mgym/") for each in suite.tasks] == [
+        *("UrbanIntraday-v0", "ZeroExportIntraday-v1", "AirconIntraday-v1", "FeederFullDay-v1"),
+        *("VirtualStorageDispatch-v1", "HomesMonth-v0", "IslandWeek-v0"),
+    ]
+    assert (suite.steps, suite.excess, suite.seeds) == (1_000_000, 50_000, 5)
+
+
+def test_a_plain_model_learn_is_a_learner(tmp_path):
+    def train(envs, steps, seed):
+        return PPO("MlpPolicy", envs(2, sb3=True), n_steps=300, batch_size=300, seed=seed).learn(
+            steps
+        )
+
+    found, training = run(train, tmp_path), training_in(tmp_path)
+    assert (training.budget, training.steps, training.uses) == (1000, 1200, ())
+    assert training.cpu_seconds > 0
+    assert [steps for steps, _ in training.curve] == [1200]
+    assert not found["official"]
+    assert found["entries"][0]["scores"] == [[pytest.approx(load_results(tmp_path)[0].score)]]
+    assert "Verified" in run_command("verify", tmp_path)
+
+
+def test_all_batches_count_but_not_their_resets_or_the_passive_twin(tmp_path):
+    def train(envs, steps, seed):
+        first, second = envs(100), mgym.wrappers.shaped(envs(10))
+        first.reset(), second.reset()
+        for _ in range(97):  # the last one only resets
+            first.unwrapped.step(ZERO)
+        yield "passive"
+        second.step(ZERO[:10])
+        return "rule"
+
+    train.uses = "a lucky charm"
+    run(train, tmp_path)
+    training = training_in(tmp_path)
+    rules = mgym.evaluate(TASK, "rule", split="validation", days=2).score
+    assert training.curve == ((9600, 0), (9610, rules))
+    assert training.uses == ("mgym's shaping", "a lucky charm")
+
+
+def endless(envs, steps, seed):
+    batch = envs(100, autoreset_mode="SameStep")
+    batch.reset()
+    while True:
+        try:
+            batch.step(ZERO)
+        except Exception:
+            continue
+
+
+def test_a_learner_is_stopped_beyond_the_excess_and_its_last_policy_counts(tmp_path):
+    def train(envs, steps, seed):
+        yield "passive"
+        endless(envs, steps, seed)
+        yield "rule"
+
+    assert run(train, tmp_path)["entries"][0]["score"] == 0
+    assert training_in(tmp_path).steps == 51_000
+
+
+def on_a_test_day(envs, steps, seed):
+    envs(1).reset(options={"day": envs.task.days("test")[0]})
+
+
+@pytest.mark.parametrize(
+    ("learner", "options", "message"),
+    [
+        (lambda envs, *_: envs(4, split="test"), {}, "only the split 'train', not 'test'"),
+        (on_a_test_day, {}, "only the split 'train', and 20.* is not in it"),
+        (lambda envs, *_: envs(4, site="nordic"), {}, "Unknown option of envs 'site'"),
+        (endless, {}, "stopped on .* before it gave a policy. The budget is 1,000 steps"),
+        (lambda *_: None, {}, "gave no policy"),
+        (lambda *_: 7, {}, "7 is no policy"),
+        (lambda *_: lambda seen: 1 / 0, {}, "failed on 2 of 2 days.*ZeroDivisionError"),
+        (lambda *_: "hindsight", {}, "knows the future"),
+        (lambda envs: None, {}, r"A learner is a function train\(envs, steps, seed\)"),
+        ("learner.py", {}, "Give the learner as FILE.py:train"),
+        ("nowhere.py:train", {}, "nowhere.py does not exist"),
+        (endless, {"tasks": ["UrbanFullDay"]}, "Unknown task of core-v0 'UrbanFullDay'"),
+        (endless, {"seeds": 0}, "seeds must be a whole number"),
+    ],
+)
+def test_what_breaks_a_rule_is_named(learner, options, message, tmp_path):
+    with pytest.raises(mgym.InputError, match=message):
+        run(learner, tmp_path, **options)
+
+
+def test_runs_repeat_and_share_no_days_with_the_next_seed():
+    def days(seed, given):
+        batch = Envs(mgym.load_task(TASK), 10, seed)(30)
+        return batch.reset(seed=given)[1]["day"]
+
+    assert list(days(0, None)) == list(days(0, None))
+    assert np.mean(days(0, 0)[1:] == days(1, 1)[:-1]) < 0.2
+
+
+LEARNER = """
+from pathlib import Path
+
+def train(envs, steps, seed):
+    print("learning")
+    with Path(__file__).with_suffix(".log").open("a") as log:
+        log.write(f"{seed}")
+    if seed == 1 and Path(__file__).with_suffix(".broken").exists():
+        raise KeyboardInterrupt
+    return "rule"
+"""
+
+
+def test_a_killed_suite_resumes_but_not_with_other_code(tmp_path):
+    (file := tmp_path / "mine.py").write_text(LEARNER)
+    (broken := tmp_path / "mine.broken").touch()
+    with pytest.raises(KeyboardInterrupt):
+        run(f"{file}:train", tmp_path, seeds=2)
+    broken.unlink()
+    asked = ("--task", "UrbanIntraday", "--steps", 1000, "--seeds", 2, "--days", 2, "--json")
+    printed = run_command(
+        "benchmark", "--suite", "core-v0", "--learner", f"{file}:train", "--out", tmp_path, *asked
+    )
+    assert (tmp_path / "mine.log").read_text() == "011"
+    assert json.loads(printed) == run(f"{file}:train", tmp_path, seeds=2)
+    file.write_text(LEARNER.replace("rule", "passive"))
+    with pytest.raises(mgym.InputError, match="runs of 'mine' that other code has made"):
+        run(f"{file}:train", tmp_path, seeds=2)
+    names = [
+        each["name"] for each in run(f"{file}:train", tmp_path, seeds=2, name="new")["entries"]
+    ]
+    assert (names[:2], names[-1]) == (["new", "mine"], "mpc")
+
+
+def test_a_dask_cluster_gives_the_same_scores(tmp_path):
+    from distributed import LocalCluster
+
+    def train(envs, steps, seed):
+        return ["rule", "passive"][seed]
+
+    with LocalCluster(
+        n_workers=1, processes=False, protocol="tcp", host="127.0.0.1", dashboard_address=None
+    ) as cluster:
+        remote = run(train, tmp_path / "remote", seeds=2, cluster=cluster.scheduler_address)
+    local = run(train, tmp_path / "local", seeds=2)
+    assert remote["entries"][0]["scores"] == local["entries"][0]["scores"] != [[0], [0]]
+
+
+@pytest.mark.parametrize(
+    ("name", "uses"),
+    [
+        ("ppo", ["mgym's shaping"]),
+        ("sac", ["mgym's shaping"]),
+        ("tppo", ["a hand-written controller", "mgym's shaping"]),
+    ],
+)
+def test_each_reference_entry_runs(name, uses, tmp_path):
+    learner = f"{mgym.toolkit.configs_folder().parent}/examples/core_{name}.py:train"
+    entry = run(learner, tmp_path, steps=2000 if name == "sac" else 10_000)["entries"][0]
+    assert (entry["name"], entry["uses"]) == (f"core_{name}", uses)
+    assert len(training_in(tmp_path).curve) > 1
