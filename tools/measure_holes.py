@@ -2,7 +2,7 @@
 
     python tools/measure_holes.py [interruption|walks|shares|plans|lookup ...] [TASK ...]
 
-It prints the tables of docs/scoring.md. All of them take about an hour on one core.
+docs/methods.md quotes its tables. All of them take about an hour on one core.
 """
 
 import sys

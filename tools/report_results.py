@@ -1,10 +1,9 @@
-"""Print the tables of docs/results.md, and the README's.
+"""Print the tables behind docs/results.md, and the README's.
 
     python tools/report_results.py [PART ...] [TASK ...]
 
-The parts `readme`, `references`, `stochastic`, `agents`, `algorithms`, `homes`, `campus` and
-`weeks` read the shipped results. `pace`, `tuned`, `stress`, `danish` and `comfort` play, which
-takes minutes.
+The parts `readme` and `agents` read the shipped results. `pace`, `tuned`, `stress`, `danish` and
+`comfort` play, which takes minutes.
 """
 
 import sys
@@ -16,16 +15,13 @@ import mgym
 from mgym.evaluation.scores import Score
 from mgym.report.boards import Board, boards_of
 from mgym.report.entries import Entry
+from mgym.suites.suite import CORE, load_suite
 from mgym.workers import usual_jobs
-from mgym_agents.recipes import ALGORITHMS, PRETRAINED
+from mgym_agents.recipes import PRETRAINED
 from mgym_agents.shipped import best_algorithm
 
 CAUSAL = ("rule", "paper", "mpc", "stochastic")
-IN_THE_README = (
-    *("UrbanIntraday", "AirconDayAhead", "FeederFullDay-v1", "BatterySizing"),
-    *("VirtualStorageDispatch-v1", "CampusMonth", "CampusWeek", "HomesMonth", "HomesBackup"),
-    *("IslandWeek", "ChargingWeek"),
-)
+IN_THE_README = (*load_suite(CORE).tasks, *load_suite("campus-v0").tasks)
 TUNED = {
     "mgym/UrbanIntraday-v0": "paper,a1=2.15e-06,a2=2.31e-07,a3=0.00216,a4=1.1e-06,a5=0.000192",
     "mgym/FeederHourAhead-v0": "rule,return_share=1",
@@ -40,53 +36,33 @@ DANISH_PRICES = {
 def report_readme(boards: list[Board]) -> None:
     def row(board: Board) -> list[str]:
         scores = {entry.name: _figure(entry.pooled.score) for entry in board.entries}
-        agent, paper = _agent_of(board).pooled, mgym.load_task(board.first.task).paper
+        agent = _agent_of(board).pooled
         scores["agent"] = _figure(agent.score) + " ‡" * agent.behind_controller
         ceiling = "1" if board.ceiling.score == 1 else _figure(board.ceiling.score)
-        return [_name(board), paper or "", *(scores.get(name, "") for name in names), ceiling]
+        return [_name(board), *(scores.get(name, "") for name in names), ceiling]
 
     names = (*CAUSAL, "ppo", "untrained", "agent", PRETRAINED)
-    by_name = {_name(board).strip("`"): board for board in boards}
-    rows = (row(by_name[name]) for name in IN_THE_README if name in by_name)
-    print_rows(["Task", "Paper", *(f"`{name}`" for name in names), "Ceiling"], rows)
-
-
-def report_references(boards: list[Board]) -> None:
-    def row(board: Board) -> list[str]:
-        scores = {entry.name: _interval(entry.pooled) for entry in board.entries}
-        scores["agent"], days = _interval(_agent_of(board).pooled), str(len(board.first.episodes))
-        ceiling = "1" if board.ceiling.score == 1 else _interval(board.ceiling)
-        return [_name(board), days, *(scores.get(name, "") for name in (*CAUSAL, "agent")), ceiling]
-
-    header = ["Task", "Days", *(f"`{name}`" for name in (*CAUSAL, "agent")), "Ceiling"]
-    print_rows(header, map(row, boards))
-
-
-def report_stochastic(boards: list[Board]) -> None:
-    def rows(board: Board) -> Iterator[list[str]]:
-        gains = {entry.name: entry.gains for entry in board.entries}
-        if (own := gains.get("stochastic")) and (mpc := gains["mpc"]):
-            yield [_name(board), _interval(own.over(mpc).score(), "+")]
-
-    print_rows(["Task", "`stochastic` less `mpc`"], (row for each in boards for row in rows(each)))
+    by_task = {board.first.task: board for board in boards}
+    rows = (row(by_task[task]) for task in IN_THE_README if task in by_task)
+    print_rows(["Task", *(f"`{name}`" for name in names), "Ceiling"], rows)
 
 
 def report_agents(boards: list[Board]) -> None:
     def row(board: Board) -> list[str]:
         agent, causal = _agent_of(board), {e.name: e for e in board.entries if e.name in CAUSAL}
         best, own = max(causal.values(), key=lambda each: each.pooled.score or 0), agent.pooled
+        yearly = (best.pooled.objective - own.objective) * 365 / (own.episode_days or 1)
         return [
             _name(board),
             f"`{agent.name}`" + " ‡" * own.behind_controller,
-            _figure(own.score),
-            *(_lead(agent, causal.get(name)) for name in ("paper", "mpc")),
-            f"{_figure((own.score or 0) - (best.pooled.score or 0), '+', 3)} `{best.name}`",
-            f"{own.discomfort:.2f}",
-            f"{own.violations:.0f}",
+            f"`{best.name}`",
+            _lead(agent, best),
+            f"{float(f'{yearly:.2g}'):+,.0f} {own.currency}",
         ]
 
-    header = ["Task", "`agent` is", "Score", "Against `paper`", "Against `mpc`", "Against the best"]
-    print_rows([*header, "Discomfort", "Violations"], map(row, boards))
+    print_rows(
+        ["Task", "`agent` is", "The best other", "Lead in score", "A year"], map(row, boards)
+    )
 
 
 def report_pace(boards: list[Board]) -> None:
@@ -98,54 +74,6 @@ def report_pace(boards: list[Board]) -> None:
 
     with_mpc = (each for each in boards if any(entry.name == "mpc" for entry in each.entries))
     print_rows(["Task", "`agent`", "`pretrained`"], map(row, with_mpc))
-
-
-def report_algorithms(boards: list[Board]) -> None:
-    def row(board: Board) -> list[str]:
-        scores = {entry.name: _figure(entry.pooled.score) for entry in board.entries}
-        return [_name(board), *(scores.get(name, "") for name in shown)]
-
-    names = {entry.name for board in boards for entry in board.entries}
-    shown = [name for name in (*ALGORITHMS, "untrained", PRETRAINED) if name in names]
-    print_rows(["Task", *(f"`{name}`" for name in shown)], map(row, boards))
-
-
-def report_homes(boards: list[Board]) -> None:
-    def row(board: Board, entry: Entry) -> list[str]:
-        own, lead = entry.pooled, board.lead_of(entry)
-        against = "" if lead.score is None else _interval(lead, "+")
-        figures = map(_figure, (own.score_seen, own.score_unseen, own.saved, own.peak_import))
-        return [f"`{entry.name}`", _interval(own), against, *figures]
-
-    header = ["Policy", "Score", "Against `mpc`", "Seen", "Unseen", "Saved, USD", "Peak, kW"]
-    print_rows(header, (row(board, entry) for board in boards for entry in board.entries))
-
-
-def report_campus(boards: list[Board]) -> None:
-    def row(board: Board, entry: Entry) -> list[str]:
-        own, lead = entry.pooled, board.lead_of(entry)
-        against = "" if lead.score is None else _interval(lead, "+")
-        scores = _interval(own), against, _figure(own.score_unseen)
-        physical = f"{own.saved:z.0f}", f"{own.curtailment_share:.0%}", _figure(own.discomfort)
-        return [_name(board), f"`{entry.name}`", *scores, *physical]
-
-    header = ["Task", "Policy", "Score", "Against `mpc`", "Unseen", "Saved, GBP", "Curtailed"]
-    rows = (row(board, entry) for board in boards for entry in board.entries)
-    print_rows([*header, "Discomfort, Kh"], rows)
-
-
-def report_weeks(boards: list[Board]) -> None:
-    def row(board: Board, entry: Entry) -> list[str]:
-        own, rule = entry.pooled, next(each for each in board.entries if each.name == "rule")
-        lead = "" if entry is rule else _lead(entry, rule)
-        life = own.battery_life_used and 100 * own.battery_life_used
-        physical = own.energy_not_served, own.energy_missing, own.carbon, life
-        figures = ("" if each is None else _figure(each) for each in physical)
-        return [_name(board), f"`{entry.name}`", _interval(own), lead, *figures]
-
-    header = ["Task", "Policy", "Score", "Against `rule`", "Not served, kWh", "Missing, kWh"]
-    rows = (row(board, entry) for board in boards for entry in board.entries)
-    print_rows([*header, "Carbon, kg", "Battery life, %"], rows)
 
 
 def report_tuned(boards: list[Board]) -> None:
@@ -203,11 +131,7 @@ def _shows(part: str, board: Board) -> bool:
     return {
         "readme": True,
         "agents": True,
-        "algorithms": True,
         "pace": True,
-        "homes": task == "mgym/HomesMonth-v0",
-        "campus": "Campus" in task,
-        "weeks": is_long and task != "mgym/HomesMonth-v0" and "Campus" not in task,
         "tuned": task in TUNED,
         "danish": task == "mgym/UrbanIntraday-v0",
         "comfort": "Aircon" in task,
@@ -254,13 +178,7 @@ def _name(board: Board) -> str:
 if __name__ == "__main__":
     parts = {
         "readme": report_readme,
-        "references": report_references,
-        "stochastic": report_stochastic,
         "agents": report_agents,
-        "algorithms": report_algorithms,
-        "homes": report_homes,
-        "campus": report_campus,
-        "weeks": report_weeks,
         "pace": report_pace,
         "tuned": report_tuned,
         "stress": report_stress,

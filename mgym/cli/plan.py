@@ -42,7 +42,7 @@ def plan(
     from ..files import write_atomically
     from ..live import Controller
 
-    measured = _state_in(state) | ({"stored_kwh": stored_kwh} if stored_kwh else {})
+    measured: dict[str, Any] = _state_in(state) | ({"stored_kwh": stored_kwh} if stored_kwh else {})
     with redirect_stdout(sys.stderr):  # what a policy prints must not spoil the output
         found = Controller(site, policy, task=task).plan(at, hours=hours, **measured)
     title = f"{Path(site).stem} under {policy}, at {found.at.isoformat(timespec='minutes')}"
@@ -73,7 +73,7 @@ def _print_plan(found: "Plan", title: str) -> None:
     for name, value in found.set_points.items():
         print(f"  {name} = {round(value, 3) + 0.0:g}")
     shown = found.schedule.loc[:, found.schedule.any() | (found.schedule.columns == "import_kw")]
-    decimals = [3 if name.endswith("_price") else 2 for name in shown]
+    decimals = [3 if name.endswith("_price") else 2 for name in shown.columns]
     rows = [
         [
             f"{time:%a %H:%M%z}",
@@ -81,5 +81,5 @@ def _print_plan(found: "Plan", title: str) -> None:
         ]
         for time, row in zip(shown.index, shown.to_numpy(), strict=True)
     ]
-    print_rows(["time", *(name.replace(".", " ") for name in shown)], rows, numbers=True)
+    print_rows(["time", *(name.replace(".", " ") for name in shown.columns)], rows, numbers=True)
     print(f"Expected cost of the schedule: {found.expected_cost:,.2f}")

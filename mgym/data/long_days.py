@@ -281,7 +281,7 @@ def _forecast(actual: Floats, foreseen: list[Source], measured: NDArray[np.bool_
     """The given forecasts of those sources, and the usual day of all others."""
     theirs = np.zeros((2, *actual.shape))
     for source in foreseen:
-        theirs[:, :, measured] += source.actual_kw, source.given_kw
+        theirs[:, :, measured] += np.array([source.actual_kw, source.given_kw])
     actual_kw, given_kw = theirs[:, :, _latest(measured)]
     return mean_of_days_before(actual - actual_kw, measured) + given_kw
 

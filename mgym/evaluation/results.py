@@ -124,7 +124,7 @@ class Training(_Stored):
 
 
 class Result(_Stored):
-    """One policy on one task. Figures are means per episode; docs/scoring.md defines them."""
+    """One policy on one task. Figures are means per episode."""
 
     task: str
     policy: str
@@ -186,10 +186,13 @@ class Result(_Stored):
     curtailment: float
     """kWh of PV and wind that were not used."""
     curtailment_share: float | None
+    """Of the PV and wind that were available."""
     self_consumption: float | None
+    """The share of those that was neither curtailed nor exported."""
     discomfort: float
     """Kelvin-hours outside the comfort band, per room."""
     discomfort_share: float
+    """Of the rooms' time that was more than 0.1 K outside the band."""
     peak_import: float
     """kW."""
     violations: float
@@ -197,25 +200,34 @@ class Result(_Stored):
     corrected: float
     """kWh by which actions were moved into what the assets can do."""
     adjustments: dict[str, float]
+    """How often, and by how many kW in sum, generators and the exchange left the standing plan."""
     feeder: FeederFigures | None
+    """Its losses, the lowest and highest voltage of all days, and flows without a solution."""
     energy_not_served: float | None = None
     """kWh. From here to `battery_life_used`, a figure is None on a site without its subject."""
     off_grid_hours: float | None = None
     off_grid_served_share: float | None = None
+    """Of the hours without a grid, those in which all load was served."""
     fuel: float | None = None
+    """Money: the generators' running cost."""
     starts: float | None = None
     renewable_share: float | None = None
+    """Of PV and wind in what the site used."""
     energy_charged: float | None = None
     energy_missing: float | None = None
+    """kWh that vehicles lacked when they left."""
     wishes_capped: float | None = None
+    """Sessions that asked for more than their charger could give."""
     carbon: float | None = None
+    """kg."""
     battery_life_used: float | None = None
+    """A share."""
     fallbacks: int
     """Failed solves, in all episodes together."""
     failures: int
     """Episodes that `passive` had to finish."""
     decision_ms: float
-    """Wall time for one step."""
+    """Wall time for one step. A shipped result's is of up to eight episodes on an idle machine."""
 
     episodes: tuple[Episode, ...] = Field(min_length=1)
     references: tuple[Reference, ...]

@@ -1,7 +1,7 @@
 """Real times as a site's steps, which count from 1970 in its standard time."""
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, SupportsInt
 
 import numpy as np
 import pandas as pd
@@ -98,7 +98,7 @@ class Window(NamedTuple):
     def dates(self) -> NDArray[np.datetime64]:
         return (self.first_day + np.arange(self.days)).astype("datetime64[D]")
 
-    def text(self, place: int) -> str:
+    def text(self, place: SupportsInt) -> str:
         return self.clock.text(self.first_step + int(place))
 
     def by_interval(self, values: Any) -> Any:

@@ -1,5 +1,6 @@
 """Today and tomorrow on a site with a day-ahead market, each as the days of an episode."""
 
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -35,7 +36,8 @@ class Basis(NamedTuple):
         return all(map(np.array_equal, self, other))
 
 
-class _Prices(NamedTuple):
+@dataclass
+class _Prices:
     dates: NDArray[Any]
     by_field: Series
 

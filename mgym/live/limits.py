@@ -37,7 +37,7 @@ _CARBON = Limits(0.0, 5.0)
 
 def reading_limits(site: Site) -> dict[str, Limits]:
     """By the name of each series that is measured. The weather comes first, as PV may follow it."""
-    limits = {}
+    limits: dict[str, Limits] = {}
     if site.weather:
         limits |= {"outdoor_c": Limits(-70.0, 60.0), "irradiance_kw_m2": Limits(-0.05, 1.6, 0.0)}
     if site.loads:

@@ -59,7 +59,7 @@ def _cut(value: Any, until: pd.Timestamp) -> Any:
         return tuple(_cut(each, until) for each in value)
     if not isinstance(value, Parameters):
         return value
-    changes = {}
+    changes: dict[str, Any] = {}
     for key, own in value:
         if key.endswith(("forecast", "pv_sizing")):
             changes[key] = None

@@ -76,10 +76,13 @@ def rows_of(
         raise InputError(f"{subject} has a missing time, or has a time or a column twice.")
     if table.empty:
         return {}
-    table = table.set_axis(aware(table.index, zone, subject)).sort_index()
-    times = np.asarray((table.index - pd.Timestamp(0, tz="UTC")) / pd.Timedelta(seconds=1))
+    stamps = aware(table.index, zone, subject)
+    table = table.set_axis(stamps).sort_index()
+    times = np.asarray((stamps.sort_values() - pd.Timestamp(0, tz="UTC")) / pd.Timedelta(seconds=1))
     lengths = np.full(len(times), step_seconds if len(times) == 1 else np.nan)
-    checked = {name: _numbers(table[name], f"{name} of {subject}", limits[name]) for name in table}
+    checked = {
+        name: _numbers(table[name], f"{name} of {subject}", limits[name]) for name in table.columns
+    }
     return {name: stamped(times, values, "start", lengths) for name, values in checked.items()}
 
 

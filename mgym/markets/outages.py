@@ -134,7 +134,7 @@ def _describe(units: Outages, context: StepContext, forecast: Forecast) -> dict[
 
 
 def _resume(units: Outages, context: StepContext, present: Present) -> None:
-    state, off_grid = units.state[0][0], units.tables.outages.off_grid[present.step]
+    state, off_grid = np.asarray(units.state), units.tables.outages.off_grid[present.step]
     context.episodes["off_grid"] = off_grid
     state["step"], state["hours_off_grid"] = present.step, off_grid * state["hours_off_grid"]
 

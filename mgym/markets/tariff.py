@@ -111,8 +111,8 @@ def _open_period(units: Bills, env: int) -> None:
     account.months = end.months_before - first.months_before
     account.days = end.days_before - first.days_before
     account.bought_kwh = account.sold_kwh = account.energy = account.total = 0.0
-    for charge, ratchet in enumerate(units.tables.tariff.ratchets):
-        highest_kw = 0.0
+    for charge in range(len(units.tables.tariff.ratchets)):
+        ratchet, highest_kw = units.tables.tariff.ratchets[charge], 0.0
         for back in range(ratchet.months + 1 if ratchet.share else 0):
             highest_kw = max(highest_kw, units.tables.measured_peaks_kw[env, back, charge])
         units.tables.peaks_kw[env, charge] = ratchet.share * highest_kw
@@ -360,10 +360,8 @@ def _resume(units: Bills, context: StepContext, present: Present) -> None:
     tables = units.tables
     for charge, told_kw in enumerate(present.told.get("peak_kw", ())):
         if np.isfinite(told_kw):
-            ratchet, measured_kw = (
-                tables.tariff.ratchets[charge],
-                tables.measured_peaks_kw[0, :, charge],
-            )
+            ratchet = np.asarray(tables.tariff.ratchets)[charge]
+            measured_kw = tables.measured_peaks_kw[0, :, charge]
             least_kw = ratchet["share"] * measured_kw[1 : ratchet["months"] + 1].max(initial=0.0)
             tables.peaks_kw[0, charge], measured_kw[:1] = max(told_kw, least_kw), told_kw
     _book_readings(units, context, since_kw, np.zeros((1, 0)))

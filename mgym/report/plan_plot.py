@@ -20,7 +20,11 @@ def plot_plan(plan: Plan, title: str, path: Path) -> None:
     groups = {
         label: names
         for ending, label in _PANELS.items()
-        if (names := [each for each in schedule if each.endswith(ending) and schedule[each].any()])
+        if (
+            names := [
+                each for each in schedule.columns if each.endswith(ending) and schedule[each].any()
+            ]
+        )
     }
     figure = Figure(figsize=(9.6, 1 + 2.2 * max(len(groups), 1)), layout="constrained")
     panels = figure.subplots(max(len(groups), 1), sharex=True, squeeze=False)[:, 0]

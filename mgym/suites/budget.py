@@ -64,7 +64,7 @@ class _CountedBatch(MicrogridVectorEnv):
         self._envs, self._first_seed = envs, sum(each.num_envs for each in envs._batches)
 
     def reset(self, *, seed: Any = None, options: Info | None = None) -> tuple[Any, Info]:
-        episodes, named = self._episodes, np.ravel((options or {}).get("day"))
+        episodes, named = self._episodes, np.ravel((options or {}).get("day", ()))
         for day in (each for each in named.tolist() if each is not None):
             if episodes.days.row_of(day) not in episodes.days.rows_to_draw("train"):
                 raise InputError(f"A learner has only the split 'train', and {day} is not in it.")

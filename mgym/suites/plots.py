@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -60,7 +61,7 @@ def curves_plot(entries: Sequence[SuiteEntry], tasks: Sequence[str]) -> Figure:
     titles = ["Interquartile mean", *(each.removeprefix("mgym/") for each in tasks)]
     overall, *panels = (figure.add_subplot(rows, columns, 1 + at) for at in range(len(titles)))
     for index, entry in (pair for pair in enumerate(entries) if pair[1].trainings):
-        style = {"color": f"C{index}", "markersize": 3}
+        style: dict[str, Any] = {"color": f"C{index}", "markersize": 3}
         steps, scores = curves_on_one_grid([each for own in entry.trainings for each in own])
         means = interquartile_mean(np.split(scores, len(tasks)))
         overall.plot(steps, means, "o-", markevery=[-1], label=entry.name, **style)

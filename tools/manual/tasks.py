@@ -21,7 +21,7 @@ from mgym.evaluation.fronts import Front
 from mgym.registration import newest_version, task_files
 from mgym.report.boards import BEHIND_CONTROLLER, Board, boards_of
 from mgym.report.fronts import front_table
-from mgym.report.tables import table_of
+from mgym.report.tables import Cell, table_of
 from mgym.simulator.components import COMPONENTS
 from mgym.suites.suite import in_groups
 from mgym_agents.shipped import best_algorithm
@@ -30,7 +30,10 @@ from .diagram import diagram_of
 from .markdown import listed, page, table
 from .stand_ins import playable
 
-_COLUMNS = ("Policy", "Score", "95% interval", "Against paper", "Against mpc", "Objective")
+_COLUMNS = (
+    *("Policy", "Score", "95% interval", "Unseen", "Against paper", "Against mpc", "Objective"),
+    *("Saved", "Curtailed kWh", "Discomfort K·h", "Not served kWh", "Missing at departure kWh"),
+)
 
 
 def newest_tasks() -> list[Task]:
@@ -162,12 +165,12 @@ def _spaces(task: Task) -> list[str]:
 
 def _leaderboard(task: Task, board: Board) -> list[str]:
     full, ceiling = table_of(board), board.ceiling.score
-    headings = [each for each in _COLUMNS if each in full.headings]
+    headings = [each for each in _COLUMNS if any(_tells(row.get(each)) for row in full.rows)]
     rows = ([row[each].text.replace("*", "\\*") for each in headings] for row in full.rows)
     return [
-        f"On the {len(board.first.episodes)} {board.first.unit}s of `test`. The objective is the "
-        f"mean for one, and the [ceiling](../scoring.md#the-ceiling) is {ceiling or 1:.2f}. A "
-        "learned [policy](../glossary.md#policies)'s row is the mean of its training seeds, and "
+        f"On the {len(board.first.episodes)} {board.first.unit}s of `test`. Figures are the "
+        f"means for one, and the [ceiling](../scoring.md#the-ceiling) is {ceiling or 1:.2f}. A "
+        "learned [policy](../agents.md)'s row is the mean of its training seeds, and "
         f"`agent` plays the best seed of `{best_algorithm(task)}`.",
         table(headings, rows),
         "\\* Knows the future. "
@@ -175,6 +178,10 @@ def _leaderboard(task: Task, board: Board) -> list[str]:
         + f"{BEHIND_CONTROLLER} " * any(each.pooled.behind_controller for each in board.entries)
         + "[Compare and cite](../tutorials/compare.md) puts your own policy in this table.",
     ]
+
+
+def _tells(cell: Cell | None) -> bool:
+    return cell is not None and bool(cell.text.strip("0."))
 
 
 def _front(front: Front) -> list[str]:
