@@ -17,30 +17,10 @@ import mgym
 import mgym.wrappers
 
 
-class BatchVecEnv(VecEnv):
-    """A compiled batch as a Stable-Baselines3 `VecEnv`, with no loop over envs.
+class VecEnvAround(VecEnv):
+    """For any of mgym's batches that resets in the same step."""
 
-    So its infos hold no ledger, and `set_attr` and `env_method` raise `NotImplementedError`.
-    `get_images` needs a `render_mode`. With `signals=True`, each env's info has its `signals`.
-
-    Args:
-        task: A task's id.
-        num_envs: How many episodes run side by side.
-        shaped: Whether it is behind `mgym.wrappers.shaped`.
-        **options: Those of `gym.make_vec`, such as `site` and `split`.
-
-    Example:
-        >>> BatchVecEnv("UrbanIntraday", 64).reset().shape
-        (64, 46)
-    """
-
-    def __init__(self, task: str, num_envs: int, shaped: bool = False, **options: Any) -> None:
-        batch = gym.make_vec(
-            mgym.load_task(task).id, num_envs, autoreset_mode=AutoresetMode.SAME_STEP, **options
-        )
-        self._take(mgym.wrappers.shaped(batch) if shaped else batch)
-
-    def _take(self, batch: VectorEnv[Any, Any, Any]) -> None:
+    def __init__(self, batch: VectorEnv[Any, Any, Any]) -> None:
         self.batch = batch
         super().__init__(batch.num_envs, batch.single_observation_space, batch.single_action_space)
 
@@ -93,8 +73,25 @@ class BatchVecEnv(VecEnv):
         return [False for _ in self._get_indices(indices)]
 
 
-def as_vec_env(batch: VectorEnv[Any, Any, Any]) -> BatchVecEnv:
-    """For a batch that was made elsewhere, and that resets in the same step."""
-    made = BatchVecEnv.__new__(BatchVecEnv)
-    made._take(batch)
-    return made
+class BatchVecEnv(VecEnvAround):
+    """A compiled batch as a Stable-Baselines3 `VecEnv`, with no loop over envs.
+
+    So its infos hold no ledger, and `set_attr` and `env_method` raise `NotImplementedError`.
+    `get_images` needs a `render_mode`. With `signals=True`, each env's info has its `signals`.
+
+    Args:
+        task: A task's id.
+        num_envs: How many episodes run side by side.
+        shaped: Whether it is behind `mgym.wrappers.shaped`.
+        **options: Those of `gym.make_vec`, such as `site` and `split`.
+
+    Example:
+        >>> BatchVecEnv("UrbanIntraday", 64).reset().shape
+        (64, 46)
+    """
+
+    def __init__(self, task: str, num_envs: int, shaped: bool = False, **options: Any) -> None:
+        batch = gym.make_vec(
+            mgym.load_task(task).id, num_envs, autoreset_mode=AutoresetMode.SAME_STEP, **options
+        )
+        super().__init__(mgym.wrappers.shaped(batch) if shaped else batch)

@@ -12,7 +12,7 @@ from stable_baselines3.common.vec_env.base_vec_env import VecEnvObs, VecEnvStepR
 from mgym import Task
 from mgym.toolkit import Shaping
 
-from .adapter import BatchVecEnv
+from .adapter import BatchVecEnv, VecEnvAround
 from .recipes import Rewards
 
 Envs = Callable[..., VectorEnv[Any, Any, Any]]
@@ -27,7 +27,9 @@ class ShapedRewards(VecEnvWrapper):
     ) -> None:
         count, mode = days * envs_per_day, AutoresetMode.SAME_STEP
         envs = envs or partial(gym.make_vec, task.id, site=task.site)
-        super().__init__(_SharedDays(envs(count, autoreset_mode=mode), envs_per_day))
+        batch = envs(count, autoreset_mode=mode)
+        super().__init__(_SharedDays(batch, envs_per_day))
+        self._seed_offset = getattr(batch, "seed_offset", 0)  # a suite's batch has one
         self._twin, self._envs_per_day = BatchVecEnv(task.id, days, site=task.site), envs_per_day
         self._subtracts = terms.subtract_passive
         self.names: tuple[str, ...] = self.venv.get_attr("observation_names", 0)[0]
@@ -36,7 +38,7 @@ class ShapedRewards(VecEnvWrapper):
 
     def seed(self, seed: int | None = None) -> list[int | None]:
         seeds = list(self.venv.seed(seed))
-        self._twin.seed(seeds[0])
+        self._twin.seed((seeds[0] or 0) + self._seed_offset)
         return seeds
 
     def reset(self) -> VecEnvObs:
@@ -54,11 +56,11 @@ class ShapedRewards(VecEnvWrapper):
         return observations, self._shaping.rewards(rewards, after), ended, infos
 
 
-class _SharedDays(BatchVecEnv):
+class _SharedDays(VecEnvAround):
     """Neighbouring envs meet the same day and noise."""
 
     def __init__(self, batch: VectorEnv[Any, Any, Any], envs_per_day: int) -> None:
-        self._take(batch)
+        super().__init__(batch)
         self._envs_per_day = envs_per_day
 
     def seed(self, seed: int | None = None) -> list[int | None]:

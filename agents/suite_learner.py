@@ -40,6 +40,7 @@ def learn(
     chosen = recipe_for(algorithm, task, recipe or {}, for_all_tasks=True)
     if chosen.practice_site or (recipe or {}).get("tasks"):
         raise InputError("In a suite, a recipe has no practice_site and no sections for tasks.")
+    envs.uses.append("mgym's shaping")
     training_env = TrainingEnv(task, chosen, counted=envs)
     rollout = chosen.envs * training_env.episode_steps
     rounds, rollouts = _rounds_of(max((steps - envs.steps) // rollout, 1), chosen.validations)

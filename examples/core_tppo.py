@@ -20,6 +20,3 @@ RECIPE = {
 
 def train(envs, steps, seed):
     yield from learn("tppo", envs, steps, seed, RECIPE)
-
-
-train.uses = ["mgym's shaping"]

@@ -54,7 +54,7 @@ class Front(BaseModel):
     own_price: float
     """That of the site."""
     points: dict[str, list[Point]]
-    """By policy. The last is the bound's."""
+    """By policy. The last is `hindsight`, the best schedule that the bound's solver found."""
 
     def at_own_price(self, policy: str) -> Point:
         return next(each for each in self.points[policy] if each.price == self.own_price)
@@ -98,6 +98,10 @@ def front_of(
         policy: {own_price: episodes} if _is_trained(policy, task) else sweep
         for policy in [*(each for each in policies if each != BOUND), BOUND]
     }
+
+    for policy in (each for each in plays if not is_own_code(each)):  # a refusal should come first
+        dearest = plays[policy][max(plays[policy])].task
+        as_policy(policy, dearest).reset(dearest, 0)
 
     def points_of(policy: str) -> Iterator[Point]:
         limit = timeout if is_own_code(policy) else None

@@ -92,11 +92,15 @@ def source_of(given: object) -> bytes | None:
         return None
     text = str(given)
     source, _ = parsed(text, all_names()).code or ("", "")
-    if _is_folder(text):
-        paths = files_in(Path(text))
-    else:
-        paths = [Path(getattr(sys.modules.get(source), "__file__", None) or source)]
-    return b" ".join([text.encode(), *(path.read_bytes() for path in paths if is_file(path))])
+    if not _is_folder(text):
+        return b" ".join(filter(None, (text.encode(), text_of(source))))
+    return b" ".join([text.encode(), *(p.read_bytes() for p in files_in(Path(text)) if is_file(p))])
+
+
+def text_of(source: str) -> bytes:
+    """Of a file, or of a module that has been imported."""
+    path = Path(getattr(sys.modules.get(source), "__file__", None) or source)
+    return path.read_bytes() if is_file(path) else b""
 
 
 class _Lookalike(Policy):

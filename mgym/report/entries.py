@@ -82,15 +82,18 @@ def _by_policy(results: Iterable[Result]) -> list[list[Result]]:
     for result in sorted(results, key=lambda each: each.training_seed or 0):
         if not any(_same(result, each) for each in seen):
             rivals = sum(_who(each) == _who(result) for each in seen)
-            groups[result.policy, result.teacher, result.training_seed is None, rivals].append(
-                result
-            )
+            kind = result.teacher, result.training_seed is None, _budget_of(result)
+            groups[result.policy, *kind, rivals].append(result)
             seen.append(result)
     return list(groups.values())
 
 
 def _who(result: Result) -> tuple[object, ...]:
-    return result.policy, result.training_seed
+    return result.policy, result.training_seed, _budget_of(result)
+
+
+def _budget_of(result: Result) -> int | None:
+    return result.training.budget if result.training else None
 
 
 def _same(one: Result, other: Result) -> bool:

@@ -25,7 +25,9 @@ class Envs:
 
     def __init__(self, task: Task, most_steps: int, seed: int) -> None:
         self.task, self.steps = task, 0
-        self._most_steps, self._seed = most_steps, seed
+        self.uses: list[str] = []
+        """A learner adds to it what it has beyond these steps."""
+        self._most_steps, self._seed_offset = most_steps, seed * _SEEDS_APART
         self._batches: list[_CountedBatch] = []
 
     def __call__(
@@ -46,6 +48,10 @@ class Envs:
         batch = with_shaping(counted) if shaped else counted
         return plugins("adapters")["sb3"].load()(batch) if sb3 else batch
 
+    def __deepcopy__(self, memo: object) -> "Envs":
+        """The copy of a batch counts too."""
+        return self
+
     @property
     def were_shaped(self) -> bool:
         return any(each._episodes.has_twin for each in self._batches)
@@ -61,6 +67,8 @@ class _CountedBatch(MicrogridVectorEnv):
 
     def __init__(self, envs: Envs, num_envs: int, **options: Any) -> None:
         super().__init__(envs.task.id, num_envs, **options)
+        self.seed_offset = envs._seed_offset
+        """Added to every seed. A twin that is to meet the same days needs it."""
         self._envs, self._first_seed = envs, sum(each.num_envs for each in envs._batches)
 
     def reset(self, *, seed: Any = None, options: Info | None = None) -> tuple[Any, Info]:
@@ -79,5 +87,5 @@ class _CountedBatch(MicrogridVectorEnv):
         """Without a seed, a run still repeats."""
         if not self._seeded and all(each is None for each in np.ravel(seed)):
             seed = self._first_seed
-        seeds, offset = super()._seeds_from(seed), self._envs._seed * _SEEDS_APART
-        return seeds and [None if each is None else int(each) + offset for each in seeds]
+        seeds = super()._seeds_from(seed)
+        return seeds and [None if each is None else int(each) + self.seed_offset for each in seeds]

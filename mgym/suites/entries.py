@@ -76,18 +76,19 @@ def entries_of(suite: Suite, results: Sequence[Result], first: str) -> list[Suit
     by_name: dict[str, list[Run]] = defaultdict(list, {plain(first): []})
     for result in results:
         by_name[plain(result.policy)].append(Run.of(result))
-    for name, runs in [
-        *_shipped_runs(suite.id).items(),
-        (RIVAL, list(map(_rivals_run, suite.tasks))),
-    ]:
-        by_name[f"{name} (shipped)" if name in by_name else name] = runs
-    entries = []
-    for name, runs in by_name.items():
-        runs = sorted(runs, key=lambda run: run.seed)
-        by_task = [[run for run in runs if run.task == task] for task in suite.tasks]
-        if by_task[0] and len(set(map(len, by_task))) == 1:
-            entries.append(SuiteEntry(name, by_task, references))
-    return entries
+    by_name = {
+        name: runs for name, runs in by_name.items() if len(runs) == suite.seeds * len(suite.tasks)
+    }
+    shipped = _shipped_runs(suite.id) | {RIVAL: list(map(_rivals_run, suite.tasks))}
+    by_name |= {
+        f"{name} (shipped)" if name in by_name else name: runs for name, runs in shipped.items()
+    }
+    return [SuiteEntry(name, _by_task(suite, runs), references) for name, runs in by_name.items()]
+
+
+def _by_task(suite: Suite, runs: list[Run]) -> list[list[Run]]:
+    in_order = sorted(runs, key=lambda run: run.seed)
+    return [[run for run in in_order if run.task == task] for task in suite.tasks]
 
 
 def ship_entry(suite: Suite, name: str, results: Iterable[Result]) -> None:

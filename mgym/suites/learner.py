@@ -3,9 +3,10 @@
 import hashlib
 import inspect
 import os
+import re
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import redirect_stdout, suppress
+from contextlib import contextmanager, redirect_stdout, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -14,7 +15,7 @@ from ..envs.tasks import Task, load_task
 from ..errors import InputError
 from ..evaluation.episode_sets import EpisodeSet
 from ..evaluation.evaluator import evaluating
-from ..evaluation.given_policies import imported
+from ..evaluation.given_policies import imported, text_of
 from ..evaluation.policy_texts import PolicyText
 from ..evaluation.results import Result, Training, failure_note
 from .budget import Envs, OverBudget
@@ -36,14 +37,10 @@ class Learner:
     @classmethod
     def of(cls, given: str | Callable[..., Any], suite: Suite, name: str | None) -> "Learner":
         train = _function_of(given)
-        code, stem = b"", getattr(train, "__name__", "learner")
-        with suppress(OSError, TypeError):  # not every callable has a source
-            path = Path(inspect.getfile(train))
-            code = (
-                path.read_bytes() if isinstance(given, str) else inspect.getsource(train).encode()
-            )
-            stem = path.stem if stem == "train" else stem
-        return cls(given, suite, name or stem, hashlib.sha256(code).hexdigest()[:16])
+        own_name = getattr(getattr(train, "func", train), "__name__", type(train).__name__)
+        if isinstance(given, str) and (code := PolicyText(given, {}).code):
+            own_name = Path(code[0]).name.removesuffix(".py") if code[1] == "train" else code[1]
+        return cls(given, suite, name or own_name, _hash_of(given))
 
     def __call__(self, run: tuple[str, int]) -> Iterator[Result]:
         with redirect_stdout(sys.stderr):  # what a learner prints must not spoil the output
@@ -52,9 +49,11 @@ class Learner:
 
     def _result_of(self, task: Task, seed: int) -> Result:
         suite, train = self.suite, _function_of(self.given)
+        if isinstance(self.given, str) and _hash_of(self.given) != self.source:
+            raise InputError(f"{self.given} was changed during the run. Undo that to resume it.")
         envs, curve = Envs(task, suite.steps + suite.excess, seed), dict[int, float]()
         policy, started, scoring_seconds = None, _cpu_seconds(), 0.0
-        with suppress(OverBudget):
+        with suppress(OverBudget), _advising_on_sb3():
             for policy in _policies_of(train(envs, suite.steps, seed)):
                 scoring_seconds -= _cpu_seconds()
                 curve[envs.steps] = self._validated(task, policy)
@@ -76,7 +75,7 @@ class Learner:
             budget=suite.steps,
             steps=envs.steps,
             cpu_seconds=round(seconds, 1),
-            uses=_uses_of(train, envs, result),
+            uses=_uses_of(envs, result),
             source=self.source,
             curve=tuple(curve.items()),
         )
@@ -122,16 +121,43 @@ def _policies_of(returned: Any) -> Iterator[object]:
         yield last
 
 
-def _uses_of(train: Callable[..., Any], envs: Envs, result: Result) -> tuple[str, ...]:
-    """What mgym has seen, and what the function declares."""
+def _hash_of(given: object) -> str:
+    """Of the file that is named, or of a function's source and the plain values bound to it."""
+    if isinstance(given, str):
+        code = PolicyText(given, {}).code or ("", "")
+        described = f"{code[1]} {text_of(code[0])!r}"
+    else:
+        function = getattr(given, "func", given)  # of a partial
+        cells = [each.cell_contents for each in getattr(function, "__closure__", None) or ()]
+        bound = cells, getattr(given, "args", ()), getattr(given, "keywords", {})
+        described = re.sub(r" at 0x\w+", "", repr((bound, getattr(given, "__dict__", {}))))
+        with suppress(OSError, TypeError):  # not every callable has a source
+            described += inspect.getsource(
+                function if inspect.isroutine(function) else type(function)
+            )
+    return hashlib.sha256(described.encode()).hexdigest()[:16]
+
+
+@contextmanager
+def _advising_on_sb3() -> Iterator[None]:
+    """Its own message would ask for OpenAI's Gym."""
+    try:
+        yield
+    except ValueError as error:
+        if Envs.__module__ not in str(error):
+            raise
+        raise InputError("Give Stable-Baselines3 its own kind of env: envs(8, sb3=True).") from None
+
+
+def _uses_of(envs: Envs, result: Result) -> tuple[str, ...]:
+    """What mgym has seen, and what the learner has declared."""
     seen = {
         _SHAPING: envs.were_shaped,
         _CONTROLLER: result.behind_controller,
         f"{result.teacher} as a teacher": result.teacher,
     }
-    declared = getattr(train, "uses", ())
-    declared = [declared] if isinstance(declared, str) else map(str, declared)
-    return tuple(dict.fromkeys([*(what for what, is_so in seen.items() if is_so), *declared]))
+    found = [what for what, is_so in seen.items() if is_so]
+    return tuple(dict.fromkeys([*found, *map(str, envs.uses)]))
 
 
 def _cpu_seconds() -> float:

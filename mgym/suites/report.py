@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from io import BytesIO
 from pathlib import Path
 from statistics import fmean
-from typing import Any
+from typing import Any, NamedTuple
 from zipfile import ZipFile
 
 import numpy as np
@@ -61,17 +61,21 @@ def tables_of(suite: Suite, entries: Sequence[SuiteEntry]) -> list[Table]:
     for entry in entries:
         if failures := sum(run.failures for runs in entry.runs for run in runs):
             notes.append(f"{entry.name} failed in {failures} episodes, which passive finished.")
-    by_task = [
+        if _effort_of(entry).steps == 0:
+            notes.append(f"{entry.name} took no step that mgym has counted.")
+    by_task = [  # no name ends in a space, so none can take the place of the first heading
         {"Task ": Cell(task.removeprefix("mgym/"))}
         | {entry.name: number(float(entry.matrix[:, at].mean()), 3) for entry in entries}
         for at, task in enumerate(suite.tasks)
     ]
-    rows = [_row(entry, entries[-1]) for entry in entries]
+    *_, rival = entries
+    rows = [_row(entry, rival) for entry in entries]
     return [Table(suite.id, rows, notes, {}), Table("Mean score by task", by_task, [], {})]
 
 
 def summary_of(suite: Suite, entries: Sequence[SuiteEntry]) -> dict[str, Any]:
     """In the types of JSON."""
+    *_, rival = entries
     return {
         "suite": suite.id,
         "official": suite.is_official,
@@ -80,8 +84,8 @@ def summary_of(suite: Suite, entries: Sequence[SuiteEntry]) -> dict[str, Any]:
             {
                 "name": entry.name,
                 **dict(zip(("score", "score_low", "score_high"), entry.score, strict=False)),
-                "chance_over_mpc": chance_of_improvement(entry.matrix, entries[-1].matrix).score,
-                **_effort_of(entry),
+                "chance_over_mpc": chance_of_improvement(entry.matrix, rival.matrix).score,
+                **_effort_of(entry)._asdict(),
                 "scores": entry.matrix.tolist(),
             }
             for entry in entries
@@ -89,18 +93,26 @@ def summary_of(suite: Suite, entries: Sequence[SuiteEntry]) -> dict[str, Any]:
     }
 
 
-def _effort_of(entry: SuiteEntry) -> dict[str, Any]:
-    """Means for one run."""
-    trainings = [each for own in entry.trainings for each in own]
-    return {
-        "steps": fmean(each.steps for each in trainings) if trainings else None,
-        "cpu_seconds": fmean(each.cpu_seconds for each in trainings) if trainings else None,
-        "uses": list(dict.fromkeys(what for each in trainings for what in each.uses)),
-    }
+class _Effort(NamedTuple):
+    """Means for one run. An optimiser has none."""
+
+    steps: float | None
+    cpu_seconds: float | None
+    uses: list[str]
+
+
+def _effort_of(entry: SuiteEntry) -> _Effort:
+    if not (trainings := [each for own in entry.trainings for each in own]):
+        return _Effort(None, None, [])
+    return _Effort(
+        steps=fmean(each.steps for each in trainings),
+        cpu_seconds=fmean(each.cpu_seconds for each in trainings),
+        uses=list(dict.fromkeys(what for each in trainings for what in each.uses)),
+    )
 
 
 def _row(entry: SuiteEntry, rival: SuiteEntry) -> dict[str, Cell]:
-    steps, seconds, uses = _effort_of(entry).values()
+    steps, seconds, uses = _effort_of(entry)
     chance = chance_of_improvement(entry.matrix, rival.matrix).score
     return {
         "Method": Cell(entry.name),

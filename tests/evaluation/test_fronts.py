@@ -42,6 +42,15 @@ def test_dearer_curtailment_is_avoided(tmp_path):
     assert free["amount"] > priced["amount"]
 
 
+def test_mpc_does_not_plan_to_burn_what_it_would_curtail():
+    options = {"split": "validation", "days": 4, "episode_days": 2, "bound": False}
+    priced = mgym.load_task("IslandWeek").site.replace(penalties={"curtailment": 3})
+    free, dear = (
+        mgym.evaluate("IslandWeek", "mpc", site=each, **options) for each in (None, priced)
+    )
+    assert dear.curtailment < 0.95 * free.curtailment
+
+
 @pytest.mark.parametrize(
     ("asked", "message"),
     [
@@ -49,6 +58,10 @@ def test_dearer_curtailment_is_avoided(tmp_path):
         (["HomesMonth", "--against", "curtailment"], "never curtails"),
         (["UrbanIntraday", "--against", "carbon"], "Unknown --against 'carbon'"),
         (["UrbanIntraday", "--price", -1], "penalties.discomfort"),
+        (
+            ["ZeroExportIntraday-v1", "--against", "curtailment", "--policy", "stochastic"],
+            "not model",
+        ),
         (["BatterySizing"], "has no front"),
     ],
 )

@@ -1,6 +1,8 @@
 """What a suite gives a learner, and what it makes of the answer."""
 
 import json
+from copy import deepcopy
+from functools import partial
 
 import numpy as np
 import pytest
@@ -10,6 +12,8 @@ import mgym
 from mgym.evaluation.results import load_results
 from mgym.suites.budget import Envs
 from mgym.suites.suite import load_suite
+from mgym_agents.recipes import Rewards
+from mgym_agents.rewards import ShapedRewards
 from support import run_command
 
 TASK, ZERO = "mgym/UrbanIntraday-v0", np.zeros((100, 3))
@@ -57,9 +61,9 @@ def test_all_batches_count_but_not_their_resets_or_the_passive_twin(tmp_path):
             first.unwrapped.step(ZERO)
         yield "passive"
         second.step(ZERO[:10])
+        envs.uses.append("a lucky charm")
         return "rule"
 
-    train.uses = "a lucky charm"
     run(train, tmp_path)
     training = training_in(tmp_path)
     rules = mgym.evaluate(TASK, "rule", split="validation", days=2).score
@@ -98,6 +102,7 @@ def on_a_test_day(envs, steps, seed):
         (on_a_test_day, {}, "only the split 'train', and 20.* is not in it"),
         (lambda envs, *_: envs(4, site="nordic"), {}, "Unknown option of envs 'site'"),
         (endless, {}, "stopped on .* before it gave a policy. The budget is 1,000 steps"),
+        (lambda envs, *_: PPO("MlpPolicy", envs(4)), {}, r"envs\(8, sb3=True\)"),
         (lambda *_: None, {}, "gave no policy"),
         (lambda *_: 7, {}, "7 is no policy"),
         (lambda *_: lambda seen: 1 / 0, {}, "failed on 2 of 2 days.*ZeroDivisionError"),
@@ -155,6 +160,47 @@ def test_a_killed_suite_resumes_but_not_with_other_code(tmp_path):
         each["name"] for each in run(f"{file}:train", tmp_path, seeds=2, name="new")["entries"]
     ]
     assert (names[:2], names[-1]) == (["new", "mine"], "mpc")
+
+
+def test_a_partial_with_other_values_is_other_code(tmp_path):
+    def train(envs, steps, seed, policy):
+        return policy
+
+    run(partial(train, policy="passive"), tmp_path)
+    with pytest.raises(mgym.InputError, match="runs of 'train' that other code has made"):
+        run(partial(train, policy="rule"), tmp_path)
+
+
+def test_a_file_that_changes_during_a_run_stops_it(tmp_path):
+    edits = "def train(envs, steps, seed):\n    open(__file__, 'a').write('#')\n    return 'rule'\n"
+    (file := tmp_path / "mine.py").write_text(edits)
+    with pytest.raises(mgym.InputError, match="was changed during the run"):
+        run(f"{file}:train", tmp_path, seeds=2)
+
+
+def test_an_entry_that_lacks_seeds_is_left_out_and_no_leaderboard_pools_two_budgets(tmp_path):
+    run(lambda *_: "rule", tmp_path, name="short")
+    found = run(lambda *_: "rule", tmp_path, name="whole", seeds=2)
+    assert "short" not in [each["name"] for each in found["entries"]]
+    run(lambda *_: "passive", tmp_path, name="whole", steps=7)
+    rows = json.loads(run_command("leaderboard", tmp_path, "--json"))
+    runs = {row["score"] == 0: row["runs"] for row in rows if row["policy"].startswith("whole")}
+    assert runs == {True: 1, False: 2}
+
+
+def test_the_copy_of_a_batch_counts_too():
+    envs = Envs(mgym.load_task(TASK), 1000, 0)
+    copied = deepcopy(envs(100))
+    copied.reset(), copied.step(ZERO)
+    assert envs.steps == 100
+
+
+@pytest.mark.parametrize("seed", [0, 3])
+def test_the_twin_of_mgyms_own_learner_meets_the_same_days(seed):
+    task = mgym.load_task(TASK)
+    shaped = ShapedRewards(task, 2, 2, Rewards(), Envs(task, 1000, seed))
+    shaped.seed(5), shaped.reset()
+    assert not any(shaped.step(ZERO[:4])[1].any() for _ in range(96))
 
 
 def test_a_dask_cluster_gives_the_same_scores(tmp_path):

@@ -48,6 +48,8 @@ class Batteries(AssetBlock):
             ]
 
         self.steering = TIE_BREAK * cp.sum(cp.multiply(hours, self.charge_kw + self.discharge_kw))
+        if inputs.site.penalties.curtailment and not exact:
+            self.steering += self._burning_cost(inputs)
         throughput_cost = cp.multiply(each("wear_cost"), self.charge_kw + self.discharge_kw)
         holding_cost = cp.multiply(each("holding_cost"), self.stored_kwh)
         self.costs["wear"] = cp.sum(cp.multiply(hours, throughput_cost + holding_cost))
@@ -62,6 +64,16 @@ class Batteries(AssetBlock):
                 lambda now: 0.0,
             )
         )
+
+    def _burning_cost(self, inputs: Inputs) -> cp.Expression:
+        """Takes back what charging and discharging at once would seem to spare of curtailment."""
+        lost = 1 / (self._each("charge_efficiency") * self._each("discharge_efficiency")) - 1
+
+        def prices(now: Horizon) -> Floats:
+            has_a_surplus = now.net_load_kw.min() < 0
+            return has_a_surplus * now.site.penalties.curtailment * now.hours[:, None] * lost
+
+        return cp.sum(cp.multiply(inputs.each_step(prices, len(self.assets)), self.discharge_kw))
 
     def targets(self) -> dict[str, Any]:
         return {"charge_kw": self.draw_kw.value}
