@@ -24,9 +24,7 @@ plugins: [search]
 markdown_extensions:
   - toc: {permalink: true}
   - pymdownx.highlight
-  - pymdownx.superfences:
-      custom_fences:
-        - {name: mermaid, class: mermaid, format: !!python/name:pymdownx.superfences.fence_code_format ""}
+  - pymdownx.superfences
 
 nav:
   - Home: index.md
@@ -36,34 +34,43 @@ nav:
       - tutorials/own-site.md
       - tutorials/compare.md
   - The benchmark:
+      - suites.md
       - Tasks:
           - All tasks: tasks.md
-          - tasks/AirconDayAhead.md
-          - tasks/AirconIntraday.md
-          - tasks/BatterySizing.md
-          - tasks/CampusMonth.md
-          - tasks/CampusWeek.md
-          - tasks/ChargingWeek.md
-          - tasks/Feeder33HourAhead.md
-          - tasks/FeederDayAhead.md
-          - tasks/FeederFullDay.md
-          - tasks/FeederHourAhead.md
-          - tasks/FeederRealTime.md
-          - tasks/HomesBackup.md
-          - tasks/HomesMonth.md
-          - tasks/IslandWeek.md
-          - tasks/NordicIntraday.md
-          - tasks/UrbanDayAhead.md
-          - tasks/UrbanFullDay.md
-          - tasks/UrbanIntraday.md
-          - tasks/VirtualStorageDispatch.md
-          - tasks/VirtualStorageSizing.md
-          - tasks/ZeroExportIntraday.md
+          - The core suite:
+              - tasks/UrbanIntraday.md
+              - tasks/ZeroExportIntraday.md
+              - tasks/AirconIntraday.md
+              - tasks/FeederFullDay.md
+              - tasks/VirtualStorageDispatch.md
+              - tasks/HomesMonth.md
+              - tasks/IslandWeek.md
+          - Fan et al.:
+              - tasks/Feeder33HourAhead.md
+              - tasks/FeederDayAhead.md
+              - tasks/FeederHourAhead.md
+              - tasks/FeederRealTime.md
+          - Lee and Jo:
+              - tasks/VirtualStorageSizing.md
+          - Sun et al.:
+              - tasks/NordicIntraday.md
+              - tasks/UrbanDayAhead.md
+              - tasks/UrbanFullDay.md
+          - Wang et al.:
+              - tasks/AirconDayAhead.md
+          - Xie et al.:
+              - tasks/BatterySizing.md
+          - Of no paper:
+              - tasks/CampusMonth.md
+              - tasks/CampusWeek.md
+              - tasks/ChargingWeek.md
+              - tasks/HomesBackup.md
       - environments.md
       - scoring.md
       - results.md
       - leaderboard.md
       - data.md
+      - methods.md
       - Papers:
           - Sun: papers/sun.md
           - Wang: papers/wang.md
@@ -79,6 +86,7 @@ nav:
   - Your own microgrid:
       - own-data.md
       - tariffs.md
+      - live.md
       - sites.md
       - islands.md
       - sizing.md
@@ -92,6 +100,7 @@ nav:
           - mgym.site: api/mgym.site.md
           - mgym.multiagent: api/mgym.multiagent.md
           - mgym_agents: api/mgym_agents.md
+          - mgym_baselines: api/mgym_baselines.md
           - mgym.physics: api/mgym.physics.md
           - mgym.sizing: api/mgym.sizing.md
           - mgym.toolkit: api/mgym.toolkit.md

@@ -72,7 +72,9 @@ def _print_plan(found: "Plan", title: str) -> None:
     print(f"{title}: {found.status}")
     for name, value in found.set_points.items():
         print(f"  {name} = {round(value, 3) + 0.0:g}")
-    shown = found.schedule.loc[:, found.schedule.any() | (found.schedule.columns == "import_kw")]
+    shown = found.schedule.loc[
+        :, found.schedule.round(6).any() | (found.schedule.columns == "import_kw")
+    ]
     decimals = [3 if name.endswith("_price") else 2 for name in shown.columns]
     rows = [
         [

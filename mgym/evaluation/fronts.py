@@ -5,6 +5,7 @@ from itertools import product
 from statistics import fmean
 from typing import Literal, NamedTuple, Self
 
+import numpy as np
 from pydantic import BaseModel
 
 from ..envs.tasks import Task, load_task
@@ -24,13 +25,14 @@ class Criterion(NamedTuple):
     key: Literal["discomfort", "curtailment"]
     """Of its price in `penalties`, of its line in the ledger, and of its figure in a result."""
     label: str
+    decimals: int
     factors: tuple[float, ...]
     """The usual sweep. They multiply the site's price of discomfort, or what a kWh costs."""
 
 
 CRITERIA = {
-    "comfort": Criterion("discomfort", "Discomfort, K·h", (0.1, 0.3, 1, 3, 10, 100)),
-    "curtailment": Criterion("curtailment", "Curtailed, kWh", (0, 0.3, 1, 3, 10)),
+    "comfort": Criterion("discomfort", "Discomfort, K·h", 3, (0.1, 0.3, 1, 3, 10, 100)),
+    "curtailment": Criterion("curtailment", "Curtailed, kWh", 1, (0, 0.3, 1, 3, 10)),
 }
 
 
@@ -60,15 +62,15 @@ class Front(BaseModel):
         return next(each for each in self.points[policy] if each.price == self.own_price)
 
     def least_cost(self, policy: str, most: float) -> float | None:
-        """With an amount of at most `most`. Two prices can be mixed, by episode."""
-        costs = []
-        for low, high in product(self.points[policy], repeat=2):
-            if low.amount <= most:
-                share = (
-                    (most - low.amount) / (high.amount - low.amount) if high.amount > most else 0
-                )
-                costs.append(low.cost + share * (high.cost - low.cost))
-        return min(costs, default=None)
+        """With an amount of at most `most`, as tables round it. Two prices can be mixed."""
+        points, decimals = self.points[policy], CRITERIA[self.against].decimals
+        within = [each for each in points if round(each.amount, decimals) <= round(most, decimals)]
+        mixed = (
+            float(np.interp(most, (low.amount, high.amount), (low.cost, high.cost)))
+            for low, high in product(within, points)
+            if high not in within
+        )
+        return min([*(each.cost for each in within), *mixed], default=None)
 
     @classmethod
     def shipped(cls, task: str) -> list[Self]:

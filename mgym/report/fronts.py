@@ -1,5 +1,7 @@
 """A front as a table and as a picture."""
 
+import math
+
 from matplotlib import rc_context
 from matplotlib.figure import Figure
 
@@ -20,7 +22,7 @@ def front_table(front: Front) -> Table:
         rows.append(
             {
                 "Policy": Cell(plain(name)),
-                criterion.label: number(own.amount, 3 if front.against == "comfort" else 1),
+                criterion.label: number(own.amount, criterion.decimals),
                 "Cost": number(own.cost, 2),
             }
             | {f"As {plain(each)}": number(front.least_cost(each, own.amount), 2) for each in swept}
@@ -46,7 +48,10 @@ def front_plot(front: Front) -> Figure:
         axes.plot(own.amount, own.cost, "o", color=colour, fillstyle="none", markersize=11)
     amounts = [each.amount for points in front.points.values() for each in points]
     if min(amounts) < _LINEAR_SHARE * max(amounts):
-        axes.set_xscale("symlog", linthresh=float(f"{_LINEAR_SHARE * max(amounts):.0e}"))
+        axes.set_xscale(
+            "symlog", linthresh=10 ** round(math.log10(_LINEAR_SHARE * max(amounts))), linscale=0.5
+        )
+        axes.xaxis.set_major_formatter("{x:g}")
     axes.set(xlabel=criterion.label, ylabel=f"Cost of an episode, {front.currency}")
     axes.set_title(
         f"{front.task.removeprefix('mgym/')}. Rings mark the site's own price.", fontsize=10

@@ -11,7 +11,7 @@ from .pictures import save_picture
 
 _PANELS = {"_kw": "Power, kW", "_kwh": "Stored, kWh", "_c": "°C", "_price": "Price per kWh"}
 """By how a column's name ends."""
-_MOST_IN_LEGEND, _TICKS = 10, 8
+_MOST_IN_LEGEND, _TICKS = 10, 6
 
 
 @rc_context({"text.parse_math": False})  # names are no formulas
@@ -22,7 +22,9 @@ def plot_plan(plan: Plan, title: str, path: Path) -> None:
         for ending, label in _PANELS.items()
         if (
             names := [
-                each for each in schedule.columns if each.endswith(ending) and schedule[each].any()
+                each
+                for each in schedule.columns
+                if each.endswith(ending) and schedule[each].round(6).any()
             ]
         )
     }

@@ -1,4 +1,4 @@
-"""The one step that advances all episodes. docs/development.md draws its path.
+"""The one step that advances all episodes. docs/development.md follows it.
 
 Each part runs over a block of envs before the next begins, and within a part, unit by unit.
 """

@@ -11,8 +11,14 @@ from support import run_command
 
 def test_two_prices_mix_to_the_least_cost_at_an_amount():
     points = [Point(price=0, amount=x, cost=y) for x, y in ((1, 10), (2, 9.5), (3, 6), (9, 7))]
-    front = Front.model_construct(points={"own": points})
-    assert [front.least_cost("own", most) for most in (0.5, 1, 2, 3, 99)] == [None, 10, 8, 6, 6]
+    front = Front.model_construct(against="comfort", points={"own": points})
+    assert [front.least_cost("own", most) for most in (0.5, 0.9999, 2, 3, 99)] == [
+        None,
+        10,
+        8,
+        6,
+        6,
+    ]
 
 
 def swept(folder, task, *options):
