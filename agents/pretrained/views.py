@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mgym import Task
-from mgym_baselines.estimates.fleet import Fleet, shared_out, stored_kwh
+from mgym_baselines.estimates.fleet import Fleet, least_kwh, shared_out
 from mgym_baselines.estimates.past import days_off, last_days, past_kw
 from mgym_baselines.estimates.prices import carbon_prices, demand_prices, marginal_prices
 from mgym_baselines.policies.rule.long.self_consumption import worth
@@ -42,10 +42,13 @@ class Reader:
             "wear_cost": wear_cost(self._pool),
             "export_limit_kw": np.inf if export_kw is None else export_kw,
         }
+        self._least_kwh, charges = least_kwh(self._pool), site.tariff.demand if site.tariff else ()
+        self._first_peak_prices = np.array([each.first_price for each in charges])
+        self._peaks_have_blocks = any(each.rises for each in charges)
         self.store = np.array([tuple(own[name] for name in STORE.names or ())], STORE)[0]
 
     def stored_kwh(self, view: View) -> float:
-        return stored_kwh(self._pool, {"stored_kwh": view["stored_kwh"][self.pooled]})
+        return sum(float(view["stored_kwh"][each]) for each in self.pooled) - self._least_kwh
 
     def shared_out(self, view: View, total_kw: float) -> Array:
         """By battery of the site. Those outside the pool get nothing."""
@@ -57,10 +60,10 @@ class Reader:
 
     def past(self, view: View) -> tuple[Array, Array]:
         """The load and the supply, up to and with this step."""
-        load_kw, pv_kw, wind_kw = (
-            self._filled(past_kw(view, name)) for name in ("load_kw", "pv_kw", "wind_kw")
-        )
-        return load_kw, pv_kw + wind_kw
+        load_kw, supply_kw = (self._filled(past_kw(view, name)) for name in ("load_kw", "pv_kw"))
+        if self._site.wind:
+            supply_kw = supply_kw + self._filled(past_kw(view, "wind_kw"))
+        return load_kw, supply_kw
 
     def days_off(self, view: View) -> Array:
         """For the steps of `past`, and for the week after them."""
@@ -77,7 +80,9 @@ class Reader:
     def charges(self, view: View) -> Charges:
         """A limit on imports is one more, whose peak has been paid for up to that limit."""
         site, windows, peaks_kw = self._site, view["in_window"], view["peak_kw"]
-        prices = demand_prices(site, view, peaks_kw)
+        prices = self._first_peak_prices * view["charge_months"]
+        if self._peaks_have_blocks:
+            prices = demand_prices(site, view, peaks_kw)
         if (limit_kw := site.grid.import_limit_kw) is None:
             return Charges(windows, prices, peaks_kw)
         highest_kw = max(view["past_load_kw"].max(), view["load_kw"][0])

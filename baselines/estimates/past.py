@@ -1,5 +1,6 @@
 """The days that a policy has seen, and which of them and of the coming ones are days off."""
 
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -38,17 +39,22 @@ def days_off(site: Site, view: View) -> tuple[Floats, Floats]:
     per_day, known = site.timing.intervals_per_day, int(view["past_steps"][0]) + 1
     if "day_off" in view:
         flags = np.concatenate([view["past_day_off"], view["day_off"], view["day_off"][:1]])
+    elif (today := int(view["weekday"][0])) != _HOLIDAY:
+        first = today * per_day + round(float(view["hour"][0]) * per_day / 24)
+        flags = _weekends(per_day)[first : first + (PAST_DAYS + 7) * per_day + 1]
     else:
         steps = np.arange(-PAST_DAYS * per_day, 7 * per_day + 1)
         days = (round(view["hour"][0] * per_day / 24) + steps) // per_day
-        today = int(view["weekday"][0])
-        if today == _HOLIDAY:
-            first = PAST_DAYS * per_day + 1 - known
-            weekday = _likely_weekday(days[first:][:known], past_kw(view, "load_kw"))
-            flags = ((weekday + days) % 7 >= _SATURDAY) | (days == 0)
-        else:
-            flags = (today + days) % 7 >= _SATURDAY
+        first = PAST_DAYS * per_day + 1 - known
+        weekday = _likely_weekday(days[first:][:known], past_kw(view, "load_kw"))
+        flags = ((weekday + days) % 7 >= _SATURDAY) | (days == 0)
     return flags[: -7 * per_day][-known:].astype(float), flags[-7 * per_day :].astype(float)
+
+
+@cache
+def _weekends(per_day: int) -> NDArray[np.bool_]:
+    """By step of five weeks from a Monday. The past begins on the present weekday."""
+    return (np.arange(35) % 7 >= _SATURDAY).repeat(per_day)
 
 
 def _likely_weekday(days: Floats, load_kw: Floats) -> int:

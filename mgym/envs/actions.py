@@ -1,5 +1,6 @@
 """From physical values to an action, as the components' controls declare it."""
 
+import math
 from collections.abc import Callable, Mapping
 from inspect import Parameter, Signature, signature
 from typing import Any
@@ -12,6 +13,7 @@ from ..errors import InputError
 from ..simulator.components import controls_in_order
 from ..site import Site
 
+_CONTROLS = {planning: controls_in_order(planning) for planning in (False, True)}
 KEYWORDS = {name: each.default for _, each in controls_in_order() for name in each.keywords}
 
 
@@ -19,9 +21,10 @@ def action_from(
     site: Site, planning: bool, view: Mapping[str, Any], targets: Mapping[str, ArrayLike | None]
 ) -> NDArray[np.float32]:
     """`targets` go by keyword. An entry for which none is given is zero."""
-    action, follows = [], DAY_AHEAD < view["stage"] < OPERATION
-    for component, control in controls_in_order(planning):
-        units = component.units(site)
+    action, follows = [], DAY_AHEAD < int(view["stage"]) < OPERATION
+    for component, control in _CONTROLS[planning]:
+        if not (units := component.units(site)):
+            continue
         if targets.keys().isdisjoint(control.keywords):
             action += [0.0] * len(units)
             continue
@@ -46,10 +49,11 @@ def with_keywords(function: Callable[..., Any]) -> Signature:
 def _one_each(keyword: str, wanted: ArrayLike | None, count: int) -> list[Any]:
     if wanted is None:
         return [None] * count
-    values = np.atleast_1d(np.asarray(wanted, float))
-    if values.shape not in ((1,), (count,)) or not np.isfinite(values).all():
+    given = np.asarray(wanted, float)
+    values = given.ravel().tolist()
+    if given.ndim > 1 or len(values) not in (1, count) or not all(map(math.isfinite, values)):
         raise InputError(
             f"{keyword} should be a finite number, or a list of {count} with one for each "
             f"asset of its kind, not {wanted!r}."
         )
-    return values.tolist() * (count if len(values) == 1 else 1)
+    return values * (count if len(values) == 1 else 1)

@@ -171,9 +171,8 @@ class Task:
 
         Args:
             view: The current observation, in its dict form.
-            **targets: Such as `charge_kw` or `setpoint_c`: docs/environments.md lists them. Each
-                takes one value, or one for each asset of its kind. One beyond a limit gets that
-                limit.
+            **targets: Such as `charge_kw` or `setpoint_c`. Each takes one value, or one for each
+                asset of its kind. One beyond a limit gets that limit.
 
         Raises:
             InputError: If a value is not finite or of the wrong length, if `view` is a vector, or
