@@ -1,6 +1,7 @@
 """Constrained RL from the signals: the least cost, within a limit on discomfort.
 
 The site puts no price on discomfort. A Lagrange multiplier learns the price that holds the limit.
+It errs on the safe side: the policy ends far below the limit, and gives up most of the saving.
 """
 
 import numpy as np

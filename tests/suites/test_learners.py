@@ -3,6 +3,7 @@
 import json
 from copy import deepcopy
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -226,7 +227,7 @@ def test_a_dask_cluster_gives_the_same_scores(tmp_path):
     ],
 )
 def test_each_reference_entry_runs(name, uses, tmp_path):
-    learner = f"{mgym.toolkit.configs_folder().parent}/examples/core_{name}.py:train"
+    learner = f"{Path(__file__).parents[2]}/examples/core_{name}.py:train"
     entry = run(learner, tmp_path, steps=2000 if name == "sac" else 10_000)["entries"][0]
     assert (entry["name"], entry["uses"]) == (f"core_{name}", uses)
     assert len(training_in(tmp_path).curve) > 1
