@@ -49,6 +49,9 @@ def best_algorithm(task: Task) -> str:
 
 
 def _validated(agent: Agent) -> float:
+    """Lower is better. The pretrained controller goes by its mean score on several tasks."""
+    if scores := agent.description.get("validation_by_task"):
+        return -fmean(scores.values())
     return float(agent.description["validation"]["objective"])
 
 

@@ -3,7 +3,6 @@
 mgym benchmark --suite core-v0 --learner examples/core_ppo.py:train --out runs/core
 """
 
-import torch
 from stable_baselines3 import PPO
 from stable_baselines3.common.vec_env import VecNormalize
 
@@ -11,7 +10,6 @@ ENVS, ROLLOUT, POINTS = 128, 64, 5
 
 
 def train(envs, steps, seed):
-    torch.set_num_threads(1)
     env = VecNormalize(envs(ENVS, sb3=True, shaped=True), gamma=0.99)
     model = PPO(
         "MlpPolicy",

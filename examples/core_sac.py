@@ -3,7 +3,6 @@
 mgym benchmark --suite core-v0 --learner examples/core_sac.py:train --out runs/core
 """
 
-import torch
 from stable_baselines3 import SAC
 from stable_baselines3.common.vec_env import VecNormalize
 
@@ -11,7 +10,6 @@ ENVS, POINTS = 64, 5  # SAC makes one update for each step of all its envs
 
 
 def train(envs, steps, seed):
-    torch.set_num_threads(1)
     model = SAC(
         "MlpPolicy",
         VecNormalize(envs(ENVS, sb3=True, shaped=True), gamma=0.99),

@@ -5,18 +5,28 @@
 It needs the campus data. An interrupted run resumes in runs/pretrained. Delete that to start anew.
 """
 
-import shutil
 from pathlib import Path
 
 import mgym
 from mgym.toolkit import configs_folder, read_yaml, run_on_workers
-from mgym_agents.agent import DESCRIPTION, WEIGHTS
+from mgym_agents.agent import load_agent
 from mgym_agents.recipes import PRETRAINED, recipe_for
 from mgym_agents.shipped import EVERY_TASK, shipped_folder
 from mgym_agents.sweeps import Sweep
 
 RUNS = Path(__file__).parents[1] / "runs" / PRETRAINED
 SEEDS = (0, 1, 2)
+VALIDATED_ON = ("mgym/CampusMonth-v0", "mgym/HomesMonth-v0")
+"""The seed with the best mean score on them plays."""
+
+
+def ship(folder: Path, shipped: Path) -> None:
+    agent = load_agent(folder)
+    agent.description["validation_by_task"] = {
+        task: mgym.evaluate(task, agent, split="validation").score for task in VALIDATED_ON
+    }
+    agent.save(shipped)
+
 
 if __name__ == "__main__":
     task = mgym.load_task("CampusMonth")  # whose validation split picks the round that is kept
@@ -25,6 +35,4 @@ if __name__ == "__main__":
     runs = [(seed, RUNS / f"{PRETRAINED}-{seed}") for seed in SEEDS]
     run_on_workers(sweep, sweep.left_of(runs, keep_finished=True), len(SEEDS), None)
     for _, folder in runs:
-        (shipped := shipped_folder() / EVERY_TASK / folder.name).mkdir(parents=True, exist_ok=True)
-        for file in (WEIGHTS, DESCRIPTION):
-            shutil.copy(folder / file, shipped)
+        ship(folder, shipped_folder() / EVERY_TASK / folder.name)

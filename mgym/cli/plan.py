@@ -73,7 +73,7 @@ def _print_plan(found: "Plan", title: str) -> None:
     for name, value in found.set_points.items():
         print(f"  {name} = {round(value, 3) + 0.0:g}")
     shown = found.schedule.loc[
-        :, found.schedule.round(6).any() | (found.schedule.columns == "import_kw")
+        :, found.schedule.round(3).any() | (found.schedule.columns == "import_kw")
     ]
     decimals = [3 if name.endswith("_price") else 2 for name in shown.columns]
     rows = [

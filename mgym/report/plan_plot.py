@@ -24,7 +24,7 @@ def plot_plan(plan: Plan, title: str, path: Path) -> None:
             names := [
                 each
                 for each in schedule.columns
-                if each.endswith(ending) and schedule[each].round(6).any()
+                if each.endswith(ending) and schedule[each].round(3).any()
             ]
         )
     }

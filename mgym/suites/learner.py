@@ -44,11 +44,13 @@ class Learner:
 
     def __call__(self, run: tuple[str, int]) -> Iterator[Result]:
         with redirect_stdout(sys.stderr):  # what a learner prints must not spoil the output
-            result = self._result_of(load_task(run[0]), run[1])
+            train = _function_of(self.given)
+            with _one_thread():
+                result = self._result_of(train, load_task(run[0]), run[1])
         yield result
 
-    def _result_of(self, task: Task, seed: int) -> Result:
-        suite, train = self.suite, _function_of(self.given)
+    def _result_of(self, train: Callable[..., Any], task: Task, seed: int) -> Result:
+        suite = self.suite
         if isinstance(self.given, str) and _hash_of(self.given) != self.source:
             raise InputError(f"{self.given} was changed during the run. Undo that to resume it.")
         envs, curve = Envs(task, suite.steps + suite.excess, seed), dict[int, float]()
@@ -136,6 +138,20 @@ def _hash_of(given: object) -> str:
                 function if inspect.isroutine(function) else type(function)
             )
     return hashlib.sha256(described.encode()).hexdigest()[:16]
+
+
+@contextmanager
+def _one_thread() -> Iterator[None]:
+    """With a run on each core, PyTorch's threads would spin while they wait for each other."""
+    if not (torch := sys.modules.get("torch")):
+        yield
+        return
+    threads = torch.get_num_threads()
+    torch.set_num_threads(1)
+    try:
+        yield
+    finally:
+        torch.set_num_threads(threads)
 
 
 @contextmanager

@@ -128,7 +128,10 @@ def test_its_slopes_are_those_of_playing_again_with_other_outputs():
     run = played(months, lambda inputs: chance.normal(0, 0.3, (len(inputs), len(OUTPUTS))))
     costs, slopes = cost_and_slopes(months, run)
     run.outputs[:] += 1e-6 * (direction := chance.normal(size=slopes.shape))
-    for step in range(months.steps):
+    seen_kwh = run.stored_kwh.copy()
+    for step in range(months.steps):  # the floors of the cap follow the stored energy
+        more_kwh = (run.stored_kwh[step] - seen_kwh[step])[:, None, None]
+        run.aims[step, :, 4:, 2::2] += run.aims[step, :, 4:, 3::2] * more_kwh
         _move(months, run, step)
     foreseen = (slopes * direction).sum(axis=(0, 2))
     found = (cost_and_slopes(months, run)[0] - costs) / 1e-6

@@ -111,7 +111,7 @@ def test_5_spot_prices_show_only_once_they_are_published(observation):
 def test_5_catches_a_forecast_that_is_the_truth(observation):
     meters = reordered_from(drawn_meter(seed=5), 40)
     sites = [home("windows", each, days=3, name=f"foreseen {observation}") for each in meters]
-    truth = patch("mgym.data.long_days._usual", lambda actual, _: actual)
+    truth = patch("mgym.data.long_days.mean_of_days_before", lambda actual, _: actual)
     with truth, pytest.raises(AssertionError, match="the future shows"):
         assert_first_differs_at(40, sites, observation)
 

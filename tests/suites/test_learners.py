@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import torch
 from stable_baselines3 import PPO
 
 import mgym
@@ -161,6 +162,20 @@ def test_a_killed_suite_resumes_but_not_with_other_code(tmp_path):
         each["name"] for each in run(f"{file}:train", tmp_path, seeds=2, name="new")["entries"]
     ]
     assert (names[:2], names[-1]) == (["new", "mine"], "mpc")
+
+
+def test_a_run_has_one_thread_of_pytorch(tmp_path):
+    def train(envs, steps, seed):
+        envs.uses.append(torch.get_num_threads())
+        return "passive"
+
+    before = torch.get_num_threads()
+    torch.set_num_threads(2)
+    try:
+        assert run(train, tmp_path)["entries"][0]["uses"] == ["1"]
+        assert torch.get_num_threads() == 2
+    finally:
+        torch.set_num_threads(before)
 
 
 def test_a_partial_with_other_values_is_other_code(tmp_path):
