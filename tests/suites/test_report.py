@@ -1,5 +1,7 @@
 """A suite's figures, against SciPy and cases solved by hand, and the files of its report."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 from scipy.stats import mannwhitneyu, trim_mean
@@ -8,7 +10,9 @@ import mgym
 from mgym.evaluation.episode_sets import EpisodeSet
 from mgym.evaluation.results import Training
 from mgym.evaluation.shipped import shipped_results
+from mgym.suites.entries import entries_of
 from mgym.suites.statistics import chance_of_improvement, curves_on_one_grid, profile
+from mgym.suites.suite import load_suite
 from support import TASKS
 
 
@@ -73,3 +77,19 @@ def test_the_campus_suite_counts_only_unseen_buildings(tmp_path):
     (shipped,) = (each for each in results if each.policy == "mpc")
     assert found["entries"][-1]["score"] == pytest.approx(shipped.score_unseen)
     assert shipped.score_unseen != pytest.approx(shipped.score)
+
+
+def test_the_manual_has_the_scores_of_the_entries_that_ship():
+    suite, page = (
+        load_suite("core-v0"),
+        (Path(__file__).parents[2] / "docs/suites.md").read_text("utf-8"),
+    )
+    official = (EpisodeSet.of(mgym.load_task(task)) for task in suite.tasks)
+    results = [shipped_results(each.task.id, each.fingerprint)[0] for each in official]
+    entries = entries_of(suite, results, "nobody")
+    assert [(each.name, each.matrix.shape) for each in entries] == [
+        ("tppo", (5, 7)),
+        ("mpc", (1, 7)),
+    ]
+    for entry in entries:
+        assert "scores {:.2f} ({:.2f} to {:.2f})".format(*entry.score) in page
