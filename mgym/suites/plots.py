@@ -86,13 +86,13 @@ def _intervals(
 ) -> Figure:
     figure = Figure(figsize=(_COLUMN_INCHES, 0.7 + 0.3 * len(entries)), layout="constrained")
     axes = figure.subplots()
+    axes.use_sticky_edges = False
     for row, (score, low, high, _) in enumerate(scores):
         if low is not None and high is not None:
             axes.barh(row, high - low, 0.6, left=low, color=f"C{first_colour + row}", alpha=0.7)
         axes.vlines(score or 0.0, row - 0.3, row + 0.3, color="black")
     axes.set_yticks(range(len(entries)), [each.name for each in entries])
     axes.set(xlabel=label, ylim=(len(entries) - 0.5, -0.5))
-    axes.use_sticky_edges = False
     return figure
 
 
