@@ -91,9 +91,16 @@ def gains_of(runs: Sequence[Sequence[Episode]], references: Sequence[Reference])
     """`runs` holds the episodes of each training seed. Without bounds there is nothing to say."""
     if any(each.bound is None for each in references):
         return None
+    objectives = [[episode.objective for episode in run] for run in runs]
+    return gains_from([each.day for each in runs[0]], objectives, references)
+
+
+def gains_from(
+    days: Sequence[str], objectives: Sequence[Sequence[float]], references: Sequence[Reference]
+) -> Gains:
+    """`objectives` go by training seed and day. Each reference must have its bound."""
     passive, bound = np.array([(each.passive, each.bound) for each in references]).T
-    objectives = np.array([[episode.objective for episode in run] for run in runs])
-    return Gains([each.day for each in runs[0]], passive - objectives, passive, bound, references)
+    return Gains(days, passive - np.array(objectives), passive, bound, references)
 
 
 def has_played(runs: Sequence[Sequence[Episode]]) -> bool:

@@ -14,11 +14,7 @@ def picture_of(figure: Figure, form: str) -> bytes:
     return picture.getvalue()
 
 
-def require_a_picture(path: Path) -> None:
+def save_picture(figure: Figure, path: Path) -> None:
     if path.suffix.lower() not in (".png", ".pdf", ".svg"):
         raise InputError(f"The plot {path} should end in .png, .pdf or .svg.")
-
-
-def save_picture(figure: Figure, path: Path) -> None:
-    require_a_picture(path)
     write_atomically(path, picture_of(figure, path.suffix[1:].lower()))

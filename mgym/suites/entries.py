@@ -17,7 +17,7 @@ from ..envs.tasks import load_task
 from ..errors import InputError
 from ..evaluation.episode_sets import EpisodeSet
 from ..evaluation.results import Reference, Result, Training
-from ..evaluation.scores import Gains, Score, across_tasks
+from ..evaluation.scores import Gains, Score, across_tasks, gains_from
 from ..evaluation.shipped import shipped_results
 from ..files import configs_folder, files_in, write_atomically
 from ..report.entries import plain
@@ -132,6 +132,5 @@ def _references_of(suite: Suite, task: str, results: Sequence[Result]) -> dict[s
 
 
 def _gains_of(runs: list[Run], references: dict[str, Reference]) -> Gains:
-    passive, bound = np.array([(each.passive, each.bound) for each in references.values()]).T
-    objectives = np.array([[run.objectives[day] for day in references] for run in runs])
-    return Gains(list(references), passive - objectives, passive, bound, list(references.values()))
+    objectives = [[run.objectives[day] for day in references] for run in runs]
+    return gains_from(list(references), objectives, list(references.values()))
