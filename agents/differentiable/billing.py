@@ -1,4 +1,4 @@
-"""The retail tariff of `mgym.markets.tariff`, over one billing period."""
+"""The retail tariff of `mgym.markets.running_bill`, over one billing period."""
 
 import math
 from collections.abc import Sequence

@@ -103,6 +103,8 @@ def dispatch(
             context.flows[env].charge_kw += cell.charge_kw
     if site.balances_itself:  # then they yield after the generators have
         return
+    if site.import_limit_kw == site.export_limit_kw == math.inf:
+        return
     for env in envs:
         flows = context.flows[env]
         base_kw = flows.load_kw + flows.flexible_kw - flows.generated_kw - flows.interrupted_kw
@@ -176,6 +178,8 @@ def cost(units: Batteries, context: StepContext, now: int, envs: range) -> None:
     """Wear, by the energy moved and the energy held (Wang et al., eq. 14)."""
     for index in range(len(units.parameters)):
         battery = units.parameters[index]
+        if not (battery.wear_cost or battery.holding_cost):
+            continue
         for env in envs:
             cell = units.state[env][index]
             moving, holding = battery.wear_cost * abs(cell.charge_kw), battery.holding_cost

@@ -1,4 +1,4 @@
-"""The bill for a known exchange with the grid. `markets/tariff.py` books the same step by step."""
+"""The bill for a known exchange with the grid. `markets/running_bill.py` books it step by step."""
 
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple

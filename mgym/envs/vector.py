@@ -86,8 +86,7 @@ class MicrogridVectorEnv(VectorEnv[Any, Any, Any]):
         observations = self._observer.batch()
         ended = ~never if self._episodes.done else never.copy()
         ledger = self._blank_ledger.copy()
-        for column, line in enumerate(self._episodes.lines):
-            ledger[line] = booked[:, column]
+        ledger.update(zip(self._episodes.lines, booked.T))  # noqa: B905 (as in the single env)
         info = {"ledger": ledger, "_ledger": self._everywhere}
         if signals := self._signals:
             by_name = dict(zip(signals.names, signals.taken(), strict=True))

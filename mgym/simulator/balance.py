@@ -36,24 +36,28 @@ def balance(arrays: Packed[StepArrays], now: int, envs: range) -> None:
     """Renewables are curtailed, and load goes unserved, only where the grid cannot take them."""
     shared, components, _ = arrays.contents
     context = shared.contents
-    site = context.site
+    site, hours = context.site, context.stage.step_hours
     _balance_itself(components, components, (shared,), now, envs)
     for env in envs:
         _curtail(context.flows[env], min(context.episodes[env].floor_kw, site.import_limit_kw))
     _add_losses(components, components, shared, now, envs)
     for env in envs:
-        flows, ledger = context.flows[env], context.ledger[env]
+        flows = context.flows[env]
         _connect(context, env, _demand_kw(flows) + flows.losses_kw + flows.curtailed_kw)
         if site.balances_itself:
             flows.dumped_kw = max(-flows.unserved_kw, 0.0)
             flows.unserved_kw += flows.dumped_kw
         if not context.stage.follows:
             flows.bid_kw = flows.grid_kw
-        ledger.unserved = site.unserved_price * abs(flows.unserved_kw) * context.stage.step_hours
-        if site.curtailment_price:
-            wasted_kw = flows.curtailed_kw + flows.dumped_kw
-            ledger.curtailment = site.curtailment_price * wasted_kw * context.stage.step_hours
-        ledger.wear += site.wind_cost * flows.wind_kw * context.stage.step_hours
+        if flows.unserved_kw:
+            context.ledger[env].unserved = site.unserved_price * abs(flows.unserved_kw) * hours
+    if site.wind_cost:  # a line that stays zero is left alone, and so out of the cache
+        for env in envs:
+            context.ledger[env].wear += site.wind_cost * context.flows[env].wind_kw * hours
+    if site.curtailment_price:
+        for env in envs:
+            wasted_kw = context.flows[env].curtailed_kw + context.flows[env].dumped_kw
+            context.ledger[env].curtailment = site.curtailment_price * wasted_kw * hours
 
 
 @kernel

@@ -48,6 +48,7 @@ class Simulator(Generic[DaysT]):
         self._network, self._ledger = network_of(site, size), Ledger.zeros(size)
         self._prices = np.zeros((self.intervals, size + SPARE_COLUMNS))
         self._columns = np.array([Ledger.names.index(line) for line in self.lines], np.uint32)
+        self._booked_shape = (size, len(self.lines))
         self._imbalances_kw, self._own_rows = np.zeros(size), np.arange(size)
         error = site.market.real_time.price_error
         self._price_error = (error.size, error.correlation, error.moving_average) if error else None
@@ -138,7 +139,7 @@ class Simulator(Generic[DaysT]):
 
     def step(self, actions: Floats) -> Floats:
         """Returns the step's ledger, by episode and entry of `lines`."""
-        booked = np.empty((self.size, len(self.lines)))
+        booked = np.empty(self._booked_shape)
         now, columns = self.interval, self._columns
         if self.size == 1:  # going through `threads` would be a twentieth of its time
             step(self.arrays, actions, now, self.elapsed, columns, booked, 0, 1)

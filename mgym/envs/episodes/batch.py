@@ -31,8 +31,6 @@ class Batch(ABC):
 
     lines: tuple[str, ...]
     """Of the ledger."""
-    signals: Signals | None = None
-    """Once it is set, it measures each step."""
     has_twin = False
     """A passive twin has played beside it, to shape its rewards."""
 
@@ -45,6 +43,8 @@ class Batch(ABC):
         self._resets_since_seeding = np.zeros(size, np.int64)
         self._days_were_named = False
         self._actions = np.zeros((size, len(task.action_names)))
+        self.signals: Signals | None = None
+        """Once it is set, it measures each step."""
 
     @property
     def dates(self) -> NDArray[np.str_]:
@@ -92,7 +92,7 @@ class Batch(ABC):
         elif given.shape != shape:
             found = f"has shape {given.shape}"
         else:
-            self._actions[:] = given
+            self._actions[...] = given
             if _all_finite(self._actions):
                 return self._actions
             found = "holds NaN or infinity"
