@@ -14,7 +14,7 @@ from mgym import Result, Site
 
 from ..figures import save_figure
 from .reports import Report
-from .trials import Rungs, Trials, played, with_battery
+from .trials import Rungs, Trials, with_battery
 
 _MOVES = [move for move in product((1, 0, -1), repeat=2) if sum(move)]
 YEARLY = ("yearly_saving", "yearly_saving_low", "yearly_saving_high")
@@ -28,7 +28,7 @@ def long_report(site: Site, episodes: int, policy: str, folder: Path) -> Report:
     def outcome(rungs: Rungs, count: int) -> tuple[float, float, float, Result]:
         """The present saving, the investment and the yearly saving after upkeep, by that result."""
         size = trials.battery_at(rungs)
-        result = played(with_battery(site, *size), policy, count)
+        result = trials.played(with_battery(site, *size), policy, count)
         investment, upkeep = trials.battery_costs(*size)
         yearly = trials.yearly(_passive_cost(result) - result.objective) - upkeep
         return economics.years_worth * yearly - investment, investment, yearly, result

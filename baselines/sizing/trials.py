@@ -3,8 +3,10 @@
 A size that is best with the future known would promise savings that no controller makes.
 """
 
+import logging
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import partial
 
 import gymnasium as gym
@@ -42,6 +44,32 @@ class Trials:
         self.episodes = min(episodes, len(history))
         self.searched = min(self.episodes, _SEARCHED_EPISODES)
         self.usual_kw = _usual_power_kw(self.site, history[len(history) // (2 * self.episodes)])
+        self._warned_of: set[str] = set()
+
+    def played(self, site: Site, policy: str, episodes: int) -> Result:
+        """As `mgym evaluate --split all --days` does, but an episode that fails gives no saving."""
+        with self._warning_once(), warnings.catch_warnings(action="error", category=FailureWarning):
+            try:
+                return mgym.evaluate(
+                    _TASK, policy, site=site, split="all", days=episodes, bound=False
+                )
+            except FailureWarning as failure:
+                raise InputError(f"No size can be given, as {failure}") from None
+
+    @contextmanager
+    def _warning_once(self) -> Iterator[None]:
+        """Each size is a new site, which would get the warnings of the earlier sizes again."""
+        logger, earlier = logging.getLogger("mgym"), frozenset(self._warned_of)
+
+        def is_new(record: logging.LogRecord) -> bool:
+            self._warned_of.add(record.msg)
+            return record.msg not in earlier
+
+        logger.addFilter(is_new)
+        try:
+            yield
+        finally:
+            logger.removeFilter(is_new)
 
     def battery_at(self, rungs: Rungs) -> tuple[float, float]:
         """Its kW and kWh."""
@@ -119,12 +147,3 @@ def with_battery(site: Site, power_kw: float, energy_kwh: float) -> Site:
         **{name: getattr(economics, name) for name in shared},
     )
     return site.replace(batteries=[battery])
-
-
-def played(site: Site, policy: str, episodes: int) -> Result:
-    """As `mgym evaluate --split all --days` does, but an episode that fails gives no saving."""
-    with warnings.catch_warnings(action="error", category=FailureWarning):
-        try:
-            return mgym.evaluate(_TASK, policy, site=site, split="all", days=episodes, bound=False)
-        except FailureWarning as failure:
-            raise InputError(f"No size can be given, as {failure}") from None

@@ -17,7 +17,7 @@ from ..figures import save_figure
 from ..views import Floats
 from .long import YEARLY, interval_of
 from .reports import Report
-from .trials import RUNGS_TO_DOUBLE, Rungs, Trials, played, with_battery
+from .trials import RUNGS_TO_DOUBLE, Rungs, Trials, with_battery
 
 _UPWARDS = ((1, 1, 0), (0, 0, 1), (0, 1, 0), (1, 0, 0), (1, 1, 1))
 _MOVES = [tuple(sign * each for each in move) for move in _UPWARDS for sign in (1, -1)]
@@ -52,7 +52,7 @@ class _Outcomes:
                 site = site.replace(batteries=[])
             else:
                 site, policy = with_battery(site, 1.0, 1.0), "passive"
-            self.results[size] = played(site, policy, self._episodes)
+            self.results[size] = self._trials.played(site, policy, self._episodes)
         return self.results[size]
 
     def investment(self, size: Size) -> float:

@@ -43,6 +43,11 @@ def test_a_shipped_agent_plays_the_sizes(policy, tmp_path):
     assert found["saving"] == pytest.approx(max(value for *_, value in found["tried"]), rel=0.5)
 
 
+def test_a_warning_comes_once_and_not_for_each_size(tmp_path, caplog):
+    assert len(sized(home(DEAR_EVENINGS, days=2), "agent", tmp_path)["tried"]) > 3
+    assert caplog.text.count("far from what the agent was trained on") == 1
+
+
 def test_a_policy_that_fails_gets_no_size(tmp_path):
     (tmp_path / "broken.py").write_text("def act(observation):\n    return 1 / 0")
     with pytest.raises(mgym.InputError, match=r"No size can be given, as .* ZeroDivisionError"):
