@@ -45,9 +45,9 @@ class Lookahead(Rule):  # type: ignore[misc]  # mypy knows that package by its f
         super().reset(task, seed)
         self._reader = Reader(task) if self._fleet.usable_kwh else None
         pooled = self._reader.pooled if self._reader else []
-        self._self_consuming = [each for each in self._order if each not in pooled]
+        self.self_consuming = [each for each in self._order if each not in pooled]
         self._day: int | None = None
-        self._is_alone = not (site.balances_itself or self._self_consuming)
+        self._is_alone = not (site.balances_itself or self.self_consuming)
         self._no_other_kw = np.zeros(site.timing.intervals_per_day)
         self._steps_a_peak = site.timing.intervals_in(
             site.tariff.demand_minutes if site.tariff else 0
@@ -61,7 +61,7 @@ class Lookahead(Rule):  # type: ignore[misc]  # mypy knows that package by its f
     def batteries_kw(self, view: View, net_kw: Array, caps_kw: Array, limit_kw: float) -> Array:
         """Batteries outside the pool act first, as under `rule`."""
         charge_kw = np.zeros(len(self.task.site.batteries))
-        if self._self_consuming:
+        if self.self_consuming:
             charge_kw = super().batteries_kw(view, net_kw, caps_kw, limit_kw)
         if not self._reader:
             return charge_kw

@@ -25,19 +25,19 @@ _WEIGHTS_OF = {
     "irradiance_kw_m2": "pv",
 }
 _ROUNDING = 1e-12
-_FLAGGED = ("outdoor_c", "irradiance_kw_m2", "pv_kw", "wind_kw", "load_kw")
-"""In the order of the entry `own_forecast`."""
+SERIES = ("outdoor_c", "irradiance_kw_m2", "pv_kw", "wind_kw", "load_kw")
+"""Those that have a forecast, in the order of the entry `own_forecast`."""
 
 
 def given_forecasts(view: View) -> dict[str, Floats]:
     """Those of the user's own, as the observation shows them."""
-    flags = zip(_FLAGGED, view.get("own_forecast", ()), strict=False)
+    flags = zip(SERIES, view.get("own_forecast", ()), strict=False)
     return {name: view[name] for name, is_given in flags if is_given}
 
 
 def with_forecasts(view: View, forecasts: dict[str, Floats]) -> View:
     """`view`, as if those were the user's own."""
-    flags = [name in forecasts or name in given_forecasts(view) for name in _FLAGGED]
+    flags = [name in forecasts or name in given_forecasts(view) for name in SERIES]
     return view | forecasts | {"own_forecast": np.array(flags, float)}
 
 

@@ -11,6 +11,7 @@ from scipy.optimize import isotonic_regression
 from mgym import InputError, Site
 
 from ...estimates.fleet import Fleet, least_kwh
+from ...estimates.forecast import SERIES
 from ...model.assets.battery import Batteries
 from ...model.blocks import Model
 from ...solving.per_unit import Units
@@ -19,7 +20,6 @@ from ...views import Floats, View
 Forecast = Callable[[View], Mapping[str, ArrayLike]]
 TerminalValue = Callable[[View, Floats], ArrayLike]
 
-_SERIES = ("load_kw", "pv_kw", "wind_kw", "outdoor_c", "irradiance_kw_m2")
 _SEGMENTS = 8
 _LONGEST_HOURS = 7 * 24
 """As far as prices are shown."""
@@ -51,7 +51,7 @@ class Plugs:
         given = self.forecast(view) if self.forecast else {}
         if not hasattr(given, "keys"):
             raise InputError("forecast should return a mapping, such as {'load_kw': values}.")
-        known = [name for name in (*_SERIES, *also) if name in view]
+        known = [name for name in (*SERIES, *also) if name in view]
         for name in set(given.keys()) - set(known):
             raise InputError.unknown("series from forecast", name, known)
         return {

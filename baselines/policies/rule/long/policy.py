@@ -75,7 +75,7 @@ class Rule(Policy):
         SCOPE.require(task.site, "rule")
         super().reset(task, seed)
         self._fleet, self._grid = Fleet.of(task.site), binding_limits(task).grid
-        self._order = self._self_consuming = in_merit_order(task.site, task.price_level)
+        self._order = self.self_consuming = in_merit_order(task.site, task.price_level)
         needs_backup = bool(task.site.outages and not task.site.generators)
         self._kept = Reserves(*self._reserves, self._backup * needs_backup)
         is_covered = starting_kw(task.site) >= task.peak_load_kw
@@ -144,7 +144,7 @@ class Rule(Policy):
             outage_price=self._loss_in_outages * view.get("outages_per_year", [0])[0] / DAYS_A_YEAR,
         )
         charge_kw = np.zeros(len(site.batteries))
-        for index in self._self_consuming:
+        for index in self.self_consuming:
             battery, stored_kwh = site.batteries[index], view["stored_kwh"][index]
             store = SelfConsumption(battery, stored_kwh, ahead)
             shaved_kw = min(max(cap_kw, store.worth_shaving_kw(past_kw)), limit_kw)
