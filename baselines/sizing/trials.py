@@ -4,6 +4,7 @@ A size that is best with the future known would promise savings that no controll
 """
 
 import logging
+import re
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -33,8 +34,14 @@ Rungs = tuple[int, ...]
 
 class Trials:
     def __init__(self, site: Site, episodes: int, policy: str) -> None:
-        task = mgym.load_task(_TASK, with_battery(site, 1.0, 1.0))  # at rest, it costs nothing
-        self.site, self.economics, history = task.site, economics_of(task.site), task.days("all")
+        self._warned_of: set[str] = set()
+        with self._warning_once():
+            task = mgym.load_task(_TASK, with_battery(site, 1.0, 1.0))  # at rest, it costs nothing
+            self.site, self.economics, history = (
+                task.site,
+                economics_of(task.site),
+                task.days("all"),
+            )
         if episodes < 1:
             raise InputError(f"days must be at least 1, not {episodes}.")
         if isinstance(as_policy(policy, task), Clairvoyant):
@@ -44,7 +51,6 @@ class Trials:
         self.episodes = min(episodes, len(history))
         self.searched = min(self.episodes, _SEARCHED_EPISODES)
         self.usual_kw = _usual_power_kw(self.site, history[len(history) // (2 * self.episodes)])
-        self._warned_of: set[str] = set()
 
     def played(self, site: Site, policy: str, episodes: int) -> Result:
         """As `mgym evaluate --split all --days` does, but an episode that fails gives no saving."""
@@ -62,8 +68,9 @@ class Trials:
         logger, earlier = logging.getLogger("mgym"), frozenset(self._warned_of)
 
         def is_new(record: logging.LogRecord) -> bool:
-            self._warned_of.add(record.msg)
-            return record.msg not in earlier
+            words = re.sub(r"\d", "", record.getMessage())  # its figures change with the size
+            self._warned_of.add(words)
+            return words not in earlier
 
         logger.addFilter(is_new)
         try:

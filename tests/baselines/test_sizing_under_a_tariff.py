@@ -48,6 +48,20 @@ def test_a_warning_comes_once_and_not_for_each_size(tmp_path, caplog):
     assert caplog.text.count("far from what the agent was trained on") == 1
 
 
+def test_a_warning_that_only_a_later_size_gets_is_kept(tmp_path, caplog):
+    (tmp_path / "wary.py").write_text(
+        "import mgym\n"
+        "from mgym.errors import warn\n"
+        "class Wary(mgym.Policy):\n"
+        "    def act(self, seen):\n"
+        "        kwh = self.task.site.batteries[0].capacity_kwh\n"
+        "        warn('the battery', 'small' if kwh < 4 else 'large')\n"
+        "        return [0.0]\n"
+    )
+    sized(home(DEAR_EVENINGS, days=2), f"{tmp_path / 'wary.py'}:Wary", tmp_path)
+    assert {"the battery: small", "the battery: large"} <= set(caplog.messages)
+
+
 def test_a_policy_that_fails_gets_no_size(tmp_path):
     (tmp_path / "broken.py").write_text("def act(observation):\n    return 1 / 0")
     with pytest.raises(mgym.InputError, match=r"No size can be given, as .* ZeroDivisionError"):
