@@ -8,7 +8,7 @@ A released task is frozen, and another solver version may break ties differently
 discomfort. `agents` and `results` copy what
 `mgym benchmark --suite full --out runs/full` has left. `times` takes the shipped results' decision
 times anew. It needs an idle machine, and so runs only where it is named. `entries`, on its own,
-ships the reference learners whose runs in runs/core-v0 are complete.
+ships the reference learners whose runs in runs/SUITE are complete.
 """
 
 import json
@@ -33,7 +33,7 @@ from mgym.evaluation.shipped import ship, shipped_results
 from mgym.files import configs_folder, write_atomically
 from mgym.registration import task_files
 from mgym.suites.entries import ship_entry
-from mgym.suites.suite import CORE, load_suite
+from mgym.suites.suite import load_suite, suite_files
 from mgym.toolkit import as_policy
 from mgym.workers import Workers, usual_jobs
 from mgym_agents.agent import DESCRIPTION, WEIGHTS
@@ -172,7 +172,8 @@ if __name__ == "__main__":
         "times": build_times,
     }
     if sys.argv[1:] == ["entries"]:
-        build_entries(CORE)
+        for suite in suite_files():
+            build_entries(suite)
         sys.exit()
     usual = [step for step in builders if step != "times"]
     for step in [word for word in sys.argv[1:] if word in builders] or usual:

@@ -46,7 +46,7 @@ def write_report(suite: Suite, entries: Sequence[SuiteEntry], folder: Path) -> N
     tables = tables_of(suite, entries)
     page = rendered("suite.html.jinja", suite=suite.id, tables=tables, pictures=pictures)
     write_atomically(folder / "report.html", page)
-    write_atomically(folder / "table.tex", latex_table(tables[0].without(["CPU minutes a run"])))
+    write_atomically(folder / "table.tex", latex_table(_for_a_paper(tables[0])))
     write_atomically(folder / "scores.npz", _matrices(entries))
 
 
@@ -71,6 +71,12 @@ def tables_of(suite: Suite, entries: Sequence[SuiteEntry]) -> list[Table]:
     *_, rival = entries
     rows = [_row(entry, rival) for entry in entries]
     return [Table(suite.id, rows, notes, {}), Table("Mean score by task", by_task, [], {})]
+
+
+def _for_a_paper(table: Table) -> Table:
+    """What each entry also uses goes to the caption, so that the table fits a page's width."""
+    uses = {row["Method"].text: f"also uses {row['Also uses'].text}." for row in table.rows}
+    return table.without(["CPU minutes a run", "Also uses"])._replace(descriptions=uses)
 
 
 def summary_of(suite: Suite, entries: Sequence[SuiteEntry]) -> dict[str, Any]:

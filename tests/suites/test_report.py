@@ -64,6 +64,8 @@ def test_a_report_has_all_that_a_paper_needs(tmp_path):
     assert table.partition("\\midrule\n")[2].startswith(
         r"\textless{}b\textgreater{}50\% \& \$more\$ & "
     )
+    assert r"\begin{tabular}{lrrrr}" in table
+    assert "mpc: also uses a model of the site.}" in table
     assert (page.count("<img"), "<b>" in page, "This is a trial" in page) == (4, False, True)
 
 
@@ -88,8 +90,10 @@ def test_the_manual_has_the_scores_of_the_entries_that_ship():
     results = [shipped_results(each.task.id, each.fingerprint)[0] for each in official]
     entries = entries_of(suite, results, "nobody")
     assert [(each.name, each.matrix.shape) for each in entries] == [
+        ("PPO", (5, 7)),
+        ("SAC", (5, 7)),
         ("tppo", (5, 7)),
         ("mpc", (1, 7)),
     ]
     for entry in entries:
-        assert "scores {:.2f} ({:.2f} to {:.2f})".format(*entry.score) in page
+        assert "{:.2f} ({:.2f} to {:.2f})".format(*entry.score) in page
