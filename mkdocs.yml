@@ -13,6 +13,7 @@ validation:
 watch: [README.md]
 hooks: [tools/manual/hooks.py]
 
+# It is maintained until May 2027. Only this file and tools/manual/hooks.py depend on it.
 theme:
   name: material
   font: false  # or each page would call Google

@@ -37,7 +37,10 @@ def inspect(
     running_total: RunningTotal = None,
     as_json: AsJson = False,
 ) -> None:
-    """Say how a file is read. Each option is also a key of a series in a site file."""
+    """Say how a file is read. Each option is also a key of a series in a site file.
+
+    With --json, times are in UTC, and the mean is in the file's own unit.
+    """
     from ..data.readers.reading import read_series
 
     asked = series_asked(
