@@ -1,5 +1,6 @@
 """A suite's figures, against SciPy and cases solved by hand, and the files of its report."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +15,9 @@ from mgym.suites.entries import entries_of
 from mgym.suites.statistics import chance_of_improvement, curves_on_one_grid, profile
 from mgym.suites.suite import load_suite
 from support import TASKS
+
+ROOT = Path(__file__).parents[2]
+needs_the_campus = pytest.mark.skipif("mgym/CampusMonth-v0" not in TASKS, reason="no campus data")
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -69,7 +73,7 @@ def test_a_report_has_all_that_a_paper_needs(tmp_path):
     assert (page.count("<img"), "<b>" in page, "This is a trial" in page) == (4, False, True)
 
 
-@pytest.mark.skipif("mgym/CampusMonth-v0" not in TASKS, reason="no campus data")
+@needs_the_campus
 def test_the_campus_suite_counts_only_unseen_buildings(tmp_path):
     found = mgym.benchmark(
         "campus-v0", lambda *_: "passive", tmp_path, tasks=["CampusWeek"], seeds=1
@@ -81,19 +85,18 @@ def test_the_campus_suite_counts_only_unseen_buildings(tmp_path):
     assert shipped.score_unseen != pytest.approx(shipped.score)
 
 
-def test_the_manual_has_the_scores_of_the_entries_that_ship():
-    suite, page = (
-        load_suite("core-v0"),
-        (Path(__file__).parents[2] / "docs/suites.md").read_text("utf-8"),
-    )
+@pytest.mark.parametrize("name", ["core-v0", pytest.param("campus-v0", marks=needs_the_campus)])
+def test_the_manual_has_the_scores_of_the_entries_that_ship(name):
+    suite, page = load_suite(name), (ROOT / "docs/suites.md").read_text("utf-8")
     official = (EpisodeSet.of(mgym.load_task(task)) for task in suite.tasks)
     results = [shipped_results(each.task.id, each.fingerprint)[0] for each in official]
     entries = entries_of(suite, results, "nobody")
+    (headline,) = re.findall(".*Within the core suite.*", (ROOT / "README.md").read_text("utf-8"))
+    runs = {"PPO": 5, "SAC": 5, "tppo": 5, "mpc": 1}
     assert [(each.name, each.matrix.shape) for each in entries] == [
-        ("PPO", (5, 7)),
-        ("SAC", (5, 7)),
-        ("tppo", (5, 7)),
-        ("mpc", (1, 7)),
+        (name, (count, len(suite.tasks))) for name, count in runs.items()
     ]
     for entry in entries:
-        assert "{:.2f} ({:.2f} to {:.2f})".format(*entry.score) in page
+        (row,) = re.findall(rf"^\| \W*{entry.name}\b.*", page, re.MULTILINE)
+        assert "{:.2f} ({:.2f} to {:.2f})".format(*entry.score) in row
+        assert name != "core-v0" or f" {entry.score[0]:.2f}" in headline
