@@ -4,6 +4,7 @@
     python tools/benchmark_speed.py --beside COMMIT [PART ...] [--task TASK ...]
 
 Run it on an idle machine. All parts together take a quarter of an hour, and `peers` needs PyPI.
+Step rates differ by about 5% between two processes of the same code, as `--beside HEAD` shows.
 """
 
 import argparse
