@@ -37,11 +37,8 @@ class Trials:
         self._warned_of: set[str] = set()
         with self._warning_once():
             task = mgym.load_task(_TASK, with_battery(site, 1.0, 1.0))  # at rest, it costs nothing
-            self.site, self.economics, history = (
-                task.site,
-                economics_of(task.site),
-                task.days("all"),
-            )
+            history = task.days("all")
+        self.site, self.economics = task.site, economics_of(task.site)
         if episodes < 1:
             raise InputError(f"days must be at least 1, not {episodes}.")
         if isinstance(as_policy(policy, task), Clairvoyant):
