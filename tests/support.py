@@ -11,6 +11,7 @@ from unittest.mock import patch
 
 import gymnasium as gym
 import numpy as np
+import pytest
 
 import mgym
 from mgym.cli import build_app
@@ -30,6 +31,7 @@ DAY_TASKS = [task for task in PAPERS_TASKS if not mgym.load_task(task).sizes]
 CHROMIUM = next(
     filter(None, map(shutil.which, ["chromium", "google-chrome", "chromium-browser"])), None
 )
+needs_the_campus = pytest.mark.skipif("mgym/CampusMonth-v0" not in TASKS, reason="no campus data")
 
 
 def run_command(*words):

@@ -23,10 +23,9 @@ from mgym_agents.pretrained.practice import cost_and_slopes, played
 from mgym_agents.pretrained.recorded import RecordedMonths
 from mgym_agents.shipped import EVERY_TASK, shipped_folder, shipped_pretrained
 from scores import beats, validation_scores
-from support import TASKS, make, run_command
+from support import make, needs_the_campus, run_command
 
 UNTRAINED = "untrained,of=pretrained"
-needs_the_campus = pytest.mark.skipif("mgym/CampusMonth-v0" not in TASKS, reason="no campus data")
 
 
 def on(site, policy, **options):

@@ -13,10 +13,9 @@ from mgym.data import cambridge
 from mgym.data.archives import Archive
 from mgym.data.site_days import days_of
 from mgym.evaluation.shipped import shipped_files, shipped_results
-from support import ALL_TASKS, TASKS, make, run_command
+from support import ALL_TASKS, make, needs_the_campus, run_command
 
 CAMPUS = ["mgym/CampusMonth-v0", "mgym/CampusWeek-v0"]
-needs_the_data = pytest.mark.skipif(CAMPUS[0] not in TASKS, reason="the campus data is not at hand")
 
 
 def shipped():
@@ -69,7 +68,7 @@ def test_their_shipped_results_hold_no_curves():
     assert not any(each.traces for each in shipped())
 
 
-@needs_the_data
+@needs_the_campus
 @pytest.mark.parametrize("name", CAMPUS)
 def test_each_split_has_buildings_and_blocks_of_its_own(name):
     task, places = mgym.load_task(name), {}
@@ -86,7 +85,7 @@ def test_each_split_has_buildings_and_blocks_of_its_own(name):
         assert others.isdisjoint(unseen)
 
 
-@needs_the_data
+@needs_the_campus
 def test_the_vector_has_one_scale_for_all_buildings():
     """So it tells nothing of a building's future."""
     env = make("CampusMonth", split="validation")
@@ -94,7 +93,7 @@ def test_the_vector_has_one_scale_for_all_buildings():
     assert len({env.reset(seed=seed)[0][place] for seed in range(20)}) == 1
 
 
-@needs_the_data
+@needs_the_campus
 def test_the_pv_is_what_pvlibs_whole_model_gives_for_the_same_weather():
     """With other models of diffuse light, reflection and the inverter, so only within 6%."""
     import pvlib

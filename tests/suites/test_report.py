@@ -14,10 +14,9 @@ from mgym.evaluation.shipped import shipped_results
 from mgym.suites.entries import entries_of
 from mgym.suites.statistics import chance_of_improvement, curves_on_one_grid, profile
 from mgym.suites.suite import load_suite
-from support import TASKS
+from support import needs_the_campus
 
 ROOT = Path(__file__).parents[2]
-needs_the_campus = pytest.mark.skipif("mgym/CampusMonth-v0" not in TASKS, reason="no campus data")
 
 
 @pytest.mark.parametrize("seed", range(5))
